@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "lfa/fourier/search.hpp"
+#include "lfa/method.hpp"
+
+namespace lfa::detail {
+
+/// A factor as a function of the frequency, with what a search needs to know about it.
+struct Landscape {
+  int dimension = 1;
+  FrequencyFunction height;
+  /// Where the supremum is sought.
+  std::vector<Region> regions;
+  Resolution resolution{0.1};
+  /// The harmonics of a base frequency are 2π/period apart.
+  Offset period = unit_box;
+  /// One base frequency of each set of harmonics, and the largest height among them, for sampling.
+  Region base;
+  FrequencyFunction base_height;
+  /// If positive, the height is 0/0 at θ = 0 and accurate only this far out; its limits are taken there.
+  double origin_radius = 0;
+};
+
+/// The local maxima, highest first: the supremum, and all that may exceed `floor`. A pole has an infinite
+/// value.
+std::vector<Peak> peaks(const Landscape& landscape, double floor = std::numeric_limits<double>::infinity());
+
+/// The supremum, or the maximum over the samples. Fails if no frequency has a value.
+Peak highest(const Landscape& landscape, const Sampling& sampling);
+
+/// The sampled base frequencies, axis by axis. Fails unless the harmonics of a sample are samples too.
+std::array<std::vector<double>, 3> sample_nodes(const Region& base, const Offset& period, int dimension,
+                                                const Sampling& sampling);
+
+}  // namespace lfa::detail

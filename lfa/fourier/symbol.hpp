@@ -1,0 +1,63 @@
+#pragma once
+
+#include <array>
+#include <complex>
+#include <cstdint>
+#include <vector>
+
+#include "lfa/model/lattice.hpp"
+
+/// Symbols Σ a_o exp(i o·θ), evaluated without cancellation near θ = 0.
+///
+/// On each axis, with x = sin²(θ/2), the basis is 1, x, x², x² cos θ, x² cos 2θ, ..., each also times sin θ.
+/// A stencil is converted to it exactly, so the terms that cancel at θ = 0 are gone before any rounding.
+namespace lfa::detail {
+
+using Complex = std::complex<double>;
+
+/// Without the library's checks for infinities, which keep loops from being vectorised.
+inline Complex multiply(Complex a, Complex b) {
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+inline double squared(Complex a) { return a.real() * a.real() + a.imag() * a.imag(); }
+inline Complex reciprocal(Complex a) { return std::conj(a) * (1 / squared(a)); }
+
+/// Tables of the basis on each axis, at the harmonics θ + 2πk/counts (k runs fastest in x).
+class Harmonics {
+ public:
+  void set(const Frequency& theta, const Offset& counts, int reach);
+  int size() const { return size_; }
+  const double* values(int axis, int function) const {
+    return &table_[static_cast<std::size_t>(axis * functions_ + function) * size_];
+  }
+
+ private:
+  int size_ = 0;
+  int functions_ = 0;
+  std::vector<double> table_;
+};
+
+class Symbol {
+ public:
+  explicit Symbol(const Stencil& stencil);
+
+  int reach() const { return reach_; }
+  bool is_real() const { return imaginary_.empty(); }
+  /// Values within rounding of zero come out as zero, so that singular symbols can be told.
+  void evaluate(const Harmonics& harmonics, std::vector<Complex>& values) const;
+  void evaluate_real(const Harmonics& harmonics, double* values) const { add_up(real_, harmonics, values); }
+  Complex operator()(const Frequency& theta) const;
+
+ private:
+  struct Term {
+    double coefficient;
+    Offset function;
+  };
+  static void add_up(const std::vector<Term>& terms, const Harmonics& harmonics, double* values);
+
+  std::vector<Term> real_;
+  std::vector<Term> imaginary_;
+  int reach_;
+};
+
+}  // namespace lfa::detail

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "lfa/fourier/matrix.hpp"
+#include "lfa/model/operator_node.hpp"
+
+namespace lfa::detail {
+
+/// The general path: an operator's formula, compiled to steps on matrices in the basis of harmonics.
+/// In that basis a constant stencil is diagonal, and a periodic one couples the harmonics of its period.
+class SymbolPlan {
+ public:
+  /// `period` is a multiple of the operator's own.
+  SymbolPlan(Operator op, const Offset& period);
+
+  /// The value of every step at one frequency.
+  struct Workspace {
+    std::vector<Matrix> values;
+    std::vector<Harmonics> harmonics;  // one for each grid
+    Vector symbol;
+  };
+
+  /// Null where an inverse does not exist. `parameters` are the design variables, if the formula has any.
+  const Matrix* evaluate(const Frequency& theta, Workspace& work,
+                         std::span<const double> parameters = {}) const;
+  /// After evaluate: the same frequency with other parameters, redoing only the steps that depend on them.
+  const Matrix* update(Workspace& work, std::span<const double> parameters) const;
+  /// After either: the derivatives of an eigenvalue or singular value with respect to the parameters, by one
+  /// pass of its two vectors back through the formula.
+  void gradient(const Workspace& work, const Sensitivity& of, std::span<const double> parameters,
+                std::span<double> result) const;
+
+ private:
+  /// Adds weight · symbol(harmonic `from`) at (row, column).
+  struct Coupling {
+    int row;
+    int column;
+    int from;
+    Complex weight;
+  };
+  struct Part {
+    Symbol symbol;
+    std::vector<Coupling> couplings;
+  };
+  struct Step {
+    OperatorNode::Kind kind;
+    int rows = 0;
+    int columns = 0;
+    std::array<int, 2> operands{};
+    int grid = 0;
+    double factor = 0;
+    int parameter = 0;
+    bool varies = false;
+    std::vector<Part> parts;
+  };
+
+  static std::vector<Part> stencil_parts(const SystemStencil& stencil, const Offset& counts);
+  bool run(std::size_t index, Workspace& work, std::span<const double> parameters) const;
+  void backward(int index, const Workspace& work, const Vector& left, const Vector& right, double factor,
+                std::span<const double> parameters, std::span<double> result) const;
+
+  Offset period_;
+  int reach_;
+  std::vector<Offset> spacings_;
+  std::vector<Step> steps_;
+};
+
+}  // namespace lfa::detail

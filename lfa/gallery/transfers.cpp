@@ -1,0 +1,130 @@
+#include "lfa/gallery/transfers.hpp"
+
+#include <algorithm>
+
+#include "lfa/input/source.hpp"
+#include "lfa/support/fail.hpp"
+#include "lfa/support/text.hpp"
+
+namespace lfa::detail {
+namespace {
+
+enum class Shape { point, constant, linear, cubic };
+
+/// The share of a coarse value that a fine point gets, at a distance of t coarse cells.
+Rational profile(Shape shape, const Rational& t) {
+  if (shape == Shape::constant) return 2 * t < 1 ? 1 : 0;
+  if (shape == Shape::linear) return std::max(1 - t, Rational());
+  if (t < 1) return (1 - t * t) * (2 - t) / 2;
+  return t < 2 ? (1 - t) * (2 - t) * (3 - t) / 6 : Rational();
+}
+
+Stencil along(int dimension, int axis, int factor, Shape shape, bool cell_centred) {
+  if (shape == Shape::point || factor == 1) return Stencil::identity(dimension);
+  const Rational centre(cell_centred ? factor - 1 : 0, 2);
+  std::vector<Rational> weights;
+  for (int o = -2 * factor; o <= 3 * factor; ++o)
+    weights.push_back(profile(shape, magnitude(o - centre) / factor));
+  return along_axis(dimension, axis, -2 * factor, weights);
+}
+
+/// The weights around a coarse point, before they are normalised.
+Stencil named_weights(TransferRole role, const std::string& name, int dimension, const Offset& coarsening,
+                      const Offset& position) {
+  Stencil weights = Stencil::identity(dimension);
+  for (int axis = 0; axis < dimension; ++axis) {
+    const bool cell = position[axis] != 0 || name.starts_with("cell") || name == "constant";
+    Shape shape = name == "cubic" ? Shape::cubic : Shape::linear;
+    if (name == "injection") shape = Shape::point;
+    const bool averages =
+        name == "full-weighting" || (name == "cell-centred" && role == TransferRole::restriction);
+    if (name == "constant" || (cell && averages)) shape = Shape::constant;
+    weights = weights * along(dimension, axis, coarsening[axis], shape, cell);
+  }
+  if (name != "half-weighting") return weights;
+  if (std::max({coarsening[0], coarsening[1], coarsening[2]}) != 2 || position != Offset{})
+    fail("half weighting is defined for coarsening by 2 on a vertex grid only");
+  weights = Stencil(dimension);
+  for (int axis = 0; axis < dimension; ++axis)
+    if (coarsening[axis] == 2) weights = weights + along_axis(dimension, axis, -1, {1, 2, 1});
+  return weights;
+}
+
+Stencil collapsed_row(const SystemStencil& op, const Offset& coarsening, const Offset& point) {
+  if (index_in(coarsening, point) == 0) return Stencil::identity(op.dimension());
+  const Offset between = point_in(coarsening, index_in(coarsening, point));
+  Stencil collapsed(op.dimension());
+  for (const auto& [offset, value] : op.at(point, 0, 0).entries())
+    collapsed.add(times(offset, between), value);
+  if (collapsed.at({}).is_zero())
+    fail("operator-dependent interpolation breaks down: a collapsed stencil has a zero centre");
+  Stencil row(op.dimension());
+  for (const auto& [offset, value] : collapsed.entries())
+    if (offset != Offset{})
+      row = row - single_entry(op.dimension(), offset, value / collapsed.at({})) *
+                      collapsed_row(op, coarsening, plus(point, offset));
+  return row;
+}
+
+}  // namespace
+
+const std::vector<NamedTransfer>& named_transfers() {
+  static const std::vector<NamedTransfer> transfers{
+      {"linear", "multilinear; also bilinear, trilinear"},
+      {"cubic", "tensor-product cubic"},
+      {"full-weighting", "the transpose of linear"},
+      {"half-weighting", "1/2 in the centre, the rest on the axis neighbours"},
+      {"injection", "the value at the coarse point"},
+      {"cell-centred", "cell-linear as interpolation, constant as restriction"},
+      {"cell-linear", "multilinear between cell centres"},
+      {"constant", "constant on each coarse cell"},
+      {"operator-dependent", "interpolation from the collapsed stencil, for jumping coefficients"},
+      {"transpose", "restriction by the scaled transpose of the interpolation"}};
+  return transfers;
+}
+
+Transfer read_transfer(TransferRole role, const std::string& value, int dimension, const Offset& coarsening,
+                       const std::vector<Offset>& positions) {
+  const bool interpolates = role == TransferRole::interpolation;
+  const std::string option = interpolates ? "--interpolation" : "--restriction";
+  const bool alias =
+      same_name(value, "bilinear") || same_name(value, "trilinear") || same_name(value, "multilinear");
+  const Source source = open_source(option, alias ? "linear" : value, names_of(named_transfers()));
+  std::string name;
+  if (source.choice) {
+    name = named_transfers()[find_name("transfer", source.choice->name, names_of(named_transfers()))].name;
+    source.choice->require_keys("");
+    if (name == (interpolates ? "operator-dependent" : "transpose")) return {};
+    if (name == "operator-dependent" || name == "transpose") fail("{} cannot be '{}'", option, name);
+  }
+  const int fields = static_cast<int>(positions.size());
+  SystemStencil stencil(dimension, fields, fields);
+  for (int field = 0; field < fields; ++field) {
+    Stencil& weights = stencil.at({}, field, field);
+    if (source.choice) {
+      weights = named_weights(role, name, dimension, coarsening, positions[field]);
+      weights = Rational(interpolates ? volume(coarsening) : 1) / row_sum(weights) * weights;
+    } else {
+      weights = in_dimension(parse_stencil(source.bytes, source.origin), dimension).evaluate({});
+      if (weights.entries().empty()) fail("{} is zero", option);
+    }
+  }
+  return {interpolates ? transposed(stencil) : stencil, name.starts_with("cell") || name == "constant"};
+}
+
+SystemStencil collapsed_interpolation(const SystemStencil& op, const Offset& coarsening) {
+  const Offset reach = radius(op);
+  if (op.rows() != 1 || std::max({reach[0], reach[1], reach[2]}) > 1 ||
+      std::max({coarsening[0], coarsening[1], coarsening[2]}) > 2)
+    fail("operator-dependent interpolation needs a scalar operator of radius 1 and coarsening by 2");
+  SystemStencil result(op.dimension(), 1, 1, common_period(op.period(), coarsening));
+  for (const auto& place : result.places()) result.at(place) = collapsed_row(op, coarsening, place.point);
+  if (!op.is_scalar()) return result;
+  // For a constant operator the rows do not overlap, so their sum is one constant stencil with the same
+  // effect.
+  Stencil merged(op.dimension());
+  for (const Stencil& row : result.blocks()) merged = merged + row;
+  return merged;
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,364 @@
+#include "lfa/input/method_file.hpp"
+
+#include <algorithm>
+
+#include <toml++/toml.h>
+
+#include "lfa/input/decode.hpp"
+#include "lfa/input/formula.hpp"
+#include "lfa/model/operator_node.hpp"
+#include "lfa/support/fail.hpp"
+#include "lfa/support/files.hpp"
+#include "lfa/support/text.hpp"
+
+namespace lfa::detail {
+namespace {
+
+constexpr int method_format_version = 1;
+
+/// Builds an operator on the grid of a level.
+using Builder = std::function<Operator(const FormulaScope&, const Grid&)>;
+using Definitions = std::map<std::string, Builder>;
+
+/// The scope of one level. Definitions are built on first use, so their order in the file is free.
+class LevelScope {
+ public:
+  LevelScope(const Definitions& definitions, Variables variables, const Grid& grid,
+             std::optional<Operator> a) {
+    if (a) built_.emplace("A", *a);
+    scope_ = {std::move(variables),
+              [this, &definitions, grid](const std::string& name) -> std::optional<Operator> {
+                if (const auto known = built_.find(name); known != built_.end()) return known->second;
+                if (!definitions.contains(name)) return std::nullopt;
+                if (!started_.insert(name).second) fail("{} is defined in terms of itself", name);
+                return built_.emplace(name, definitions.at(name)(scope_, grid)).first->second;
+              }};
+  }
+  const FormulaScope& scope() const { return scope_; }
+
+ private:
+  std::map<std::string, Operator> built_;
+  std::set<std::string> started_;
+  FormulaScope scope_;
+};
+
+class Reader {
+ public:
+  Reader(const toml::table& file, std::string origin, Problem& problem)
+      : file_(file), origin_(std::move(origin)), problem_(problem) {}
+
+  void read() {
+    require_keys(
+        file_, {"format_version", "title",  "dimension", "fields",        "positions",       "parameters",
+                "operator",       "define", "smoother",  "post_smoother", "omega",           "pre",
+                "post",           "levels", "cycle",     "coarsening",    "coarse_operator", "interpolation",
+                "restriction",    "h"});
+    const toml::node& version = required("format_version");
+    if (version.value_exact<std::int64_t>() != method_format_version)
+      fail("{}: format_version is {}, but this release reads version {}", place(version), text(version),
+           method_format_version);
+    read_fields();
+    for (const auto& [name, value] : section("parameters")) read_parameter(std::string(name.str()), value);
+    for (const auto& [name, value] : section("define")) (*definitions_)[free_name(name, value)] = nullptr;
+    if (definitions_->size() > 200) fail("{}: more definitions than the limit of 200", origin_);
+    for (const auto& [name, value] : section("define"))
+      (*definitions_)[std::string(name.str())] = read_matrix(value);
+    read_operator();
+    read_options();
+  }
+
+ private:
+  std::string place(const toml::node& node) const {
+    return fmt::format("{}:{}", origin_, node.source().begin.line);
+  }
+
+  std::string text(const toml::node& node) const {
+    if (node.is_string()) return **node.as_string();
+    if (node.is_integer()) return std::to_string(**node.as_integer());
+    if (node.is_floating_point()) return fmt::format("{}", **node.as_floating_point());
+    fail("{}: expected a string or a number", place(node));
+  }
+
+  int integer(const toml::node& node, const char* what, int least, int most) const {
+    return read_integer(place(node) + ": " + what, text(node), least, most);
+  }
+
+  const toml::node& required(const char* key) const {
+    if (!file_.contains(key)) fail("{}: the key {} is missing", origin_, key);
+    return *file_.get(key);
+  }
+
+  const toml::table& section(const char* key) const {
+    static const toml::table none;
+    if (!file_.contains(key)) return none;
+    if (!file_.get(key)->is_table()) fail("{}: {} must be a table", place(*file_.get(key)), key);
+    return *file_.get(key)->as_table();
+  }
+
+  const toml::array& list(const toml::node& node, std::size_t size = 0) const {
+    if (!node.is_array() || node.as_array()->empty()) fail("{}: expected a list", place(node));
+    if (size != 0 && node.as_array()->size() != size)
+      fail("{}: expected {} entries, found {}", place(node), size, node.as_array()->size());
+    return *node.as_array();
+  }
+
+  void require_keys(const toml::table& table, const std::vector<std::string>& known) const {
+    for (const auto& [key, value] : table)
+      if (std::find(known.begin(), known.end(), key.str()) == known.end())
+        fail("{}: unknown key '{}'; expected one of {}", place(value), excerpt(key.str()), join(known, ", "));
+  }
+
+  std::string free_name(std::string_view name, const toml::node& node) const {
+    const std::string word(name);
+    if (word == "A" || word == "I" || word == "pi" || is_mesh_name(word) || result_.parameters.contains(word))
+      fail("{}: the name {} is taken", place(node), word);
+    return std::string(name);
+  }
+
+  int field(std::string_view name, const toml::node& node) const {
+    const auto& fields = problem_.grid.fields;
+    const auto found = std::find(fields.begin(), fields.end(), name);
+    if (found == fields.end())
+      fail("{}: there is no field '{}'; the fields are {}", place(node), excerpt(name), join(fields, ", "));
+    return static_cast<int>(found - fields.begin());
+  }
+
+  void read_fields() {
+    Grid& grid = problem_.grid;
+    result_.dimension = grid.dimension = integer(required("dimension"), "dimension", 1, 3);
+    if (const toml::node* fields = file_.get("fields")) {
+      grid.fields.clear();
+      for (const toml::node& name : list(*fields)) grid.fields.push_back(text(name));
+      require_range(place(*fields) + ": the number of fields", static_cast<long>(grid.fields.size()), 1,
+                    limits::fields);
+      if (std::set(grid.fields.begin(), grid.fields.end()).size() != grid.fields.size())
+        fail("{}: a field is named twice", place(*fields));
+    }
+    problem_.positions.assign(grid.fields.size(), Offset{});
+    for (const auto& [name, position] : section("positions")) {
+      for (int axis = 0; axis < grid.dimension; ++axis) {
+        const Rational halves = 2 * read_number(place(position), text(list(position, grid.dimension)[axis]));
+        if (halves != 0 && halves != 1) fail("{}: a position is 0 or 0.5 on each axis", place(position));
+        problem_.positions[field(name.str(), position)][axis] = halves.sign();
+      }
+    }
+  }
+
+  void read_parameter(const std::string& name, const toml::node& value) {
+    result_.parameters.insert(free_name(name, value));
+    const toml::table* table = value.as_table();
+    if (table != nullptr) require_keys(*table, {"range", "start"});
+    if (table != nullptr && !table->contains("range"))
+      fail("{}: a free parameter needs a range", place(value));
+    const std::string given = text(table != nullptr ? *table->get("range") : value);
+    at_place(place(value), [&] { read_value_or_range(name, given, result_.defaults, result_.ranges); });
+    if (table == nullptr || !table->contains("start")) return;
+    const Rational& start = result_.defaults[name] = read_number(place(value), text(*table->get("start")));
+    if (!result_.ranges.contains(name) || start < result_.ranges[name].low ||
+        start > result_.ranges[name].high)
+      fail("{}: the start lies outside the range", place(value));
+  }
+
+  void note_mesh(const std::set<std::string>& names) {
+    uses_h_ = uses_h_ || names.contains("h");
+    uses_mesh_ = uses_mesh_ || std::any_of(names.begin(), names.end(), is_mesh_name);
+  }
+
+  StencilText read_stencil(const toml::node& node, const Offset& half_shift) {
+    ReadOptions options;
+    options.half_shift = half_shift;
+    const std::string written = text(node);
+    StencilText stencil =
+        parse_stencil(contains(written, "[") || contains(written, "\n") ? written : "[(" + written + ")]",
+                      place(node), options);
+    if (stencil.dimension > result_.dimension)
+      fail("{}: this stencil is {}D, but the method is {}D", place(node), stencil.dimension,
+           result_.dimension);
+    stencil.dimension = result_.dimension;
+    if (problem_.method.snap) snap_to_fractions(stencil);
+    if (sums_to_zero_within_digits(stencil))
+      result_.notes.push_back(place(node) +
+                              ": the row sum is zero only up to the printed digits; see --snap");
+    note_mesh(stencil.names());
+    return stencil;
+  }
+
+  Builder read_periodic(const toml::table& table, const Offset& half_shift) {
+    require_keys(table, {"period", "stencils"});
+    if (table.size() != 2) fail("{}: a periodic stencil needs both period and stencils", place(table));
+    Offset period = unit_box;
+    for (int axis = 0; axis < result_.dimension; ++axis)
+      period[axis] = integer(list(*table.get("period"), result_.dimension)[axis], "a period", 1, 64);
+    std::vector<StencilText> texts;
+    for (const toml::node& node : list(*table.get("stencils"), volume(period)))
+      texts.push_back(read_stencil(node, half_shift));
+    return [texts, period](const FormulaScope& scope, const Grid& grid) {
+      std::vector<Stencil> stencils;
+      stencils.reserve(texts.size());
+      for (const StencilText& text : texts) stencils.push_back(text.evaluate(scope.variables));
+      return periodic(stencils, period, {grid.dimension, grid.spacing});
+    };
+  }
+
+  Builder read_gallery(const toml::node& node) {
+    const Discretization source =
+        at_place(place(node), [&] { return read_discretization("", text(node), {}); });
+    if (source.dimension != result_.dimension)
+      fail("{}: this operator is {}D, but the method is {}D", place(node), source.dimension,
+           result_.dimension);
+    if (!source.ranges.empty()) fail("{}: give the range under [parameters]", place(node));
+    uses_mesh_ = true;
+    return [source, own = parse_choice(text(node)).parameters](const FormulaScope& scope, const Grid& grid) {
+      Variables values = source.defaults;
+      for (auto& [name, value] : values)
+        if (!own.contains(name) && scope.variables.contains(name)) value = scope.variables.at(name);
+      const Variables& v = scope.variables;
+      return stencil_operator(source.at({v.at("hx"), v.at("hy"), v.at("hz")}, values),
+                              {grid.dimension, grid.spacing});
+    };
+  }
+
+  Builder read_formula(const toml::node& node, bool scalar) {
+    const Expression formula =
+        at_place(place(node), [&] { return parse_expression(plain_symbols(text(node))); });
+    std::set<std::string> names;
+    collect_names(formula, names);
+    note_mesh(names);
+    return [formula, scalar, at = place(node)](const FormulaScope& scope, const Grid& grid) {
+      return at_place(at, [&] {
+        return evaluate_formula(formula, scope, scalar ? Grid{grid.dimension, grid.spacing} : grid);
+      });
+    };
+  }
+
+  /// A stencil, a periodic stencil, a gallery name or a formula.
+  Builder read_entry(const toml::node& node, const Offset& half_shift) {
+    if (node.is_table()) return read_periodic(*node.as_table(), half_shift);
+    const std::string written = text(node);
+    for (const NamedOperator& entry : named_operators())
+      if (same_name(entry.name, written.substr(0, written.find(':')))) return read_gallery(node);
+    if (!contains(written, "[") && !contains(written, "\\")) return read_formula(node, true);
+    return [stencil = read_stencil(node, half_shift)](const FormulaScope& scope, const Grid& grid) {
+      return Operator(stencil.evaluate(scope.variables), {grid.dimension, grid.spacing});
+    };
+  }
+
+  /// An entry, or a table of entries under the keys row.column.
+  Builder read_matrix(const toml::node& node) {
+    if (!node.is_table() || node.as_table()->contains("period")) return read_entry(node, {});
+    std::vector<std::tuple<int, int, Builder, std::string>> entries;
+    for (const auto& [row_name, columns] : *node.as_table()) {
+      const int row = field(row_name.str(), columns);
+      if (!columns.is_table()) fail("{}: a block is named by its row and column, as in u.p", place(columns));
+      for (const auto& [column_name, entry] : *columns.as_table()) {
+        const int column = field(column_name.str(), entry);
+        entries.emplace_back(row, column,
+                             read_entry(entry, minus(problem_.positions[column], problem_.positions[row])),
+                             place(entry));
+      }
+    }
+    return [entries](const FormulaScope& scope, const Grid& grid) {
+      const Operator zero(Stencil(grid.dimension), {grid.dimension, grid.spacing});
+      std::vector blocks(grid.fields.size(), std::vector(grid.fields.size(), zero));
+      for (const auto& [row, column, build, at] : entries) {
+        const Operator entry = build(scope, grid);
+        blocks[row][column] = at_place(at, [&] { return zero + entry; });  // the sum checks the grid
+      }
+      return block(blocks, grid.fields);
+    };
+  }
+
+  void read_operator() {
+    if (!problem_.method.op.empty()) fail("--operator and --method both give an operator; drop one");
+    const toml::node& node = required("operator");
+    const Builder build = read_matrix(node);
+    result_.uses_mesh = uses_mesh_;
+    result_.per_axis = uses_mesh_ && !uses_h_;
+    result_.at = [build, definitions = definitions_, grid = problem_.grid, at = place(node),
+                  plain = !uses_mesh_](const Mesh& mesh, const Variables& variables) {
+      const LevelScope level(*definitions, with_mesh(variables, mesh), grid, std::nullopt);
+      const SystemStencil op = explicit_stencil(build(level.scope(), grid), at + ": the operator");
+      if (op.rows() != static_cast<int>(grid.fields.size()))
+        fail("{}: the operator acts on one field, but the fields are {}", at, join(grid.fields, ", "));
+      return plain && op.is_scalar()
+                 ? scaled(power(mesh[0], -differential_order(op.scalar()).value.value_or(0)), op)
+                 : op;
+    };
+    problem_.discretization = result_;
+  }
+
+  /// A smoother is a formula if it uses an operator; anything else is as on the command line.
+  void read_smoother(const char* key, std::string& option) {
+    const toml::node* node = file_.get(key);
+    if (node == nullptr || !option.empty()) return;
+    option = text(*node);
+    if (option.find_first_of("[:") != std::string::npos ||
+        (option.find_first_of("(*^ ") == std::string::npos && !definitions_->contains(option)))
+      return;
+    Smoother& smoother = problem_.formulas[option];
+    smoother.unit_weight = true;
+    smoother.build = [build = read_formula(*node, false), definitions = definitions_, at = place(*node)](
+                         const Level& level, const Variables& variables) {
+      const Operator a = stencil_operator(level.op, level.grid);
+      const LevelScope scope(*definitions, with_mesh(variables, level.mesh), level.grid, a);
+      Stage stage;
+      stage.kind = Stage::Kind::formula;
+      stage.error = std::make_shared<const Operator>(build(scope.scope(), level.grid));
+      at_place(at, [&] { return *stage.error + a; });  // checks the grid
+      return std::vector<Sweep>{Sweep{stage}};
+    };
+  }
+
+  void read_options() {
+    Method& method = problem_.method;
+    if (problem_.grid.fields.size() == 1)
+      problem_.grid.fields = Grid{}.fields;  // as its scalar stencils call it
+    // A smoother from the command line replaces the file's, with its weight.
+    const bool own_smoother = method.smoother.empty();
+    read_smoother("smoother", method.smoother);
+    if (own_smoother) read_smoother("post_smoother", method.post_smoother);
+    for (const auto& [key, option] : std::initializer_list<std::pair<const char*, std::string*>>{
+             {own_smoother ? "omega" : "", &method.omega},
+             {"cycle", &method.cycle},
+             {"coarsening", &method.coarsening},
+             {"coarse_operator", &method.coarse_operator},
+             {"interpolation", &method.interpolation},
+             {"restriction", &method.restriction},
+             {"h", &method.h}})
+      if (file_.contains(key) && option->empty()) *option = text(*file_.get(key));
+    for (const auto& [key, option] :
+         {std::pair{"pre", &method.pre}, {"post", &method.post}, {"levels", &method.levels}})
+      if (file_.contains(key) && !*option) *option = integer(*file_.get(key), key, 0, limits::sweeps);
+  }
+
+  const toml::table& file_;
+  std::string origin_;
+  Problem& problem_;
+  Discretization result_;
+  std::shared_ptr<Definitions> definitions_ = std::make_shared<Definitions>();
+  bool uses_mesh_ = false;
+  bool uses_h_ = false;
+};
+
+}  // namespace
+
+void read_method_text(const std::string& bytes, const std::string& origin, Problem& problem) {
+  const std::string text = at_place(origin, [&] { return decode_text(bytes); });
+  for (const std::string& line : split(text, "\n"))
+    if (line.size() > limits::expression_length)
+      fail("{}: a line is longer than the limit of {} characters", origin, limits::expression_length);
+  toml::table file;
+  try {
+    file = toml::parse(text);
+  } catch (const toml::parse_error& error) {
+    fail("{}:{}: not valid TOML: {}", origin, error.source().begin.line, error.description());
+  }
+  Reader(file, origin, problem).read();
+}
+
+void read_method_file(Problem& problem) {
+  const std::string& path = problem.method.file;
+  read_method_text(read_file(path), path == "-" ? "stdin" : path, problem);
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,76 @@
+#include "lfa/input/source.hpp"
+
+#include <algorithm>
+
+#include "lfa/support/fail.hpp"
+#include "lfa/support/files.hpp"
+#include "lfa/support/text.hpp"
+
+namespace lfa::detail {
+
+std::string NamedChoice::get(const std::string& key, const std::string& otherwise) const {
+  const auto found = parameters.find(key);
+  return found == parameters.end() ? otherwise : found->second;
+}
+
+void NamedChoice::require_keys(const std::string& accepted) const {
+  for (const auto& [key, value] : parameters) {
+    if (accepted.empty()) fail("{} takes no parameters, but '{}' was given", name, excerpt(key));
+    if (!contains("," + accepted, "," + key + "="))
+      fail("{0} has no parameter '{1}'; write {0}:{2}", name, excerpt(key), accepted);
+  }
+}
+
+NamedChoice parse_choice(const std::string& text) {
+  const auto colon = text.find(':');
+  NamedChoice choice{trim(text.substr(0, colon)), {}};
+  if (colon == std::string::npos) return choice;
+  std::vector<std::string> items(1);
+  int depth = 0;
+  for (const char c : text.substr(colon + 1)) {
+    depth += (c == '[' || c == '(' ? 1 : 0) - (c == ']' || c == ')' ? 1 : 0);
+    if (c == ',' && depth == 0)
+      items.emplace_back();
+    else
+      items.back() += c;
+  }
+  for (const std::string& item : items) {
+    const auto equals = item.find('=');
+    if (equals == std::string::npos)
+      fail("'{}': expected NAME=VALUE, found '{}'", excerpt(text), excerpt(item));
+    const std::string key = lowercase(trim(item.substr(0, equals)));
+    if (!choice.parameters.emplace(key, trim(item.substr(equals + 1))).second)
+      fail("'{}': {} is given twice", excerpt(text), key);
+  }
+  return choice;
+}
+
+Source open_source(const std::string& option, const std::string& value,
+                   const std::vector<std::string>& known) {
+  if (trim(value).empty()) fail("{} is missing: give a name, a stencil or a file", option);
+  if (value == "-") return {std::nullopt, read_file(value), "stdin"};
+  const std::string head = trim(value.substr(0, value.find(':')));
+  if (std::any_of(known.begin(), known.end(), [&](const std::string& name) { return same_name(name, head); }))
+    return {parse_choice(value), "", option};
+  if (path_exists(value)) return {std::nullopt, read_file(value), value};
+  const auto in_name = [](char c) { return is_letter(c) || is_digit(c) || c == '-'; };
+  if (!head.empty() && is_letter(head[0]) && std::all_of(head.begin(), head.end(), in_name))
+    return {parse_choice(value), "", option};
+  const auto dot = value.rfind('.');
+  const bool has_extension = dot != std::string::npos && dot + 2 < value.size() &&
+                             std::all_of(value.begin() + static_cast<long>(dot) + 1, value.end(), is_letter);
+  if (value.find_first_of("[\n\\") == std::string::npos &&
+      (has_extension || value[0] == '/' || value.starts_with("./")))
+    fail("{}: there is no file '{}'", option, value);
+  return {std::nullopt, value, option};
+}
+
+StencilText in_dimension(StencilText text, int dimension) {
+  const bool one_point = text.entries.size() == 1 && text.entries[0].offset == Offset{};
+  if (text.dimension != dimension && !one_point)
+    fail("{}: this stencil is {}D, but the operator is {}D", text.origin, text.dimension, dimension);
+  text.dimension = dimension;
+  return text;
+}
+
+}  // namespace lfa::detail

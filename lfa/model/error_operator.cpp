@@ -1,0 +1,131 @@
+#include "lfa/model/error_operator.hpp"
+
+#include "lfa/model/operator_node.hpp"
+
+namespace lfa::detail {
+namespace {
+
+Offset block_period(const Offset& block) {
+  return {std::max(block[0], 1), std::max(block[1], 1), std::max(block[2], 1)};
+}
+
+Offset block_of(const Offset& block, const Offset& point) {
+  Offset index{};
+  for (int axis = 0; axis < 3; ++axis)
+    index[axis] = block[axis] == 0 ? 0 : floor_divide(point[axis], block[axis]);
+  return index;
+}
+
+/// D + weight · L, with D the couplings inside a block and L those to blocks that were updated before it.
+SystemStencil splitting(const Stage& stage, const SystemStencil& op) {
+  const Rational weight = Rational::from_double(stage.weight);
+  return weighted(op, block_period(stage.block),
+                  [&](const SystemStencil::Place& place, const Offset& offset) {
+                    const Offset own = block_of(stage.block, place.point);
+                    const Offset other = block_of(stage.block, plus(place.point, offset));
+                    if (own == other && (stage.collective || place.row == place.column)) return Rational(1);
+                    if (stage.order == Stage::Order::simultaneous) return Rational();
+                    const bool earlier = own == other ? place.column < place.row : precedes(other, own);
+                    return earlier == (stage.order == Stage::Order::forward) ? weight : Rational();
+                  });
+}
+
+Operator stage_error(const Stage& stage, const SystemStencil& op, const Operator& a, const Operator& unit) {
+  if (stage.error && stage.weight == 1) return *stage.error;
+  Operator correction = stage.error ? unit - *stage.error : a;
+  for (const Factor& factor : correction_factors(stage, op)) {
+    const Operator step = stencil_operator(factor.stencil, a.input());
+    correction = (factor.inverted ? inverse(step) : step) * correction;
+  }
+  return unit + scaled(Rational::from_double(-stage.weight), correction);
+}
+
+}  // namespace
+
+SystemStencil colour_mask(const Colouring& colour, const Offset& block, int dimension, int fields) {
+  const SystemStencil unit = SystemStencil::repeated(Stencil::identity(dimension), fields);
+  return weighted(unit, times(colour.modulus, block_period(block)),
+                  [&](const SystemStencil::Place& place, const Offset&) {
+                    return Rational(colour.contains(block_of(block, place.point)) ? 1 : 0);
+                  });
+}
+
+std::vector<Factor> correction_factors(const Stage& stage, const SystemStencil& op) {
+  if (stage.kind == Stage::Kind::formula) return {};
+  if (stage.kind == Stage::Kind::stencil) return {{stage.approximate_inverse}};
+  if (stage.kind == Stage::Kind::incomplete_lu) return {{stage.lower, true}, {stage.upper, true}};
+  std::vector<Factor> factors{{splitting(stage, op), true}};
+  if (stage.colour.modulus != unit_box)
+    factors.push_back({colour_mask(stage.colour, stage.block, op.dimension(), op.rows())});
+  return factors;
+}
+
+std::optional<Stencil> as_stencil(const Sweep& sweep, const SystemStencil& op) {
+  if (sweep.size() != 1) return std::nullopt;
+  const std::vector<Factor> factors = correction_factors(sweep[0], op);
+  if (factors.size() != 1 || !factors[0].stencil.is_scalar()) return std::nullopt;
+  const Stencil& stencil = factors[0].stencil.scalar();
+  const Rational weight = Rational::from_double(sweep[0].weight);
+  if (!factors[0].inverted) return weight * stencil;
+  if (support(stencil) != std::vector<Offset>(1)) return std::nullopt;
+  return single_entry(op.dimension(), {}, weight / stencil.at({}));
+}
+
+Operator sweeps_error(const std::vector<Sweep>& sweeps, const SystemStencil& op, const Operator& a) {
+  const Operator unit = identity(a.input());
+  std::optional<Operator> total;
+  std::optional<Operator> one;
+  for (std::size_t i = 0; i < sweeps.size(); ++i) {
+    if (i == 0 || sweeps[i] != sweeps[i - 1]) {
+      one.reset();
+      for (const Stage& stage : sweeps[i]) {
+        const Operator error = stage_error(stage, op, a, unit);
+        one = one ? error * *one : error;
+      }
+    }
+    total = total ? *one * *total : *one;
+  }
+  return total.value_or(unit);
+}
+
+Operator interpolation_operator(const SystemStencil& stencil, const Grid& coarse, const Grid& fine) {
+  return stencil_operator(stencil, fine) * adjoint(injection(fine, coarse));
+}
+
+Operator restriction_operator(const SystemStencil& stencil, const Grid& fine, const Grid& coarse) {
+  return injection(fine, coarse) * stencil_operator(stencil, fine);
+}
+
+std::pair<Operator, Operator> level_smoothing(const Level& level, const Operator& a) {
+  const Operator pre = sweeps_error(level.pre, level.op, a);
+  return {pre, level.pre == level.post ? pre : sweeps_error(level.post, level.op, a)};
+}
+
+Operator cycle_error(const Hierarchy& hierarchy, const Smoothing& smoothing) {
+  const std::vector<Level>& levels = hierarchy.levels;
+  Operator coarse_a = stencil_operator(levels.back().op, levels.back().grid);
+  std::optional<Operator> v_cycle;  // of the level below; an F-cycle needs it
+  std::optional<Operator> cycle;
+  for (std::size_t i = levels.size() - 1; i-- > 0;) {
+    const Level& level = levels[i];
+    const Grid& coarse = levels[i + 1].grid;
+    const Operator a = stencil_operator(level.op, level.grid);
+    const Operator p = interpolation_operator(level.interpolation, coarse, level.grid);
+    const Operator solved =
+        inverse(coarse_a) * (restriction_operator(level.restriction, level.grid, coarse) * a);
+    const std::pair<Operator, Operator> smooth = smoothing(level, a);
+    const auto with_coarse_error = [&](const std::optional<Operator>& error) {
+      Operator result = identity(level.grid) - p * (error ? (identity(coarse) - *error) * solved : solved);
+      if (!level.pre.empty()) result = result * smooth.first;
+      return level.post.empty() ? result : smooth.second * result;
+    };
+    if (cycle && hierarchy.cycle != Cycle::v)
+      cycle = (hierarchy.cycle == Cycle::w ? *cycle : *v_cycle) * *cycle;
+    cycle = with_coarse_error(cycle);
+    v_cycle = v_cycle ? with_coarse_error(v_cycle) : cycle;
+    coarse_a = a;
+  }
+  return *cycle;
+}
+
+}  // namespace lfa::detail

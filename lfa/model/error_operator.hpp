@@ -1,0 +1,35 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "lfa/model/hierarchy.hpp"
+
+namespace lfa::detail {
+
+/// The correction of a stage is its weight times a product of stencils and inverse stencils.
+struct Factor {
+  SystemStencil stencil;
+  bool inverted = false;
+};
+
+/// The factors in the order they are applied to the residual.
+std::vector<Factor> correction_factors(const Stage& stage, const SystemStencil& op);
+/// The stencil M of a sweep that is I - M A with a constant scalar M, weight included.
+std::optional<Stencil> as_stencil(const Sweep& sweep, const SystemStencil& op);
+SystemStencil colour_mask(const Colouring& colour, const Offset& block, int dimension, int fields);
+
+/// The error operator of some sweeps in a row. `a` is `op` on its grid.
+Operator sweeps_error(const std::vector<Sweep>& sweeps, const SystemStencil& op, const Operator& a);
+Operator interpolation_operator(const SystemStencil& stencil, const Grid& coarse, const Grid& fine);
+Operator restriction_operator(const SystemStencil& stencil, const Grid& fine, const Grid& coarse);
+
+/// The error operators of the pre- and the post-smoothing of a level, whose operator is `a`.
+using Smoothing = std::function<std::pair<Operator, Operator>(const Level& level, const Operator& a)>;
+std::pair<Operator, Operator> level_smoothing(const Level& level, const Operator& a);
+
+/// The error operator of one cycle: post (I - P (I - E_coarse) Ac⁻¹ R A) pre.
+Operator cycle_error(const Hierarchy& hierarchy, const Smoothing& smoothing = level_smoothing);
+
+}  // namespace lfa::detail
