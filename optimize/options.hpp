@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "lfa/method.hpp"
+
+namespace lfa {
+
+struct AnalysisOptions {
+  Sampling sampling;
+  bool norm = false;      ///< also the spectral norm of the cycle
+  bool prove = false;     ///< bounds on μ_opt and ω_opt of a stencil smoother
+  std::string objective;  ///< what free parameters are tuned for: "two-grid" (the default) or "smoothing"
+};
+
+struct DesignOptions {
+  std::string pattern;    ///< a point count, "star:R", "box:R" or a mask; by default the operator's own
+  std::string objective;  ///< "smoothing" (the default) or "two-grid"
+  bool distinct_sweeps = false;
+  bool symmetric_cycle = false;
+  std::optional<double> round;  ///< the simplest integer stencil within this relative loss
+  bool prove = false;
+  Sampling sampling;  ///< for the reported factors; the design itself uses all frequencies
+};
+
+}  // namespace lfa

@@ -1,0 +1,152 @@
+#include "optimize/parameter_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+#include "lfa/error.hpp"
+#include "lfa/support/minimizer.hpp"
+#include "lfa/support/parallel.hpp"
+#include "optimize/numerics/random.hpp"
+
+namespace lfa::detail {
+namespace {
+
+using Point = std::vector<double>;
+constexpr double hopeless = 1e6;
+
+class Search {
+ public:
+  Search(const LandscapeAt& landscape, Point start, const Point& low, const Point& high,
+         const Sampling& sampling)
+      : landscape_(landscape), low_(low), high_(high), sampling_(sampling), best_(std::move(start)) {
+    if (sampling.samples != 0) {
+      frequencies_.push_back(highest(landscape(best_), sampling).theta);
+      accept(best_);
+      return;
+    }
+    const Landscape shape = landscape(best_);
+    for (int parts = 1; frequencies_.size() < 12 && parts < 100; ++parts)
+      frequencies_ = PeakSearch(shape.regions, {shape.regions[0].high[0] / parts}).nodes();
+    std::erase(frequencies_, Frequency{});
+    accept(best_);
+  }
+
+  Point run() {
+    Point x = scan();
+    double reach = 1;  // how far the next round looks, as a share of the first round's
+    for (int round = 0, idle = 0; round < 20 && idle < 3; ++round) {
+      const Point from = x;
+      const double bound = x.size() == 1 ? golden_section(x[0], reach) : descend(x);
+      const double before = value_;
+      accept(x);
+      if (value_ <= bound + (x.size() == 1 ? 1e-10 : 1e-7)) break;
+      idle = value_ < before || sampling_.samples != 0 ? 0 : idle + 1;
+      if (sampling_.samples != 0 && value_ >= before) x = best_;
+      reach = std::clamp(200 * std::abs(x[0] - from[0]) / (high_[0] - low_[0]), round == 0 ? 1.0 : 1e-3, 1.0);
+    }
+    return best_;
+  }
+
+ private:
+  /// Parameters for which the method cannot be built are simply bad.
+  Point heights(std::span<const double> x) const {
+    Point values(frequencies_.size(), hopeless);
+    try {
+      const Landscape here = landscape_({x.begin(), x.end()});
+      parallel_for(values.size(), [&](std::size_t i) {
+        values[i] = std::fmin(
+            std::fmax((sampling_.samples == 0 ? here.height : here.base_height)(frequencies_[i]), 0),
+            hopeless);
+      });
+    } catch (const InputError&) {
+      return values;
+    }
+    return values;
+  }
+
+  double on_frequencies(std::span<const double> x) const {
+    const Point values = heights(x);
+    const double largest = *std::max_element(values.begin(), values.end());
+    return largest > 0 ? largest : hopeless;  // singular everywhere
+  }
+
+  void accept(const Point& x) {
+    if (on_frequencies(x) >= hopeless) return;
+    const std::vector<Peak> found =
+        sampling_.samples == 0 ? peaks(landscape_(x), 0) : std::vector{highest(landscape_(x), sampling_)};
+    for (std::size_t i = 0; i < std::min<std::size_t>(found.size(), 8); ++i)
+      frequencies_.push_back(found[i].theta);
+    if (found[0].value < value_) std::tie(value_, best_) = std::pair(found[0].value, x);
+  }
+
+  Point scan() const {
+    Random random(7);
+    std::pair<double, Point> lowest{on_frequencies(best_), best_};
+    const int count = best_.size() == 1 ? 20 : 25 * static_cast<int>(best_.size());
+    for (int i = 1; i < count; ++i) {
+      Point x = low_;
+      for (std::size_t k = 0; k < x.size(); ++k)
+        x[k] += (high_[k] - low_[k]) * (x.size() == 1 ? 1.0 * i / count : random.uniform(0, 1));
+      lowest = std::min(lowest, std::pair(on_frequencies(x), x));
+    }
+    return lowest.second;
+  }
+
+  /// A minimum in one variable is usually a kink, where only bracketing is reliable.
+  double golden_section(double& x, double reach) const {
+    const double width = high_[0] - low_[0];
+    const double share = (3 - std::sqrt(5.0)) / 2;
+    double a = std::max(low_[0], x - reach * width / 10);
+    double b = std::min(high_[0], x + reach * width / 10);
+    double value = on_frequencies({&x, 1});
+    while (b - a > 1e-10 * width) {
+      const double trial = b - x > x - a ? x + share * (b - x) : x - share * (x - a);
+      const double there = on_frequencies({&trial, 1});
+      if (there < value) {
+        (trial > x ? a : b) = x;
+        std::tie(x, value) = std::pair(trial, there);
+      } else {
+        (trial > x ? b : a) = trial;
+      }
+    }
+    return value;
+  }
+
+  double descend(Point& x) const {
+    const VectorFunction differences = [&](std::span<const double> at, std::span<double> values,
+                                           std::span<double> gradients) {
+      const Point here = heights(at);
+      std::copy(here.begin(), here.end(), values.begin());
+      for (std::size_t k = 0; !gradients.empty() && k < at.size(); ++k) {
+        Point beside(at.begin(), at.end());
+        const double step = (at[k] > (low_[k] + high_[k]) / 2 ? -1e-6 : 1e-6) * (high_[k] - low_[k]);
+        beside[k] += step;
+        const Point there = heights(beside);
+        for (std::size_t i = 0; i < here.size(); ++i)
+          gradients[i * at.size() + k] = (there[i] - here[i]) / step;
+      }
+    };
+    minimize_largest(differences, frequencies_.size(), x, low_, high_, 30);
+    // Two eigenvalues of one frequency can cross at the optimum, which stops a gradient method early.
+    return minimize_by_simplex([&](std::span<const double> at) { return on_frequencies(at); }, x, low_, high_,
+                               50 * static_cast<int>(x.size()));
+  }
+
+  const LandscapeAt& landscape_;
+  const Point& low_;
+  const Point& high_;
+  Sampling sampling_;
+  Point best_;
+  double value_ = HUGE_VAL;
+  std::vector<Frequency> frequencies_;
+};
+
+}  // namespace
+
+Point best_parameters(const LandscapeAt& landscape, Point start, const Point& low, const Point& high,
+                      const Sampling& sampling) {
+  return Search(landscape, std::move(start), low, high, sampling).run();
+}
+
+}  // namespace lfa::detail

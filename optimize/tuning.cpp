@@ -1,0 +1,195 @@
+#include "optimize/tuning.hpp"
+
+#include <cmath>
+#include <tuple>
+
+#include "lfa/fourier/factors.hpp"
+#include "lfa/model/error_operator.hpp"
+#include "lfa/model/operator_node.hpp"
+#include "lfa/support/fail.hpp"
+#include "lfa/support/text.hpp"
+#include "optimize/design/convex.hpp"
+#include "optimize/design/designed_smoothers.hpp"
+#include "optimize/parameter_search.hpp"
+
+namespace lfa::detail {
+namespace {
+
+enum class Weighting { given, smoothing, cycle };
+
+/// The pre- and the post-smoother of one level, without ω.
+using Sweeps = std::array<std::vector<Sweep>, 2>;
+using Weights = std::array<double, 2>;
+
+double best_stencil_weight(const Stencil& smoother, const Level& level) {
+  const Stencil product = smoother * level.op.scalar();
+  if (!is_symmetric(product))
+    return solve_convex(weight_problem(level.op.scalar(), smoother, level.coarsening)).coefficients[0];
+  const auto [low, high] = real_range(product, level.coarsening);
+  const double size = std::max(-low, high);
+  // If M A changes sign, every ω but 0 amplifies something. Damp the larger side, so that this shows.
+  if (low < -1e-13 * size && high > 1e-13 * size) return 1 / (high > -low ? high : low);
+  return size == 0 ? 1 : 2 / (low + high);
+}
+
+class Tuner {
+ public:
+  Tuner(const Problem& problem, int levels) : problem_(problem), counts_{problem.pre, problem.post} {
+    result_.hierarchy = build_levels(problem, levels);
+    const Method& method = problem.method;
+    smoothers_[0] = read("--smoother", method.smoother.empty() ? "jacobi" : method.smoother);
+    shared_ = method.post_smoother.empty();
+    smoothers_[1] = shared_ ? smoothers_[0] : read("--post-smoother", method.post_smoother);
+    std::set<std::string> used = smoothers_[0].parameters;
+    used.insert(smoothers_[1].parameters.begin(), smoothers_[1].parameters.end());
+    require_known_parameters(problem, used);
+    if (smoothers_[0].sweep_counts && !method.pre && !method.post)
+      counts_ = {smoothers_[0].sweep_counts->first, smoothers_[0].sweep_counts->second};
+    read_omega();
+  }
+
+  TunedMethod run(bool as_a_whole) {
+    std::vector<Level>& levels = result_.hierarchy.levels;
+    std::vector<Sweeps> sweeps;
+    std::vector<Weights> weights;
+    const auto scales = [&](std::size_t i) {
+      return i > 0 && ratio(levels[i].op, levels[i - 1].op).has_value();
+    };
+    for (std::size_t i = 0; i + 1 < levels.size(); ++i) {
+      Sweeps& here = sweeps.emplace_back();
+      here[0] = smoothers_[0].build(levels[i], problem_.variables);
+      here[1] = shared_ ? here[0] : smoothers_[1].build(levels[i], problem_.variables);
+      weights.push_back(scales(i) ? Weights(weights.back()) : own_weights(levels[i], here));
+    }
+
+    double factor = 1;
+    for (std::size_t i = 0; i + 1 < levels.size(); ++i) {
+      if (weighting_[0] == Weighting::cycle && (i == 0 || (!as_a_whole && !scales(i))))
+        factor = best_common_factor(i, as_a_whole ? levels.size() : i + 2, sweeps, weights);
+      fill(levels[i], sweeps[i], {factor * weights[i][0], factor * weights[i][1]});
+      if (i == 0)
+        std::tie(result_.omega, result_.post_omega) =
+            std::pair(factor * weights[0][0], factor * weights[0][1]);
+    }
+    if (sweeps[0][0].size() == 1 && levels[0].op.is_scalar())
+      result_.stencil = as_stencil(sweeps[0][0][0], levels[0].op);
+    return std::move(result_);
+  }
+
+ private:
+  Smoother read(const std::string& option, const std::string& text) {
+    if (const auto formula = problem_.formulas.find(text); formula != problem_.formulas.end())
+      return formula->second;
+    Smoother smoother =
+        read_smoother(option, text, problem_.grid.dimension, designed_smoothers(problem_, result_.hierarchy));
+    result_.notes.insert(result_.notes.end(), smoother.notes.begin(), smoother.notes.end());
+    return smoother;
+  }
+
+  void read_omega() {
+    const std::string& text = problem_.method.omega;
+    for (int side = 0; side < 2; ++side) {
+      weighting_[side] =
+          text.empty() && !smoothers_[side].unit_weight ? Weighting::smoothing : Weighting::given;
+      if (same_name(text, "opt")) weighting_[side] = Weighting::smoothing;
+      if (same_name(text, "opt-two-grid")) weighting_[side] = Weighting::cycle;
+    }
+    if (weighting_[0] != Weighting::given) {
+      result_.omega_choice = weighting_[0] == Weighting::cycle ? "opt-two-grid" : "opt";
+      return;
+    }
+    result_.omega_choice = text.empty() ? "1" : text;
+    if (is_letter(result_.omega_choice[0]) && problem_.variables.empty() && !contains(text, "("))
+      fail("--omega must be a number, opt or opt-two-grid, not '{}'", excerpt(text));
+    given_ = read_number("--omega", result_.omega_choice, problem_.variables).to_double();
+  }
+
+  void fill(Level& level, const Sweeps& sweeps, const Weights& weights) const {
+    const std::size_t total = counts_[0] + counts_[1];
+    if (shared_ && total % sweeps[0].size() != 0)
+      fail("the design has {} distinct sweeps, but --pre and --post add up to {}", sweeps[0].size(), total);
+    level.pre.clear();
+    level.post.clear();
+    for (std::size_t i = 0; i < total; ++i) {
+      const int side = static_cast<int>(i) < counts_[0] ? 0 : 1;
+      (side == 0 ? level.pre : level.post)
+          .push_back(weighted(sweeps[side][i % sweeps[side].size()], weights[side]));
+    }
+  }
+
+  double best_weight(Level level, const std::vector<Sweep>& sweeps) {
+    if (sweeps.size() == 1 && level.op.is_scalar())
+      if (const std::optional<Stencil> stencil = as_stencil(sweeps[0], level.op))
+        return best_stencil_weight(*stencil, level);
+    result_.omega_is_global = false;
+    double largest = 2;
+    if (sweeps[0].size() == 1 && sweeps[0][0].kind == Stage::Kind::stencil) {
+      // Its scale is arbitrary.
+      const Operator a = stencil_operator(level.op, level.grid);
+      largest /= highest(high_frequency_landscape(
+                             identity(level.grid) - sweeps_error({sweeps[0]}, level.op, a), level.coarsening),
+                         {})
+                     .value;
+      if (!std::isfinite(largest)) fail("the smoother is zero");
+    }
+    const LandscapeAt landscape = [&](const std::vector<double>& omega) {
+      fill(level, {sweeps, sweeps}, {omega[0], omega[0]});
+      return smoothing_landscape(level);
+    };
+    return best_parameters(landscape, {largest / 2}, {0}, {largest})[0];
+  }
+
+  Weights own_weights(const Level& level, const Sweeps& sweeps) {
+    Weights weights{given_, given_};
+    for (int side = 0; side < 2; ++side)
+      if (weighting_[side] != Weighting::given)
+        weights[side] = side == 1 && shared_ ? weights[0] : best_weight(level, sweeps[side]);
+    return weights;
+  }
+
+  /// What the best smoothing weights of levels [first, end) are multiplied by for the least cycle factor.
+  double best_common_factor(std::size_t first, std::size_t end, const std::vector<Sweeps>& sweeps,
+                            const std::vector<Weights>& weights) {
+    result_.omega_is_global = false;
+    const auto levels = result_.hierarchy.levels.begin();
+    Hierarchy part{{levels + static_cast<long>(first), levels + static_cast<long>(end)}, problem_.cycle};
+    const LandscapeAt landscape = [&](const std::vector<double>& factor) {
+      for (std::size_t i = first; i + 1 < end; ++i)
+        fill(part.levels[i - first], sweeps[i], {factor[0] * weights[i][0], factor[0] * weights[i][1]});
+      return cycle_landscape(part);
+    };
+    return best_parameters(landscape, {1}, {0}, {2}, problem_.sampling)[0];
+  }
+
+  const Problem& problem_;
+  std::array<int, 2> counts_;
+  std::array<Smoother, 2> smoothers_;
+  bool shared_ = true;
+  std::array<Weighting, 2> weighting_{};
+  double given_ = 1;
+  TunedMethod result_;
+};
+
+}  // namespace
+
+TunedMethod tune(const Problem& problem, int levels, bool as_a_whole) {
+  return Tuner(problem, levels).run(as_a_whole);
+}
+
+bool operator_depends_on(const Problem& problem, const std::string& parameter) {
+  const Range& range = problem.ranges.at(parameter);
+  Problem moved = problem;
+  moved.variables[parameter] = range.low + (range.high - range.low) * Rational(10, 37);
+  return finest_operator(moved) != finest_operator(problem);
+}
+
+void require_symbol_fits(const Problem& problem) {
+  const double rows = std::pow(volume(problem.coarsening), problem.levels - 1) *
+                      static_cast<double>(problem.grid.fields.size());
+  if (rows > limits::symbol_rows)
+    fail("{} grids with coarsening {} and {} field(s) need a symbol of {:.0f} rows; the limit is {}",
+         problem.levels, sizes_text(problem.coarsening, problem.grid.dimension), problem.grid.fields.size(),
+         rows, limits::symbol_rows);
+}
+
+}  // namespace lfa::detail
