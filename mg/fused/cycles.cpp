@@ -1,0 +1,322 @@
+#include "mg/fused/cycles.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "lfa/gallery/transfers.hpp"
+#include "mg/block_solver.hpp"
+#include "mg/fused/pass.hpp"
+
+namespace lfa::detail {
+namespace {
+
+/// A longer pass no longer fits the cache.
+constexpr int longest_lag = 10;
+
+template <class Real>
+std::vector<Tap<Real>> taps_of(const Stencil& stencil) {
+  std::vector<Tap<Real>> taps;
+  for (const auto& [offset, value] : stencil.entries()) {
+    const Offset o = streamed(offset, stencil.dimension());
+    taps.push_back({o[0], o[1], o[2], static_cast<Real>(value.to_double())});
+  }
+  std::stable_sort(taps.begin(), taps.end(), [](const auto& a, const auto& b) {
+    return std::pair(a.dz, a.dy) < std::pair(b.dz, b.dy);
+  });
+  return taps;
+}
+
+template <class Real>
+struct FusedStage {
+  std::vector<Tap<Real>> inverse;  // C
+  int reach = 0;
+  Colouring colour;
+  std::vector<Tap<Real>> in_place;  // I - C A, where the colour allows it
+};
+
+/// The operators are divided by a common unit, which keeps single precision in range.
+template <class Real>
+struct FusedLevel : FusedGrid<Real> {
+  std::vector<Tap<double>> caller_op;
+  std::vector<Tap<Real>> negative_op;
+  std::vector<FusedStage<Real>> pre;
+  std::vector<FusedStage<Real>> post;
+};
+
+/// Collects the operations of one visit, and runs them in as few passes as fit the cache. On the caller's
+/// grid a pass loads the residual as its right side, starts a correction from zero, and commits it at the
+/// end.
+template <class Real>
+class Visit {
+  using Kind = typename Operation<Real>::Kind;
+
+ public:
+  Visit(FusedLevel<Real>& level, const FusedLevel<Real>& coarse, const CallerData& caller, bool from_zero)
+      : level_(level), coarse_(coarse), caller_(caller), zero_(from_zero || on_top()) {}
+
+  void interpolate() {
+    operations_.push_back({Kind::interpolate, on_top() ? caller_u : correction});
+    residual_ = no_field;
+  }
+
+  void smooth(const std::vector<FusedStage<Real>>& stages) {
+    for (const FusedStage<Real>& stage : stages) {
+      if (!operations_.empty() && lags_of(operations_).back() + 1 + stage.reach > longest_lag) finish();
+      if (zero_ || stage.in_place.empty() || residual_ != no_field) {
+        const int source = residual();
+        operations_.push_back({Kind::stencil, correction, source, stage.reach, &stage.inverse,
+                               zero_ ? no_field : correction, 1, stage.colour, zero_});
+      } else {
+        operations_.push_back({Kind::stencil, correction, correction, 1, &stage.in_place, right_side,
+                               stage.inverse[0].weight, stage.colour});
+      }
+      zero_ = false;
+      residual_ = no_field;
+    }
+  }
+
+  /// `exactly` measures the residual of u itself, not that of the correction.
+  void measure(bool exactly) {
+    if (exactly) commit();
+    if (exactly && loaded_)
+      operations_.push_back({Kind::load, next_field_++, caller_u, 1});
+    else
+      residual();
+    operations_.back().measure = true;
+    unscale_ = operations_.back().kind == Kind::load ? 1 : 1 / caller_.load_scale;
+  }
+
+  void restrict() {
+    commit();
+    // The way up adds to the correction, so a coarse grid needs one even without pre-smoothing.
+    if (zero_ && !on_top()) operations_.push_back({Kind::stencil, correction, right_side, 0, &no_taps_});
+    const int source = residual();
+    operations_.push_back({Kind::restrict, no_field, source, 1});
+  }
+
+  /// Returns the norm, if one was measured.
+  double finish() {
+    commit();
+    squares_ += run_pass<Real>(std::exchange(operations_, {}), level_, coarse_, caller_);
+    zero_ = zero_ || on_top();
+    loaded_ = committed_ = false;
+    residual_ = no_field;
+    next_field_ = first_residual;
+    return std::sqrt(squares_) * unscale_;
+  }
+
+ private:
+  bool on_top() const { return caller_.u != nullptr; }
+
+  int residual() {
+    if (on_top() && !std::exchange(loaded_, true))
+      operations_.push_back({Kind::load, right_side, caller_u, 1});
+    if (zero_) return right_side;
+    if (residual_ == no_field)
+      operations_.push_back(
+          {Kind::stencil, residual_ = next_field_++, correction, 1, &level_.negative_op, right_side});
+    return residual_;
+  }
+
+  void commit() {
+    if (on_top() && !zero_ && !std::exchange(committed_, true))
+      operations_.push_back({Kind::commit, caller_u, correction});
+  }
+
+  FusedLevel<Real>& level_;
+  const FusedLevel<Real>& coarse_;
+  CallerData caller_;
+  std::vector<Operation<Real>> operations_;
+  const std::vector<Tap<Real>> no_taps_;
+  bool zero_;  // the correction has not been written yet
+  bool loaded_ = false;
+  bool committed_ = false;
+  int residual_ = no_field;  // the field that holds the residual of the correction as it is now
+  int next_field_ = first_residual;
+  double squares_ = 0;
+  double unscale_ = 1;
+};
+
+template <class Real>
+class Cycles : public FusedCycles {
+ public:
+  Cycles(const Hierarchy& hierarchy, const std::vector<Shape>& grids)
+      : levels_(grids.size()),
+        cycle_(hierarchy.cycle),
+        unit_(largest_entry(hierarchy.levels[0].op.scalar())),
+        coarsest_(1 / unit_ * hierarchy.levels.back().op.scalar(), grids.back()) {
+    for (std::size_t i = 0; i < grids.size(); ++i) {
+      FusedLevel<Real>& level = levels_[i];
+      const Stencil& op = hierarchy.levels[i].op.scalar();
+      level.shape = grids[i];
+      level.zeros = RowStore<Real>(grids[i], 1);
+      level.row_squares.resize(grids[i].rows());
+      if (i > 0) level.correction = RowStore<Real>(grids[i], grids[i].rows());
+      if (i > 0) level.right_side = RowStore<Real>(grids[i], grids[i].rows());
+      level.caller_op = taps_of<double>(Rational(-1) * op);
+      level.negative_op = taps_of<Real>(-1 / unit_ * op);
+      level.pre = stages_of(hierarchy.levels[i].pre, op);
+      level.post = stages_of(hierarchy.levels[i].post, op);
+    }
+  }
+
+  double residual_norm(std::size_t top, const double* f, double* u) override {
+    half_done_ = false;
+    Visit<Real> visit(levels_[top], levels_[top + 1], {f, u, &levels_[top].caller_op, 0}, true);
+    visit.measure(true);
+    return norm_ = visit.finish();
+  }
+
+  double cycle(std::size_t top, const double* f, double* u, bool more_follow) override {
+    if (!std::exchange(half_done_, more_follow)) {
+      Visit<Real> down = top_visit(top, f, u);
+      go_down(down, top);
+    }
+    solve_coarse(top + 1, cycle_);
+    Visit<Real> up = top_visit(top, f, u);
+    up.interpolate();
+    up.smooth(levels_[top].post);
+    up.measure(!more_follow);
+    return norm_ = more_follow ? go_down(up, top) : up.finish();
+  }
+
+ private:
+  std::vector<FusedStage<Real>> stages_of(const std::vector<Sweep>& sweeps, const Stencil& op) const {
+    std::vector<FusedStage<Real>> stages;
+    const Stencil one = Stencil::identity(op.dimension());
+    for (const Sweep& sweep : sweeps)
+      for (const Stage& stage : sweep) {
+        const Stencil inverse =
+            Rational::from_double(stage.weight) *
+            (is_pointwise(stage) ? 1 / op.at({}) * one : stage.approximate_inverse.scalar());
+        const bool in_place = is_pointwise(stage) && stage.colour.modulus != unit_box &&
+                              is_decoupled(stage.colour, op) && !inverse.entries().empty();
+        stages.push_back({taps_of<Real>(unit_ * inverse),
+                          largest_radius(inverse),
+                          streamed_colour(stage.colour, op.dimension()),
+                          {}});
+        if (!in_place) continue;
+        std::vector<Tap<Real>>& taps = stages.back().in_place = taps_of<Real>(one - inverse * op);
+        if (stage.weight == 1) taps.push_back({0, 0, 0, 0});  // keeps the count that has a kernel of its own
+      }
+    return stages;
+  }
+
+  /// Residuals are scaled by the power of two that brings the last norm near 1.
+  Visit<Real> top_visit(std::size_t top, const double* f, double* u) {
+    const double scale = std::isnormal(norm_) ? std::ldexp(1.0, -std::ilogb(norm_)) : 1;
+    const double to_caller = 1 / (scale * unit_.to_double());
+    return {levels_[top],
+            levels_[top + 1],
+            {f, u, &levels_[top].caller_op, scale, to_caller, std::exchange(coarse_to_caller_, to_caller)},
+            true};
+  }
+
+  double go_down(Visit<Real>& visit, std::size_t level) {
+    visit.smooth(levels_[level].pre);
+    visit.restrict();
+    return visit.finish();
+  }
+
+  void solve_coarse(std::size_t level, Cycle cycle) {
+    if (level + 1 == levels_.size()) return solve_coarsest();
+    Visit<Real> visit(levels_[level], levels_[level + 1], {}, true);
+    go_down(visit, level);
+    for (int round = cycle == Cycle::v ? 1 : 0; round < 2; ++round) {
+      solve_coarse(level + 1, round == 1 && cycle == Cycle::f ? Cycle::v : cycle);
+      Visit<Real> up(levels_[level], levels_[level + 1], {}, false);
+      up.interpolate();
+      up.smooth(levels_[level].post);
+      if (round == 0)
+        go_down(up, level);
+      else
+        up.finish();
+    }
+  }
+
+  void solve_coarsest() {
+    const FusedLevel<Real>& level = levels_.back();
+    const Shape& shape = level.shape;
+    std::vector<double> residual(shape.size());
+    std::vector<double> solution(shape.size());
+    share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
+      for (int j = begin; j < end; ++j)
+        std::copy_n(level.plane(level.right_side, k)[j], shape.end(0), &residual[shape.index({0, j, k})]);
+    });
+    coarsest_.correct(residual.data(), solution.data());
+    share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
+      for (int j = begin; j < end; ++j)
+        std::copy_n(&solution[shape.index({0, j, k})], shape.end(0), level.plane(level.correction, k)[j]);
+    });
+  }
+
+  std::vector<FusedLevel<Real>> levels_;
+  Cycle cycle_;
+  Rational unit_;
+  CoarsestSolver coarsest_;
+  bool half_done_ = false;
+  double norm_ = 1;
+  double coarse_to_caller_ = 1;
+};
+
+}  // namespace
+
+bool is_pointwise(const Stage& stage) {
+  return stage.kind == Stage::Kind::blocks && stage.block == unit_box &&
+         stage.order == Stage::Order::simultaneous;
+}
+
+bool is_decoupled(const Colouring& colour, const Stencil& op) {
+  // A reflection at the boundary would bring a wider stencil back onto its own colour.
+  if (largest_radius(op) > 1) return false;
+  const Colouring through_origin{colour.modulus, {}, colour.checkerboard};
+  const std::vector<Offset> offsets = support(op);
+  return std::none_of(offsets.begin(), offsets.end(),
+                      [&](const Offset& o) { return o != Offset{} && through_origin.contains(o); });
+}
+
+bool FusedCycles::covers(const Hierarchy& hierarchy) {
+  const int dimension = hierarchy.levels[0].op.dimension();
+  const Offset halving = on_axes(dimension, 2, 1);
+  const SystemStencil linear =
+      *read_transfer(TransferRole::interpolation, "linear", dimension, halving, {Offset{}}).fixed;
+  const auto fits = [](const Stage& stage) {
+    const Stencil& inverse = stage.approximate_inverse.scalar();
+    return is_pointwise(stage) ||
+           (stage.kind == Stage::Kind::stencil && largest_radius(inverse) <= widest_fused_radius &&
+            inverse.entries().size() <= most_fused_taps);
+  };
+  return dimension > 1 &&
+         std::all_of(hierarchy.levels.begin(), hierarchy.levels.end(), [&](const Level& level) {
+           if (largest_radius(level.op.scalar()) > 1) return false;
+           if (&level == &hierarchy.levels.back()) return true;
+           const std::vector<Sweep> sweeps = all_sweeps(level);
+           return level.coarsening == halving && level.interpolation == linear &&
+                  scaled(volume(halving), level.restriction) == linear &&
+                  std::all_of(sweeps.begin(), sweeps.end(), [&](const Sweep& sweep) {
+                    return std::all_of(sweep.begin(), sweep.end(), fits);
+                  });
+         });
+}
+
+std::unique_ptr<FusedCycles> FusedCycles::create(const Hierarchy& hierarchy, const std::vector<Shape>& grids,
+                                                 bool exact_bits) {
+  const Shape& finest = grids[0];
+  if (finest.periodic || finest.intervals[0] < least_intervals || !covers(hierarchy)) return nullptr;
+  // Rounding a smooth correction leaves a residual of about the precision times the condition number. That is
+  // estimated from the weakest axis, and must stay below what a cycle gains.
+  const Stencil& op = hierarchy.levels[0].op.scalar();
+  double smallest = std::abs(row_sum(op).to_double());
+  for (const auto& [offset, value] : op.entries()) {
+    const Offset o = streamed(offset, finest.dimension);
+    for (int axis = 0; axis < 3; ++axis)
+      smallest +=
+          o[axis] * o[axis] * -value.to_double() * op.at({}).sign() * std::pow(pi / finest.end(axis), 2) / 2;
+  }
+  if (!exact_bits && largest_entry(op).to_double() < 4e6 * smallest)
+    return std::make_unique<Cycles<float>>(hierarchy, grids);
+  return std::make_unique<Cycles<double>>(hierarchy, grids);
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,108 @@
+#include "mg/shape.hpp"
+
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <fstream>
+
+#include "lfa/support/fail.hpp"
+#include "lfa/support/parallel.hpp"
+
+namespace lfa::detail {
+namespace {
+
+double available_memory() {
+  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  std::ifstream status("/proc/meminfo");
+  double figure = 0;
+  for (std::string word; status >> word;)
+    if (word == "MemAvailable:" && status >> figure) bytes = 1024 * figure;
+  for (const char* limit : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
+    if (std::ifstream(limit) >> figure) bytes = std::min(bytes, figure);
+  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
+    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+  return bytes;
+}
+
+}  // namespace
+
+void share_rows(const Shape& shape, int first, int last, const std::function<void(int, int, int)>& visit) {
+  constexpr long least_for_threads = 20000;
+  const int rows = shape.end(1) - shape.first(1);
+  const long total = static_cast<long>(last - first) * rows;
+  const long parts = total * shape.points(0) < least_for_threads ? 1 : thread_count();
+  const auto run_part = [&](std::size_t part) {
+    const long stop = total * static_cast<long>(part + 1) / parts;
+    for (long row = total * static_cast<long>(part) / parts; row < stop;) {
+      const int begin = shape.first(1) + static_cast<int>(row % rows);
+      const int end = static_cast<int>(std::min<long>(shape.end(1), begin + stop - row));
+      visit(first + static_cast<int>(row / rows), begin, end);
+      row += end - begin;
+    }
+  };
+  if (parts == 1)
+    run_part(0);
+  else
+    parallel_for(parts, run_part);
+}
+
+Buffer::Buffer(std::size_t count) : size_(count) {
+  if (count == 0) return;
+  const std::size_t bytes = count * sizeof(double);
+  void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (memory == MAP_FAILED) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  if (bytes >= std::size_t{2} << 20) madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+  data_.reset(static_cast<double*>(memory), [bytes](double* start) { munmap(start, bytes); });
+}
+
+void require_memory(double bytes, const std::string& what) {
+  constexpr double gibibyte = 1 << 30;
+  if (bytes < gibibyte / 64) return;
+  if (const double available = available_memory(); bytes > available)
+    fail("{} needs {:.4g} GiB of memory, but {:.3g} GiB are available", what, bytes / gibibyte,
+         available / gibibyte);
+}
+
+bool fits_direct_solver(const Shape& shape) {
+  // The work of a sparse factorisation goes with the cube of the largest cross-section.
+  const int longest = std::max({shape.end(0), shape.end(1), shape.end(2)});
+  return shape.unknowns() / longest <= (shape.periodic ? 260 : 600) && shape.unknowns() <= 140000;
+}
+
+std::vector<Shape> grid_sequence(const Shape& finest, const Offset& coarsening) {
+  const Offset factors = streamed(coarsening, finest.dimension);
+  std::vector<Shape> grids{finest};
+  const auto coarsens = [&](const Shape& shape) {
+    for (int axis = 0; axis < 3; ++axis)
+      if (factors[axis] > 1 && (shape.intervals[axis] % factors[axis] != 0 ||
+                                shape.intervals[axis] / factors[axis] < (grids.size() == 1 ? 2 : 3)))
+        return false;
+    return true;
+  };
+  while (coarsens(grids.back())) grids.push_back(grids.back().coarsened(coarsening));
+  const auto name = [](const Shape& shape) {
+    return sizes_text(streamed(shape.intervals, shape.dimension), shape.dimension);
+  };
+  const int factor = std::max({factors[0], factors[1], factors[2]});
+  if (grids.size() == 1)
+    fail("a grid of {} intervals does not coarsen by {}: N must be a multiple of {} and at least {}",
+         name(finest), sizes_text(coarsening, finest.dimension), factor, 2 * factor);
+  if (!fits_direct_solver(grids.back()))
+    fail(
+        "a grid of {} intervals coarsens only to {}, which is too large to solve directly; choose N as a "
+        "small number times a power of {}",
+        name(finest), name(grids.back()), factor);
+  return grids;
+}
+
+std::string point_text(const Shape& shape, const Offset& point) {
+  const Offset own = streamed(point, shape.dimension);
+  std::string text = fmt::format("({}", own[0]);
+  for (int axis = 1; axis < shape.dimension; ++axis) text += fmt::format(", {}", own[axis]);
+  return text + ")";
+}
+
+}  // namespace lfa::detail
