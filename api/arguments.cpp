@@ -1,0 +1,167 @@
+#include "api/arguments.hpp"
+
+#include <algorithm>
+
+#include "lfa/input/expression.hpp"
+#include "lfa/support/fail.hpp"
+#include "lfa/support/limits.hpp"
+#include "lfa/support/text.hpp"
+
+namespace lfa::detail {
+
+const std::vector<CommandInfo>& command_infos() {
+  static const std::vector<CommandInfo> commands{
+      {"table", "Optimal factors of the named smoothers, and the paper's two-grid table",
+       "table --format markdown"},
+      {"analyze", "How good is this smoother on this operator, and which weight is best?",
+       "analyze --operator laplace2d --smoother m9 --pre 2 --post 0"},
+      {"design", "Which stencil of this pattern is the best smoother for this operator?",
+       "design --operator laplace3d --pattern 27 --prove --output m27.json"},
+      {"check", "Does this proof hold?", "check m27.json"},
+      {"explore", "Which smoother and sweep count give most convergence for their cost?",
+       "explore --operator laplace2d"},
+      {"solve", "Run real multigrid", "solve --example 3 --smoother m27 --n 64"},
+      {"verify", "Does real multigrid converge as predicted?",
+       "verify --operator laplace2d --smoother m9 --bc periodic --n 64"},
+      {"report", "Write tables and plots into a folder",
+       "report --operator anisotropic2d:eps=0.5 --pattern 9 --output report"},
+      {"export", "Write a smoother as code, LaTeX or a matrix",
+       "export --operator laplace2d --smoother m9 --to c"},
+      {"list", "Named operators, smoothers, patterns and transfers", "list"}};
+  return commands;
+}
+
+const std::vector<OptionInfo>& option_infos() {
+  using Kind = OptionInfo::Kind;
+  static const std::vector<OptionInfo> options = [] {
+    const std::string smoothing = "analyze solve verify report export";
+    const std::string cycles = smoothing + " design";
+    const std::string methods = cycles + " explore";
+    const std::string printing = "table analyze design check explore solve verify list";
+    return std::vector<OptionInfo>{
+        {"file", "FILE", "JSON written with --prove; - for stdin", "check", Kind::positional},
+        {"operator", "STENCIL", "A name (anisotropic2d:eps=0.1), an inline stencil, a file, or - for stdin",
+         methods},
+        {"method", "FILE", "A method file (TOML): systems, periodic stencils, formulas, free parameters",
+         methods},
+        {"smoother", "STENCIL",
+         "The same forms as --operator, or a design file. Default: jacobi in analyze, else optimal",
+         smoothing},
+        {"post-smoother", "STENCIL", "The post-smoother, if it differs", smoothing},
+        {"omega", "WEIGHT", "A number, opt (least smoothing factor) or opt-two-grid", smoothing},
+        {"pre", "N", "Sweeps before the coarse-grid correction (1)", methods},
+        {"post", "N", "Sweeps after it (1)", methods},
+        {"coarsening", "FACTORS", "2 (default), 3, 4, or for each axis 1x2, 2x2x1", methods},
+        {"coarse-operator", "rediscretize|galerkin", "Default: rediscretize, where that is defined", methods},
+        {"levels", "N", "Grids: 2 in an analysis, all in solve", cycles},
+        {"cycle", "V|W|F|FMG", "The cycle (V); FMG in solve only", cycles},
+        {"interpolation", "STENCIL", "A name or a stencil (linear)", methods},
+        {"restriction", "STENCIL", "A name or a stencil (full-weighting)", methods},
+        {"h", "H", "The mesh size (1)", "analyze design explore report export"},
+        {"set", "NAME=VALUE", "A parameter's value, or its range LOW..HIGH", methods, Kind::repeated},
+        {"snap", "", "Read rounded decimals in the operator as fractions: 0.3333 as 1/3", methods,
+         Kind::flag},
+        {"samples", "N", "Take maxima over the frequencies 2 pi (k + S)/N only", "table analyze design"},
+        {"shift", "S", "The shift of the samples (0)", "table analyze design"},
+        {"norm", "", "Also give the spectral norm of the cycle", "analyze", Kind::flag},
+        {"symbolic", "", "Print the symbols as exact polynomials", "analyze", Kind::flag},
+        {"sweep", "NAME=VALUES", "Tabulate over omega, h or a parameter: LOW..HIGH:COUNT or A,B,C", "analyze",
+         Kind::repeated},
+        {"pattern", "PATTERN", "A point count, star:R, box:R or a mask. Default: the operator's own",
+         "design report"},
+        {"objective", "smoothing|two-grid",
+         "What to minimise: by default smoothing in design, two-grid for free parameters", "analyze design"},
+        {"distinct-sweeps", "", "A different stencil for each sweep", "design", Kind::flag},
+        {"symmetric-cycle", "", "Keep the cycle symmetric, for use inside CG", "design", Kind::flag},
+        {"round", "LOSS", "The simplest integer stencil within this relative loss (1%)", "design",
+         Kind::optional_value},
+        {"prove", "", "Prove bounds in exact arithmetic, and find closed forms", "analyze design",
+         Kind::flag},
+        {"measure", "", "Time the leading candidates in the solver", "explore", Kind::flag},
+        {"n", "N", "Intervals a side; 512x256 for a box", "solve verify explore report export"},
+        {"bc", "dirichlet|periodic", "The boundary condition (dirichlet)", "solve verify"},
+        {"tol", "TOL", "The reduction of the residual to reach (1e-10)", "solve"},
+        {"max-iterations", "N", "The limit on cycles (500; 4096 in verify)", "solve verify"},
+        {"krylov", "none|cg", "Use the cycle as a preconditioner (none)", "solve"},
+        {"initial", "zero|random", "The initial guess: zero with your own data, else random", "solve"},
+        {"seed", "N", "Of the random initial guess (1)", "solve verify"},
+        {"example", "1|2|3", "One of the paper's examples; implies its operator", "solve verify"},
+        {"rhs", "DATA", "The right-hand side: a formula in x, y, z, or a .npy file", "solve"},
+        {"boundary", "DATA", "The boundary values; by default those of --exact, or 0", "solve"},
+        {"exact", "DATA", "The exact solution, for max_error", "solve"},
+        {"solution", "FILE", "Write the solution as .npy or .vti", "solve"},
+        {"to", "c|cpp|fortran|python|julia|matlab|latex|mtx", "What to write", "export"},
+        {"title", "TEXT", "The title of the page or plot", "report analyze design explore solve verify"},
+        {"plot", "FILE", "Write the main picture as .svg, .png or .pdf",
+         "analyze design explore solve verify"},
+        {"format", "text|json|csv|markdown|latex", "Default: by the ending of --output, else text", printing},
+        {"output", "PATH", "Write here instead of to stdout; the folder for report",
+         printing + " report export"},
+        {"threads", "N", "Default: all cores", printing + " report export"}};
+  }();
+  return options;
+}
+
+bool OptionInfo::belongs_to(const std::string& command) const {
+  return contains(" " + commands + " ", " " + command + " ");
+}
+
+Arguments::Arguments(const std::string& command, std::map<std::string, std::vector<std::string>> values)
+    : values_(std::move(values)) {
+  for (const auto& given : values_) {
+    const auto known = std::find_if(
+        option_infos().begin(), option_infos().end(),
+        [&](const OptionInfo& option) { return option.name == given.first && option.belongs_to(command); });
+    if (known == option_infos().end())
+      fail("{0} has no option --{1} (`lfa-design {0} --help` shows them all)", command, excerpt(given.first));
+    if (known->kind == OptionInfo::Kind::value && (given.second.size() != 1 || given.second[0].empty()))
+      fail("--{} needs one value", given.first);
+  }
+}
+
+std::vector<std::string> Arguments::all(const std::string& name) const {
+  return has(name) ? values_.at(name) : std::vector<std::string>{};
+}
+
+std::string Arguments::text(const std::string& name) const {
+  return all(name).empty() ? "" : values_.at(name).back();
+}
+
+std::optional<int> Arguments::integer(const std::string& name, int least, int most) const {
+  return has(name) ? std::optional(read_integer("--" + name, text(name), least, most)) : std::nullopt;
+}
+
+std::optional<double> Arguments::number(const std::string& name) const {
+  return has(name) ? std::optional(read_number("--" + name, text(name)).to_double()) : std::nullopt;
+}
+
+Method Arguments::method() const {
+  Method method{text("operator"),
+                text("smoother"),
+                text("post-smoother"),
+                text("omega"),
+                integer("pre", 0, limits::sweeps),
+                integer("post", 0, limits::sweeps),
+                text("coarsening"),
+                text("coarse-operator"),
+                integer("levels", 2, 30),
+                text("cycle"),
+                text("interpolation"),
+                text("restriction"),
+                text("h"),
+                {},
+                text("method"),
+                has("snap")};
+  for (const std::string& setting : all("set")) {
+    const auto equals = setting.find('=');
+    if (equals == std::string::npos) fail("--set '{}': expected NAME=VALUE", excerpt(setting));
+    method.parameters[trim(setting.substr(0, equals))] = setting.substr(equals + 1);
+  }
+  return method;
+}
+
+Sampling Arguments::sampling() const {
+  return {integer("samples", 1, limits::samples).value_or(0), number("shift").value_or(0)};
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lfa/method.hpp"
+
+/// The commands and their options, described once for the command line, the manual page, the shell
+/// completion and Python.
+namespace lfa::detail {
+
+struct CommandInfo {
+  std::string name;
+  std::string summary;
+  std::string example;
+};
+
+struct OptionInfo {
+  enum class Kind { value, flag, repeated, optional_value, positional };
+  std::string name;
+  std::string value;  // its name in the help, or the choices with | between them
+  std::string help;
+  std::string commands;  // separated by spaces
+  Kind kind = Kind::value;
+
+  bool belongs_to(const std::string& command) const;
+};
+
+const std::vector<CommandInfo>& command_infos();
+const std::vector<OptionInfo>& option_infos();
+
+/// The values of the options that were given, by name. A flag has no value.
+class Arguments {
+ public:
+  /// Fails on an option that the command does not have.
+  Arguments(const std::string& command, std::map<std::string, std::vector<std::string>> values);
+
+  bool has(const std::string& name) const { return values_.contains(name); }
+  std::string text(const std::string& name) const;
+  std::vector<std::string> all(const std::string& name) const;
+  std::optional<int> integer(const std::string& name, int least, int most) const;
+  std::optional<double> number(const std::string& name) const;
+
+  Method method() const;
+  Sampling sampling() const;
+
+ private:
+  std::map<std::string, std::vector<std::string>> values_;
+};
+
+}  // namespace lfa::detail

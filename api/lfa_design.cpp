@@ -1,0 +1,75 @@
+#include "api/lfa_design.hpp"
+
+#include <algorithm>
+
+#include "lfa/model/error_operator.hpp"
+#include "lfa/support/fail.hpp"
+#include "reports/results.hpp"
+
+namespace lfa {
+namespace {
+
+void require_arrays(std::size_t size, std::span<const double> in, std::span<const double> out) {
+  if (in.size() != size || out.size() != size)
+    detail::fail("the arrays have {} and {} values, but the grid has {} points", in.size(), out.size(), size);
+  if (std::less()(in.data(), out.data() + size) && std::less()(out.data(), in.data() + size))
+    detail::fail("the two arrays overlap");
+}
+
+}  // namespace
+
+Analysis analyze(const Method& method, const AnalysisOptions& options) {
+  const detail::AnalysisResult result = detail::analyze_method(method, options);
+  const detail::Level& level = result.method.hierarchy.levels[0];
+  std::vector<Stencil> stencils;
+  const std::vector<detail::Sweep> sweeps = detail::all_sweeps(level);
+  for (const detail::Sweep& sweep : sweeps)
+    if (const auto stencil = detail::as_stencil(sweep, level.op)) stencils.push_back(*stencil);
+  if (stencils.size() != sweeps.size()) stencils.clear();
+  return {result.method.omega,
+          result.smoothing.value,
+          result.convergence.value,
+          result.norm,
+          result.h_ellipticity,
+          result.smoothing.theta,
+          stencils,
+          result.notes,
+          detail::describe(result).json};
+}
+
+Design design(const Method& method, const DesignOptions& options) {
+  const detail::DesignResult result = detail::design_method(method, options);
+  std::vector<Stencil> stencils;
+  for (const detail::SystemStencil& sweep : result.stencils.sweeps)
+    if (sweep.is_scalar()) stencils.push_back(sweep.scalar());
+  return {stencils,     result.smoothing.value,       result.convergence_factor, result.stencils.optimal,
+          result.notes, detail::describe(result).json};
+}
+
+ProofCheck check(const std::string& json) {
+  const detail::Verdict verdict = detail::check_proof(json, "the proof");
+  return {verdict.holds, verdict.statements};
+}
+
+Solver::Solver(const Method& method, const SolverOptions& options)
+    : setup_(std::make_unique<detail::SolverSetup>(detail::set_up_solver(method, options, 0))) {}
+Solver::Solver(Solver&&) noexcept = default;
+Solver& Solver::operator=(Solver&&) noexcept = default;
+Solver::~Solver() = default;
+
+std::vector<std::size_t> Solver::shape() const { return detail::array_shape(setup_->grids[0]); }
+std::size_t Solver::size() const { return setup_->grids[0].size(); }
+
+Convergence Solver::solve(std::span<const double> f, std::span<double> u) {
+  require_arrays(size(), f, u);
+  return setup_->solve(f.data(), u.data());
+}
+
+void Solver::precondition(std::span<const double> r, std::span<double> z) {
+  require_arrays(size(), r, z);
+  detail::require_finite(setup_->grids[0], r.data(), "the residual", false);
+  std::fill(z.begin(), z.end(), 0.0);
+  setup_->multigrid->precondition(r.data(), z.data());
+}
+
+}  // namespace lfa

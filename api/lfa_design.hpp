@@ -1,0 +1,81 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "lfa/error.hpp"
+#include "lfa/method.hpp"
+#include "lfa/operator.hpp"
+#include "lfa/stencil.hpp"
+#include "mg/options.hpp"
+#include "optimize/options.hpp"
+
+/// The C++ interface of lfa-design. All that is outside namespace `detail` keeps working in later releases.
+/// Bad input throws InputError, with the message that the command line prints.
+namespace lfa {
+namespace detail {
+struct SolverSetup;
+}
+
+struct Analysis {
+  double omega = 0;
+  double smoothing_factor = 0;    ///< per sweep
+  double convergence_factor = 0;  ///< per cycle
+  std::optional<double> convergence_norm;
+  std::optional<double> h_ellipticity;
+  Frequency worst_frequency{};
+  /// The stencil M of each sweep u += M (f - A u), with ω included. Empty unless all sweeps have that form.
+  std::vector<Stencil> sweeps;
+  std::vector<std::string> notes;
+  std::string json;  ///< as `--format json` prints it
+};
+
+Analysis analyze(const Method& method, const AnalysisOptions& options = {});
+
+struct Design {
+  /// With ω included: one stencil, or one for each sweep. Empty for a system, whose stencils are in `json`.
+  std::vector<Stencil> sweeps;
+  double smoothing_factor = 0;
+  double convergence_factor = 0;
+  bool optimal = false;  ///< or else the best found
+  std::vector<std::string> notes;
+  std::string json;  ///< serves as Method::smoother, and with `prove` as the input of check()
+};
+
+Design design(const Method& method, const DesignOptions& options = {});
+
+struct ProofCheck {
+  bool holds = false;
+  std::vector<std::string> statements;
+};
+
+ProofCheck check(const std::string& json);
+
+/// Multigrid that is set up once, and then works on the caller's arrays.
+///
+/// x runs fastest. On a Dirichlet grid an array has n + 1 points on each axis: u holds the boundary values,
+/// and those of f are not read. On a periodic grid it has n. One solver runs one call at a time.
+class Solver {
+ public:
+  Solver(const Method& method, const SolverOptions& options);
+  Solver(Solver&&) noexcept;
+  Solver& operator=(Solver&&) noexcept;
+  ~Solver();
+
+  /// The points on each axis, slowest axis first, and their product.
+  std::vector<std::size_t> shape() const;
+  std::size_t size() const;
+
+  /// Improves u, which holds the initial guess.
+  Convergence solve(std::span<const double> f, std::span<double> u);
+  /// z = B r, where B is one cycle from zero with zero boundary values.
+  void precondition(std::span<const double> r, std::span<double> z);
+
+ private:
+  std::unique_ptr<detail::SolverSetup> setup_;
+};
+
+}  // namespace lfa

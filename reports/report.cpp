@@ -1,0 +1,239 @@
+#include "reports/report.hpp"
+
+#include <algorithm>
+
+#include "lfa/fourier/factors.hpp"
+#include "lfa/model/error_operator.hpp"
+#include "lfa/support/fail.hpp"
+#include "lfa/support/parallel.hpp"
+#include "lfa/support/text.hpp"
+#include "reports/numbers.hpp"
+#include "reports/plots/figures.hpp"
+#include "reports/results.hpp"
+
+namespace lfa::detail {
+namespace {
+
+using Style = Figure::Series::Style;
+
+constexpr const char* page_style = R"(
+body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white; max-width: 68rem; margin: 2rem auto; padding: 0 1rem; }
+h2 { margin-top: 2.2rem; font-size: 1.25rem; border-bottom: 1px solid #ccc; }
+table { border-collapse: collapse; display: block; overflow-x: auto; margin: 1rem 0; font-size: 0.9rem; font-variant-numeric: tabular-nums; }
+th, td { text-align: left; padding: 0.2rem 0.9rem 0.2rem 0; border-bottom: 1px solid #e5e5e5; }
+pre { background: #f5f5f5; padding: 0.6rem; overflow-x: auto; }
+figure { display: inline-block; vertical-align: top; margin: 0.8rem 0; width: min(100%, 33rem); }
+figure.wide { width: 100%; }
+img { width: 100%; }
+figcaption { font-size: 0.8rem; text-align: center; }
+)";
+
+/// Percent-encoded, so that each picture is an image of its own, with no script and no clash of ids.
+std::string data_address(const std::string& svg) {
+  std::string address = "data:image/svg+xml,";
+  for (const char c : svg)
+    address += is_letter(c) || is_digit(c) || contains(" .,-=/:();", {&c, 1})
+                   ? std::string(1, c)
+                   : fmt::format("%{:02X}", static_cast<unsigned char>(c));
+  return address;
+}
+
+class Builder {
+ public:
+  explicit Builder(const ReportOptions& options) : options_(options) {}
+
+  void progress(const std::string& what) const {
+    if (options_.progress) options_.progress(what);
+  }
+
+  void add(const Document& part, const std::string& name) {
+    page.append(part);
+    report_.files[name + ".csv"] = csv_text(part.records);
+    report_.files[name + ".json"] = part.json + "\n";
+    for (const std::string& note : part.notes) {
+      if (std::find(report_.notes.begin(), report_.notes.end(), note) != report_.notes.end()) continue;
+      page.paragraph("Note: " + note + ".");
+      report_.notes.push_back(note);
+    }
+  }
+
+  void add(Figure figure, const std::string& suffix = "") {
+    figure.name += suffix;
+    progress("plot " + figure.name);
+    report_.files[figure.name + ".csv"] = csv_text(figure_data(figure));
+    std::string image = "<p>" + html_escaped(figure.title) + "</p>";
+    std::string links = fmt::format("<a href=\"{}.csv\">CSV</a>", figure.name);
+    if (has_gnuplot()) {
+      const std::array<std::string, 3> formats{"svg", "png", "pdf"};
+      std::array<std::string, 3> pictures;
+      parallel_for(formats.size(), [&](std::size_t i) { pictures[i] = draw(figure, formats[i]); });
+      for (std::size_t i = 0; i < formats.size(); ++i) {
+        report_.files[figure.name + "." + formats[i]] = pictures[i];
+        links += fmt::format(" · <a href=\"{}.{}\">{}</a>", figure.name, formats[i],
+                             std::array{"SVG", "PNG", "PDF"}[i]);
+      }
+      image =
+          fmt::format(R"(<img alt="{}" src="{}">)", html_escaped(figure.title), data_address(pictures[0]));
+    }
+    page.blocks.push_back({Document::Block::Kind::html,
+                           fmt::format("<figure{}>{}<figcaption>{}</figcaption></figure>\n",
+                                       figure.maps.size() > 1 ? " class=\"wide\"" : "", image, links)});
+  }
+
+  Report finish(const std::string& default_title) {
+    if (!has_gnuplot())
+      report_.notes.push_back(fmt::format("the tables and data are written, but {}", gnuplot_advice));
+    const std::string title = html_escaped(options_.title.empty() ? default_title : options_.title);
+    report_.files["index.html"] = fmt::format(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" "
+        "content=\"width=device-width\">\n"
+        "<title>{0}</title>\n<style>{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n{2}</body>\n</html>\n",
+        title, page_style, render(page, Format::html));
+    return std::move(report_);
+  }
+
+  Document page;
+
+ private:
+  const ReportOptions& options_;
+  Report report_;
+};
+
+void add_examples(Builder& report) {
+  report.page.heading("The three examples");
+  report.page.paragraph(
+      "Measured residuals from a random start, at N = 256 in 2D and 64 in 3D, with their mean rates. The "
+      "dashed slopes are the computed "
+      "two-grid factors. The first cycles are faster than the asymptotic rate, and a V-cycle can be slower "
+      "than two grids.");
+  for (int example = 1; example <= 3; ++example)
+    for (const std::string cycle : {"W", "V"}) {
+      const int post = cycle == "V" ? 1 : 0;
+      Figure figure = history_figure(fmt::format("example{}-{}", example, lowercase(cycle)),
+                                     fmt::format("Example {}, {}(1,{})", example, cycle, post));
+      for (const char* smoother :
+           example < 3 ? std::array{"jacobi", "m5", "m9"} : std::array{"jacobi", "m7", "m27"}) {
+        const SolveResult run = solve_problem({.op = example < 3 ? "laplace2d" : "laplace3d",
+                                               .smoother = smoother,
+                                               .pre = 1,
+                                               .post = post,
+                                               .cycle = cycle},
+                                              {}, {example});
+        add_history(figure, smoother, run.convergence, run.setup.two_grid_factor());
+      }
+      report.add(figure);
+    }
+}
+
+void add_rates(Builder& report) {
+  report.page.heading("Predicted beside measured rates");
+  report.page.paragraph("Two grids, one sweep, Dirichlet boundaries, N = 128 in 2D and 32 in 3D.");
+  Table table{{"smoother", "operator", "predicted (computed)", "measured (asymptotic)"}, {}};
+  Figure figure{"rates",
+                "Two-grid rates with one sweep",
+                "smoother",
+                "rate",
+                {{"predicted", Style::marks, 1}, {"measured", Style::points}}};
+  for (const char* op : {"laplace2d", "laplace3d"})
+    for (const std::string smoother :
+         op[7] == '2' ? std::array{"jacobi", "m5", "m9", "m13"} : std::array{"jacobi", "m7", "m19", "m27"}) {
+      report.progress("measuring " + smoother);
+      const VerifyResult result = verify_method({.op = op, .smoother = smoother, .pre = 1, .post = 0}, {}, 1);
+      table.rows.push_back({smoother, op, fixed(result.predicted, 4), fixed(result.measured.rate, 4)});
+      const auto place = static_cast<double>(figure.categories.size());
+      figure.categories.push_back(smoother == "jacobi" ? fmt::format("Jacobi {}D", op[7]) : smoother);
+      figure.series[0].points.push_back({place, result.predicted});
+      figure.series[1].points.push_back({place, result.measured.rate});
+    }
+  report.page.table(table);
+  report.add(figure);
+}
+
+Report paper_report(const ReportOptions& options) {
+  Builder report(options);
+  report.page.paragraph(
+      "Y. He, J. Liu and X.-S. Wang, Optimized sparse approximate inverse smoothers for solving Laplacian "
+      "linear systems: "
+      "its results recomputed, and the 19- and 27-point cases that it leaves open.");
+  report.add(describe(paper_tables()), "tables");
+  add_examples(report);
+  add_rates(report);
+  for (const std::string pattern : {"19", "27"}) {
+    const DesignResult design = design_method({.op = "laplace3d"}, {.pattern = pattern, .prove = true});
+    report.add(describe(design), "m" + pattern);
+    report.add(smoothing_figure(design.hierarchy.levels[0]), "-m" + pattern);
+    report.add(equioscillation_figure(design.hierarchy.levels[0], design.stencils.sweeps[0].scalar()),
+               "-m" + pattern);
+  }
+  return report.finish("Optimal smoothers for the Laplacian");
+}
+
+/// A part that does not apply to the method says why, and the rest of the report goes on.
+void add_if_possible(Builder& report, const std::string& heading, const std::function<void()>& part) {
+  report.progress(heading);
+  try {
+    part();
+  } catch (const InputError& error) {
+    report.page.heading(heading);
+    report.page.paragraph(fmt::format("Left out: {}.", error.what()));
+  }
+}
+
+}  // namespace
+
+Report make_report(const Method& given, const ReportOptions& options) {
+  if (given.op.empty() && given.file.empty()) {
+    if (!given.smoother.empty() || !options.pattern.empty())
+      fail("--operator is missing; without one, the report is about the paper and takes no method");
+    return paper_report(options);
+  }
+  Builder report(options);
+  Method method = given;
+  const Problem problem = read_problem(method);
+  const SystemStencil op = finest_operator(problem);
+  report.page.heading("Operator");
+  add_system(report.page, "A", op, problem.grid.fields);
+  if (!options.pattern.empty() || (problem.method.smoother.empty() && op.is_scalar())) {
+    Method undecided = method;
+    undecided.omega.clear();
+    const Document design = describe(design_method(undecided, {.pattern = options.pattern}));
+    report.add(design, "design");
+    method.smoother = design.json;
+  }
+  const AnalysisResult analysis = analyze_method(method);
+  const Hierarchy& hierarchy = analysis.method.hierarchy;
+  report.add(describe(analysis), "analysis");
+  if (analysis.method.stencil && !given.smoother.empty())
+    add_stencil(report.page, "M, without ω,", *analysis.method.stencil);
+  report.add(smoothing_figure(hierarchy.levels[0]));
+  report.add(cycle_figure(hierarchy));
+  report.add(weight_figure(hierarchy, analysis.method.omega));
+  report.add(spectrum_figure(hierarchy));
+  if (analysis.method.stencil)
+    report.add(equioscillation_figure(
+        hierarchy.levels[0], Rational::from_double(analysis.method.omega) * *analysis.method.stencil));
+
+  Method solved = method;
+  solved.h.clear();
+  add_if_possible(report, "Measured convergence", [&] {
+    const VerifyResult verified = verify_method(solved, {options.n}, 1);
+    const SolveResult run = solve_problem(solved, {verified.setup.options.n}, {});
+    Figure history = history_figure("residuals", fmt::format("{}-cycles on {} grids, from a random start",
+                                                             problem.method.cycle, run.setup.levels));
+    add_history(history, "measured", run.convergence, run.setup.two_grid_factor());
+    report.add(describe(verified), "verify");
+    report.add(rate_figure(verified));
+    report.add(history);
+  });
+  add_if_possible(report, "Factor against cost", [&] {
+    Method open = given;
+    open.smoother = open.post_smoother = open.omega = "";
+    const ExploreResult explored = explore_methods(open, {false, options.n, options.progress});
+    if (explored.interrupted) throw Interrupted{};
+    report.add(describe(explored), "explore");
+    if (!explored.candidates.empty()) report.add(cost_figure(explored));
+  });
+  return report.finish("Local Fourier analysis of " + excerpt(given.file.empty() ? given.op : given.file));
+}
+
+}  // namespace lfa::detail

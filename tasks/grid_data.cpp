@@ -1,0 +1,199 @@
+#include "tasks/grid_data.hpp"
+
+#include <muParser.h>
+#include <omp.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <filesystem>
+
+#include "lfa/input/decode.hpp"
+#include "lfa/input/npy.hpp"
+#include "lfa/support/fail.hpp"
+#include "lfa/support/files.hpp"
+#include "lfa/support/parallel.hpp"
+#include "lfa/support/text.hpp"
+#include "tasks/solver_setup.hpp"
+
+namespace lfa::detail {
+namespace {
+
+double mesh_size(const Shape& shape) {
+  return 1.0 / std::max({shape.intervals[0], shape.intervals[1], shape.intervals[2]});
+}
+
+struct Formula {
+  std::array<double, 3> position{};
+  mu::Parser parser;
+};
+
+RowSource formula_source(const std::string& option, const std::string& text, const Shape& shape,
+                         const Variables& variables) {
+  if (text.size() > limits::expression_length)
+    fail("{}: longer than the limit of {} characters", option, limits::expression_length);
+  // A parser holds its variables, so each thread has its own.
+  const auto formulas = std::make_shared<std::vector<Formula>>(thread_count());
+  try {
+    for (Formula& formula : *formulas) {
+      for (int axis = 0; axis < shape.dimension; ++axis)
+        formula.parser.DefineVar(std::string(1, "xyz"[axis]), &formula.position[axis]);
+      formula.parser.DefineConst("pi", pi);
+      formula.parser.DefineConst("h", mesh_size(shape));
+      for (const auto& [name, value] : variables) formula.parser.DefineConst(name, value.to_double());
+      formula.parser.SetExpr(replace_all(plain_symbols(text), "**", "^"));
+      formula.parser.Eval();
+      if (formula.parser.GetNumResults() != 1)
+        fail("{}: '{}' has a comma; write decimal points", option, excerpt(text));
+    }
+  } catch (const mu::Parser::exception_type& error) {
+    fail("{}: cannot read '{}' as a formula in {}: {}", option, excerpt(text),
+         std::string("x, y, z").substr(0, 3 * shape.dimension - 2), error.GetMsg());
+  }
+  return [formulas, shape, h = mesh_size(shape)](int j, int k, int begin, int end, double* row) {
+    Formula& formula = (*formulas)[omp_get_thread_num() % formulas->size()];
+    const Offset own = streamed({0, j, k}, shape.dimension);
+    for (int x = begin; x < end; ++x) {
+      formula.position = {x * h, own[1] * h, own[2] * h};
+      row[x] = formula.parser.Eval();
+    }
+  };
+}
+
+RowSource array_source(const std::string& path, const Shape& shape, Points needed) {
+  const std::size_t most_bytes = sizeof(double) * shape.size() + limits::file_bytes;
+  require_memory(4.0 * sizeof(double) * shape.unknowns(), "reading " + path);
+  const std::string bytes = read_file(path, most_bytes);
+  const auto array = std::make_shared<const Array>(at_place(path, [&] { return parse_npy(bytes); }));
+  const std::vector<std::size_t> whole = array_shape(shape);
+  std::vector<std::size_t> inner = whole;
+  for (std::size_t& size : inner) size -= shape.periodic ? 0 : 2;
+  const bool inner_allowed = needed == Points::unknowns && !shape.periodic;
+  if (array->shape != whole && !(inner_allowed && array->shape == inner))
+    fail("{}: the array has shape {}, but the grid needs {}{}", path, shape_text(array->shape),
+         shape_text(whole), inner_allowed ? ", or " + shape_text(inner) + " without the boundary" : "");
+  const bool has_boundary = array->shape == whole;
+  return [array, shape, has_boundary](int j, int k, int begin, int end, double* row) {
+    const std::ptrdiff_t start =
+        has_boundary ? shape.index({0, j, k})
+                     : ((k - shape.first(2) + 0L) * (shape.end(1) - shape.first(1)) + j - shape.first(1)) *
+                               (shape.end(0) - 1) -
+                           1;
+    for (int x = begin; x < end; ++x) row[x] = array->values[start + x];
+  };
+}
+
+/// Each example is ±Π g(x_i). Returns g and -g'' at the grid points of an axis.
+std::array<std::vector<double>, 2> example_profile(int example, const Shape& shape, int axis) {
+  if (shape.intervals[axis] == 0) return {{{1.0}, {0.0}}};
+  std::array<std::vector<double>, 2> profile;
+  for (int i = 0; i < shape.points(axis); ++i) {
+    const double x = i * mesh_size(shape);
+    const double sign = example == 1 && axis != 0 ? -1 : 1;
+    const std::array<std::array<double, 2>, 3> choices{{{x * x * (1 - x * x), 12 * x * x - 2},
+                                                        {i == 0 ? 0 : x * std::log(x), i == 0 ? 0 : -1 / x},
+                                                        {std::sin(pi * x), pi * pi * std::sin(pi * x)}}};
+    for (int part = 0; part < 2; ++part) profile[part].push_back(sign * choices[example - 1][part]);
+  }
+  return profile;
+}
+
+RowSource example_source(int example, const Shape& shape, double of_solution, double of_laplacian) {
+  return [=, x = example_profile(example, shape, 0), y = example_profile(example, shape, 1),
+          z = example_profile(example, shape, 2)](int j, int k, int begin, int end, double* row) {
+    const double across = y[0][j] * z[0][k];
+    const double plain = of_solution * across + of_laplacian * (y[1][j] * z[0][k] + y[0][j] * z[1][k]);
+    for (int i = begin; i < end; ++i) row[i] = plain * x[0][i] + of_laplacian * across * x[1][i];
+  };
+}
+
+}  // namespace
+
+RowSource read_grid_data(const std::string& option, const std::string& text, const Shape& shape,
+                         const Variables& variables, Points needed) {
+  const RowSource source = lowercase(text).ends_with(".npy") ? array_source(text, shape, needed)
+                                                             : formula_source(option, text, shape, variables);
+  return [=](int j, int k, int begin, int end, double* row) {
+    source(j, k, begin, end, row);
+    for (int x = begin; x < end; ++x)
+      if (!std::isfinite(row[x]))
+        fail("{} '{}' is {} at grid point {}, counted in x, y, z with h = {}", option, excerpt(text),
+             std::isnan(row[x]) ? "NaN" : "infinite", point_text(shape, {x, j, k}), mesh_size(shape));
+  };
+}
+
+RowSource example_solution(int example, const Shape& shape) { return example_source(example, shape, 1, 0); }
+RowSource example_right_side(int example, const Shape& shape, int sign) {
+  return example_source(example, shape, 0, sign);
+}
+
+void fill(const Shape& shape, Points points, const RowSource& source, double* values) {
+  parallel_for(shape.points(2), [&](std::size_t plane) {
+    const int k = static_cast<int>(plane);
+    for (int j = 0; j < shape.points(1); ++j) {
+      double* row = values + shape.index({0, j, k});
+      const bool inside = shape.is_unknown({shape.first(0), j, k});
+      if (inside && points != Points::boundary) source(j, k, shape.first(0), shape.end(0), row);
+      if (points == Points::unknowns) continue;
+      source(j, k, 0, inside ? shape.first(0) : shape.end(0), row);
+      source(j, k, shape.end(0), shape.points(0), row);
+    }
+  });
+}
+
+std::pair<double, double> difference_range(const Shape& shape, const RowSource& source,
+                                           const double* values) {
+  std::vector<double> least(shape.end(2) - shape.first(2), HUGE_VAL);
+  std::vector<double> largest(least.size(), -HUGE_VAL);
+  parallel_for(least.size(), [&](std::size_t plane) {
+    const int k = shape.first(2) + static_cast<int>(plane);
+    std::vector<double> row(shape.points(0));
+    double low = HUGE_VAL;
+    double high = -HUGE_VAL;
+    for (int j = shape.first(1); j < shape.end(1); ++j) {
+      source(j, k, shape.first(0), shape.end(0), row.data());
+      const double* own = values + shape.index({0, j, k});
+      for (int x = shape.first(0); x < shape.end(0); ++x) {
+        low = std::min(low, own[x] - row[x]);
+        high = std::max(high, own[x] - row[x]);
+      }
+    }
+    least[plane] = low;
+    largest[plane] = high;
+  });
+  return {*std::min_element(least.begin(), least.end()), *std::max_element(largest.begin(), largest.end())};
+}
+
+void require_solution_format(const std::string& path) {
+  if (!lowercase(path).ends_with(".npy") && !lowercase(path).ends_with(".vti"))
+    fail("--solution '{}' must end in .npy or .vti", path);
+}
+
+void write_solution(const std::string& path, const Shape& shape, const double* values) {
+  const std::string_view bytes(reinterpret_cast<const char*>(values), sizeof(double) * shape.size());
+  write_file(path, [&](const ByteSink& write) {
+    if (lowercase(path).ends_with(".npy")) {
+      write(npy_header(array_shape(shape)));
+      return write(bytes);
+    }
+    const Offset last =
+        streamed({shape.points(0) - 1, shape.points(1) - 1, shape.points(2) - 1}, shape.dimension);
+    write(fmt::format(R"(<?xml version="1.0"?>
+<VTKFile type="ImageData" version="1.0" byte_order="{0}" header_type="UInt64">
+<ImageData WholeExtent="0 {1} 0 {2} 0 {3}" Origin="0 0 0" Spacing="{4} {4} {4}">
+<Piece Extent="0 {1} 0 {2} 0 {3}">
+<PointData Scalars="u"><DataArray type="Float64" Name="u" format="appended" offset="0"/></PointData>
+</Piece>
+</ImageData>
+<AppendedData encoding="raw">
+_)",
+                      std::endian::native == std::endian::little ? "LittleEndian" : "BigEndian", last[0],
+                      last[1], last[2], mesh_size(shape)));
+    const auto length = std::bit_cast<std::array<char, 8>>(static_cast<std::uint64_t>(bytes.size()));
+    write({length.data(), length.size()});
+    write(bytes);
+    write("\n</AppendedData>\n</VTKFile>\n");
+  });
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "lfa/input/expression.hpp"
+#include "mg/shape.hpp"
+
+namespace lfa::detail {
+
+enum class Points { unknowns, boundary, all };
+
+/// Writes the values of row (j, k) at begin ≤ x < end to row[x]. Safe to call from several threads.
+using RowSource = std::function<void(int j, int k, int begin, int end, double* row)>;
+
+/// From a formula in x, y, z, or a .npy file. A value that is not finite fails with its place when it is
+/// read.
+RowSource read_grid_data(const std::string& option, const std::string& text, const Shape& shape,
+                         const Variables& variables, Points needed);
+
+/// The paper's examples 1 to 3: the solution u, or -Δu times `sign`.
+RowSource example_solution(int example, const Shape& shape);
+RowSource example_right_side(int example, const Shape& shape, int sign);
+
+void fill(const Shape& shape, Points points, const RowSource& source, double* values);
+/// The least and the largest of values - source on the unknowns.
+std::pair<double, double> difference_range(const Shape& shape, const RowSource& source, const double* values);
+
+/// As .npy or .vti, by the ending of the name.
+void write_solution(const std::string& path, const Shape& shape, const double* values);
+void require_solution_format(const std::string& path);
+
+}  // namespace lfa::detail

@@ -1,0 +1,84 @@
+#include "tasks/solver_setup.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lfa/fourier/factors.hpp"
+#include "lfa/support/fail.hpp"
+#include "lfa/support/text.hpp"
+#include "optimize/analysis.hpp"
+
+namespace lfa::detail {
+
+bool SolverSetup::singular() const {
+  return options.periodic && row_sum(method.hierarchy.levels[0].op.scalar()).is_zero();
+}
+
+double SolverSetup::two_grid_factor() const {
+  Hierarchy two = method.hierarchy;
+  two.levels.resize(2);
+  return highest(cycle_landscape(two), {}).value;
+}
+
+Convergence SolverSetup::solve(const double* f, double* u) const {
+  if (singular()) {
+    double largest = 0;
+    for (std::size_t i = 0; i < grids[0].size(); ++i) largest = std::max(largest, std::abs(f[i]));
+    if (const double mean = mean_value(grids[0], f); std::abs(mean) > 1e-11 * largest)
+      fail(
+          "this periodic problem has no solution: the operator's row sum is zero, so the right-hand side "
+          "needs mean zero, not {:.3g}",
+          mean);
+  }
+  return iterate(*multigrid, options, f, u);
+}
+
+SolverSetup set_up_solver(Method method, const SolverOptions& options, int caller_arrays) {
+  if (!method.h.empty()) fail("the solver's mesh size is 1/N; drop --h");
+  if (!(options.tolerance >= 0 && options.tolerance < 1)) fail("--tol must be at least 0 and below 1");
+  require_range("--max-iterations", options.max_iterations, 1, 1000000);
+  const Problem unscaled = read_problem(method);
+  const int dimension = scalar_operator(unscaled, "the solver").dimension();
+  const Offset intervals =
+      times(read_sizes("--n", options.n, dimension, 2, 1 << 28), on_axes(dimension, 1, 0));
+  method.h = fmt::format("1/{}", *std::max_element(intervals.begin(), intervals.end()));
+  if (method.smoother.empty() && unscaled.method.smoother.empty()) method.smoother = "optimal";
+
+  const Shape finest{dimension, streamed(intervals, dimension), options.periodic};
+  const std::string what = fmt::format("a grid of {} intervals", sizes_text(intervals, dimension));
+  const double array_bytes =
+      sizeof(double) * finest.unknowns() * (caller_arrays + (options.conjugate_gradients ? 3 : 0));
+  // The least that any method needs, so that a hopeless size is refused before anything else.
+  require_memory(array_bytes + 2.0 * sizeof(double) * finest.unknowns() / volume(unscaled.coarsening), what);
+
+  SolverSetup setup{with_tuned_parameters(read_problem(method)), options};
+  const Problem& problem = setup.problem;
+  if (!options.periodic && (problem.interpolation.cell_centred || problem.restriction.cell_centred ||
+                            problem.positions[0] != Offset{}))
+    fail("the Dirichlet grid is vertex-centred, so cell-centred transfers need --bc periodic");
+  setup.grids = grid_sequence(finest, problem.coarsening);
+  const int available = static_cast<int>(setup.grids.size());
+  setup.levels = problem.method.levels.value_or(available);
+  if (setup.levels > available) fail("--levels {}: {} gives only {} grids", setup.levels, what, available);
+  // A coarse grid that is cheap to factorise ends the hierarchy; a larger one is solved by further cycles.
+  if (const Shape& last = setup.grids[setup.levels - 1]; fits_direct_solver(last))
+    setup.grids.resize(setup.levels);
+  setup.method = tune(problem, static_cast<int>(setup.grids.size()), false);
+  if (options.conjugate_gradients)
+    if (const auto reason = asymmetry(setup.method.hierarchy, options.periodic))
+      fail("--krylov cg needs a symmetric method, but {}", *reason);
+  require_memory(array_bytes + Multigrid::bytes_needed(setup.method.hierarchy, setup.grids), what);
+  setup.multigrid = std::make_shared<Multigrid>(setup.method.hierarchy, setup.grids, setup.levels - 1);
+  setup.notes = problem.notes;
+  setup.notes.insert(setup.notes.end(), setup.method.notes.begin(), setup.method.notes.end());
+  return setup;
+}
+
+std::vector<std::size_t> array_shape(const Shape& shape) {
+  std::vector<std::size_t> sizes;
+  for (int axis = 2; axis >= 0; --axis)
+    if (shape.intervals[axis] > 0) sizes.push_back(shape.points(axis));
+  return sizes;
+}
+
+}  // namespace lfa::detail

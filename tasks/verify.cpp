@@ -1,0 +1,70 @@
+#include "tasks/verify.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lfa/fourier/factors.hpp"
+#include "lfa/support/fail.hpp"
+#include "tasks/solve.hpp"
+
+namespace lfa::detail {
+namespace {
+
+constexpr int cheap_symbol_rows = 64;
+
+std::string likely_reason(const VerifyResult& result) {
+  const SolverSetup& setup = result.setup;
+  const bool slower = result.measured.rate > result.predicted;
+  if (slower && result.predicted_levels < setup.levels)
+    return fmt::format(
+        "a {}-cycle on {} grids is judged by {}, which takes the rest as solved exactly; compare with "
+        "--levels {}{}",
+        setup.problem.method.cycle, setup.levels, result.predicted_levels, result.predicted_levels,
+        setup.options.periodic ? "" : ", and with --bc periodic to rule out boundary effects");
+  if (setup.options.periodic)
+    return result.sampling.samples == 0
+               ? "the prediction is the supremum over all frequencies, and this grid holds only some of them"
+               : "modes that alias with θ = 0 are left out of the prediction, or the rate had not settled; "
+                 "try a larger --n";
+  if (!slower)
+    return "boundary effects: the Dirichlet grid holds fewer modes than the analysis covers, and lets errors "
+           "leave through its boundary; "
+           "compare with --bc periodic";
+  return "boundary effects: near a Dirichlet boundary the method differs from its stencils, and the slowest "
+         "mode lives there; compare with --bc periodic";
+}
+
+}  // namespace
+
+VerifyResult verify_method(Method method, SolverOptions options, std::uint64_t seed) {
+  const Problem problem = read_problem(method);
+  if (options.n.empty()) options.n = default_size(problem, {1024, 128, 32});
+  if (!problem.method.levels && method.cycle.empty() && problem.cycle == Cycle::v) method.levels = 2;
+  if (method.levels) require_symbol_fits(read_problem(method));
+  VerifyResult result{set_up_solver(method, options, 2)};
+  const SolverSetup& setup = result.setup;
+
+  Hierarchy analysed = setup.method.hierarchy;
+  result.predicted_levels = setup.levels;
+  while (!setup.problem.method.levels && result.predicted_levels > 2 &&
+         std::pow(volume(problem.coarsening), result.predicted_levels - 1) > cheap_symbol_rows)
+    --result.predicted_levels;
+  analysed.levels.resize(result.predicted_levels);
+  const Landscape landscape = cycle_landscape(analysed);
+  const Shape& shape = setup.grids[0];
+  const int n = shape.intervals[0];
+  // A periodic cube holds exactly the sampled frequencies.
+  if (options.periodic && streamed(shape.intervals, shape.dimension) == on_axes(shape.dimension, n, 0) &&
+      index_in(landscape.period, {n, n, n}) == 0)
+    result.sampling.samples = n;
+  result.predicted = highest(landscape, result.sampling).value;
+
+  result.tolerance = (result.sampling.samples != 0 && result.predicted_levels == setup.levels ? 0.002 : 0.01);
+  result.measured = asymptotic_rate(*setup.multigrid, setup.singular(), seed, result.tolerance / 6, options);
+  result.agrees = std::abs(result.measured.rate - result.predicted) <=
+                  result.tolerance * std::clamp(result.predicted, 1.0, 1e6);
+  if (!result.agrees) result.reason = likely_reason(result);
+  return result;
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+
+#include "tasks/solver_setup.hpp"
+
+namespace lfa::detail {
+
+struct VerifyResult {
+  SolverSetup setup;
+  double predicted = 0;
+  int predicted_levels = 2;
+  Sampling sampling;
+  MeasuredRate measured;
+  double tolerance = 0;
+  bool agrees = false;
+  std::string reason;  // the likely one, if they do not agree
+};
+
+/// Two grids by default. With `levels`, that many in both the solver and the analysis. With only `cycle`, the
+/// solver uses all its grids, and the analysis as many as stay cheap.
+VerifyResult verify_method(Method method, SolverOptions options, std::uint64_t seed);
+
+}  // namespace lfa::detail
