@@ -10,6 +10,7 @@
 #include "lfa/support/parallel.hpp"
 #include "lfa/support/text.hpp"
 #include "optimize/design/designed_smoothers.hpp"
+#include "optimize/proof/named_check.hpp"
 #include "reports/export.hpp"
 #include "reports/plots/figures.hpp"
 #include "reports/report.hpp"
@@ -143,8 +144,8 @@ class Command {
     const std::string path = text("file");
     if (path.empty()) fail("check needs a FILE that --prove wrote");
     outcome_.document =
-        describe(path.starts_with('{') ? check_proof(path, "the proof")
-                                       : check_proof(read_file(path), path == "-" ? "stdin" : path));
+        describe(path.starts_with('{') ? check_named_proof(path, "the proof")
+                                       : check_named_proof(read_file(path), path == "-" ? "stdin" : path));
   }
 
   void explore() {

@@ -4,6 +4,7 @@
 
 #include "lfa/model/error_operator.hpp"
 #include "lfa/support/fail.hpp"
+#include "optimize/proof/named_check.hpp"
 #include "reports/results.hpp"
 
 namespace lfa {
@@ -47,7 +48,7 @@ Design design(const Method& method, const DesignOptions& options) {
 }
 
 ProofCheck check(const std::string& json) {
-  const detail::Verdict verdict = detail::check_proof(json, "the proof");
+  const detail::Verdict verdict = detail::check_named_proof(json, "the proof");
   return {verdict.holds, verdict.statements};
 }
 

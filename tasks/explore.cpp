@@ -35,7 +35,7 @@ std::vector<SmootherChoice> smoother_choices(int dimension) {
       {{"3", "5"}, {"5", "9", "13", "21", "25"}, {"7", "15", "19", "27"}}}[dimension - 1];
   for (const std::string& pattern : patterns) choices.push_back({"optimal:pattern=" + pattern});
   choices.insert(choices.end(), {{"red-black"},
-                                 {"red-black", "opt-two-grid", 3, false},
+                                 {"red-black", "opt-two-grid", 4, false},
                                  {"multicolor", "", 2, false},
                                  {"gs", "", 2, false},
                                  {"symmetric-gs", "", 2, false},
@@ -75,7 +75,9 @@ std::vector<Method> candidate_methods(const Method& base, const Problem& problem
         if ((sweeps.size() > 1 && pre + post > choice.most_sweeps) ||
             (coarsening != coarsenings[0] && !choice.any_coarsening))
           continue;
-        if (aggressive && sweeps.size() > 1 && pre != post) continue;
+        if (sweeps.size() > 1 &&
+            ((aggressive && pre != post) || (choice.name.ends_with("distinct") && pre + post == 1)))
+          continue;
         Method& method = methods.emplace_back(base);
         method.smoother = choice.name;
         method.omega = choice.omega;

@@ -1,5 +1,6 @@
 #include "lfa/gallery/operators.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "lfa/support/fail.hpp"
@@ -111,6 +112,12 @@ const std::vector<NamedOperator>& named_operators() {
       {"upwind2d", 2, "eps=1,bx=1,by=1", "-eps Δ + bx u_x + by u_y, first-order upwind", upwind},
       {"biharmonic2d", 2, "", "Δ², 13 points", biharmonic}};
   return operators;
+}
+
+bool is_named_operator(const std::string& text) {
+  return std::any_of(named_operators().begin(), named_operators().end(), [&](const NamedOperator& entry) {
+    return same_name(entry.name, text.substr(0, text.find(':')));
+  });
 }
 
 bool is_mesh_name(const std::string& name) {

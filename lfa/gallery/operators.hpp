@@ -37,6 +37,8 @@ struct NamedOperator {
   Stencil (*build)(int dimension, const Mesh&, const Variables&);
 };
 const std::vector<NamedOperator>& named_operators();
+/// True for a gallery name, with or without parameters.
+bool is_named_operator(const std::string& text);
 
 /// Reads a name, an inline stencil or a file. Of `method`, only `parameters` and `snap` are used.
 Discretization read_discretization(const std::string& option, const std::string& value, const Method& method);

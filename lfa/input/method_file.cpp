@@ -235,8 +235,7 @@ class Reader {
   Builder read_entry(const toml::node& node, const Offset& half_shift) {
     if (node.is_table()) return read_periodic(*node.as_table(), half_shift);
     const std::string written = text(node);
-    for (const NamedOperator& entry : named_operators())
-      if (same_name(entry.name, written.substr(0, written.find(':')))) return read_gallery(node);
+    if (is_named_operator(written)) return read_gallery(node);
     if (!contains(written, "[") && !contains(written, "\\")) return read_formula(node, true);
     return [stencil = read_stencil(node, half_shift)](const FormulaScope& scope, const Grid& grid) {
       return Operator(stencil.evaluate(scope.variables), {grid.dimension, grid.spacing});

@@ -141,6 +141,10 @@ class FileCheck {
               fmt::format("\"{}\" lies outside the proved bounds", key));
     };
     require_near("operator", with_surds(claim_.op), 1);
+    for (const Json& entry : file_["operator"])
+      require(read_exact(member(entry, "exact")) ==
+                  claim_.op.at(read_offset(entry["offset"], claim_.op.dimension())),
+              "\"operator\" differs from the one in the proof");
     require_near(claim_.whole_pattern ? "stencil" : "smoother",
                  claim_.whole_pattern ? proved_.stencil : with_surds(claim_.family), 1);
     if (claim_.whole_pattern && file_.contains("integer_stencil"))

@@ -79,8 +79,7 @@ void take_operator_from_design(Method& method) {
   const std::optional<DesignFile> file =
       source.choice ? std::nullopt : read_design_file(source.bytes, source.origin);
   if (!file || !file->op.is_scalar()) return;
-  for (const NamedOperator& entry : named_operators()) {
-    if (!same_name(entry.name, file->operator_text.substr(0, file->operator_text.find(':')))) continue;
+  if (is_named_operator(file->operator_text)) {
     // A name keeps the dependence on h, but only if it still gives the stored stencil.
     const Problem named = read_problem({.op = file->operator_text, .h = file->h.to_string()});
     if (named.ranges.empty() && finest_operator(named) == file->op) method.op = file->operator_text;

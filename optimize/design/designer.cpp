@@ -1,6 +1,7 @@
 #include "optimize/design/designer.hpp"
 
 #include <cmath>
+#include <tuple>
 
 #include "lfa/support/fail.hpp"
 #include "lfa/support/text.hpp"

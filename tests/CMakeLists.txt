@@ -1,0 +1,29 @@
+add_library(fuzz-target OBJECT fuzz/readers.cpp)
+lfa_configure(fuzz-target)
+target_link_libraries(fuzz-target PRIVATE lfa_optimize)
+
+if(LFA_BUILD_FUZZER)
+  add_executable(fuzz-readers)
+  target_link_libraries(fuzz-readers PRIVATE fuzz-target lfa_optimize -fsanitize=fuzzer,address,undefined)
+  return()
+endif()
+
+find_package(Catch2 REQUIRED)
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp */*_test.cpp)
+add_executable(unit-tests ${sources})
+lfa_configure(unit-tests)
+lfa_precompile_headers(unit-tests support/catch.hpp)
+target_compile_definitions(unit-tests PRIVATE LFA_SOURCE="${PROJECT_SOURCE_DIR}")
+target_link_libraries(unit-tests PRIVATE fuzz-target lfa_api Catch2::Catch2WithMain)
+foreach(part lfa optimize mg tasks fuzz)
+  add_test(NAME ${part} COMMAND unit-tests [${part}])
+endforeach()
+
+# These run the programs as a user would.
+if(LFA_BUILD_PYTHON AND LFA_BUILD_CLI)
+  foreach(part cli reports docs install python)
+    add_test(NAME ${part} COMMAND ${Python_EXECUTABLE} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/${part})
+    set_tests_properties(${part} PROPERTIES ENVIRONMENT
+                         "LFA_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python")
+  endforeach()
+endif()

@@ -1,0 +1,42 @@
+// Feeds the same bytes to every reader. Anything but a result or an InputError is a finding.
+#include <cstdint>
+
+#include "lfa/error.hpp"
+#include "lfa/input/method_file.hpp"
+#include "lfa/input/npy.hpp"
+#include "lfa/support/text.hpp"
+#include "optimize/check/theorem.hpp"
+#include "optimize/design/design_file.hpp"
+
+namespace {
+
+template <class Read>
+void attempt(const Read& read) {
+  try {
+    read();
+  } catch (const lfa::InputError&) {
+  }
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace lfa::detail;
+  const std::string bytes(reinterpret_cast<const char*>(data), size);
+  attempt([&] {
+    StencilText text = parse_stencil(bytes, "fuzz");
+    sums_to_zero_within_digits(text);
+    snap_to_fractions(text);
+    text.evaluate({{"h", 1}});
+  });
+  attempt([&] { parse_npy(bytes); });
+  attempt([&] { parse_choice(bytes); });
+  attempt([&] { read_design_file(bytes, "fuzz"); });
+  attempt([&] { check_proof(bytes, "fuzz", 2000000); });
+  attempt([&] {
+    Problem problem;
+    read_method_text(bytes, "fuzz", problem);
+    problem.discretization.at({1, 1, 1}, problem.discretization.defaults);
+  });
+  return 0;
+}

@@ -1,0 +1,133 @@
+#include <algorithm>
+
+#include "lfa/support/parallel.hpp"
+#include "tasks/solver_setup.hpp"
+#include "tests/support/catch.hpp"
+#include "tests/support/methods.hpp"
+#include "tests/support/real_space.hpp"
+
+namespace lfa::detail {
+namespace {
+
+using Path = Multigrid::Path;
+
+/// The iterate after some cycles on random data.
+std::vector<double> iterate_of(const SolverSetup& setup, Path path, int cycles, bool fused_across_cycles) {
+  const Shape& shape = setup.grids[0];
+  std::vector<double> f(shape.size());
+  std::vector<double> u(shape.size(), 0.25);
+  fill_random(shape, 1, f.data());
+  fill_random(shape, 2, u.data());
+  Multigrid multigrid(setup.method.hierarchy, setup.grids, setup.grids.size() - 1, path);
+  multigrid.residual_norm(f.data(), u.data());
+  double norm = 0;
+  for (int k = 1; k <= cycles; ++k)
+    norm = multigrid.cycle(f.data(), u.data(), fused_across_cycles && k < cycles);
+  CHECK_NEAR(norm / multigrid.residual_norm(f.data(), u.data()), 1, 1e-9);
+  return u;
+}
+
+double largest_difference(const std::vector<double>& a, const std::vector<double>& b) {
+  double largest = 0;
+  for (std::size_t i = 0; i < a.size(); ++i)
+    largest = std::abs(a[i] - b[i]) <= largest ? largest : std::abs(a[i] - b[i]);
+  return largest;
+}
+
+void check_against_matrix(const std::string& options, int n) {
+  INFO(options);
+  const SolverSetup setup = set_up_solver(method_of(options), {std::to_string(n)}, 0);
+  const Shape& shape = setup.grids[0];
+  const std::vector<double> f(shape.size());
+  std::vector<double> u(shape.size());
+  fill_random(shape, 3, u.data());
+  const auto unknowns = [&] {
+    Vector values;
+    for (std::size_t i = 0; i < u.size(); ++i)
+      if (shape.is_unknown(shape.point(i))) values.emplace_back(u[i]);
+    return values;
+  };
+  const Vector expected =
+      image_of(iteration_matrix(setup.method.hierarchy, n, Boundary::dirichlet), unknowns());
+  Multigrid multigrid(setup.method.hierarchy, setup.grids, setup.grids.size() - 1, Path::general);
+  multigrid.cycle(f.data(), u.data());
+  const Vector found = unknowns();
+  double difference = 0;
+  for (std::size_t i = 0; i < found.size(); ++i) difference += std::abs(found[i] - expected[i]);
+  CHECK(difference < 1e-9);
+}
+
+TEST_CASE("a cycle of the general path is its dense iteration matrix", "[mg]") {
+  for (const NamedSmoother& smoother : named_smoothers()) {
+    const bool in_3d = smoother.name == "m7" || smoother.name == "m19" || smoother.name == "m27";
+    check_against_matrix((in_3d ? "laplace3d" : "[-1 -2 0; -5 14 -1; -1 -3 -1]") +
+                             (" --omega 0.6 --smoother " + smoother.name),
+                         in_3d ? 6 : 12);
+  }
+  for (const std::string smoother :
+       {"red-black", "gs", "zebra:axis=y", "line-gs:axis=z", "ilu0", "multicolor", "red-black-block:size=2"})
+    check_against_matrix("anisotropic3d --smoother " + smoother, 6);
+  for (const std::string more :
+       {"--cycle W", "--cycle F", "--coarsening 3", "--coarsening 4", "--coarsening 1x2",
+        "--interpolation cubic --restriction half-weighting --coarse-operator galerkin",
+        "--restriction cubic", "--pre 0", "--smoother red-black --omega 1.1"})
+    check_against_matrix("shifted2d:sigma=30 " + more, 12);
+  for (const std::string more : {"--smoother multicolor", "--smoother gs", "--coarse-operator galerkin"})
+    check_against_matrix("biharmonic2d " + more, 12);
+  for (const std::string cycle : {"V", "W", "F"})
+    check_against_matrix("laplace1d --smoother jacobi --cycle " + cycle, 64);
+}
+
+TEST_CASE("the fused path gives the iterates of the general one, on any number of threads", "[mg]") {
+  const auto [options, n] = GENERATE(table<std::string, std::string>(
+      {{"laplace3d --smoother m27", "160x64x192"},
+       {"laplace3d --smoother red-black --omega 1.1 --pre 3 --post 3", "96x48x256"},
+       {"fem3d --smoother red-black --cycle W", "40x56x160"},
+       {"anisotropic3d --smoother multicolor --coarse-operator galerkin", "200x40x160"},
+       {"laplace3d --smoother optimal:pattern=star:2 --post 0", "256x32x128"},
+       {"laplace2d --smoother m13 --cycle F", "384x512"},
+       {"upwind2d:bx=40 --smoother jacobi --pre 0 --post 2 --cycle W", "72x288"},
+       {"laplace2d --smoother chebyshev:degree=7", "16x1024"},
+       {"[0 1 0; 1 -4 1; 0 1 0] --smoother red-black --post 0", "20"}}));
+  INFO(options);
+  const SolverSetup setup = set_up_solver(method_of(options), {n}, 0);
+  const int threads = thread_count();
+  set_thread_count(1);
+  const std::vector<double> general = iterate_of(setup, Path::general, 3, false);
+  const std::vector<double> fastest = iterate_of(setup, Path::fastest, 3, true);
+  CHECK(largest_difference(iterate_of(setup, Path::fused_in_double, 3, false), general) < 1e-11);
+  CHECK(largest_difference(fastest, general) < 1e-5);
+  for (const int more : {2, 3}) {
+    set_thread_count(more);
+    CHECK(largest_difference(iterate_of(setup, Path::fastest, 3, true), fastest) == 0);
+    CHECK(largest_difference(iterate_of(setup, Path::general, 3, true), general) == 0);
+    CHECK(largest_difference(iterate_of(setup, Path::fused_in_double, 3, true), general) < 1e-11);
+  }
+  set_thread_count(threads);
+}
+
+TEST_CASE("single-precision corrections do not depend on the scale of the data", "[mg]") {
+  const SolverSetup setup = set_up_solver(method_of("laplace2d --smoother m9"), {"64"}, 0);
+  for (const double scale : {1e-120, 1.0, 1e120}) {
+    const std::vector<double> f(setup.grids[0].size(), scale);
+    std::vector<double> u(f.size());
+    const Convergence run = setup.solve(f.data(), u.data());
+    CHECK((run.converged && run.iterations <= 11));
+    CHECK_NEAR(u[u.size() / 2] / scale, 0.07366, 1e-5);
+  }
+}
+
+TEST_CASE("bad data and sizes are refused", "[mg]") {
+  const SolverSetup setup = set_up_solver(method_of("laplace2d"), {"16"}, 0);
+  std::vector<double> f(setup.grids[0].size());
+  std::vector<double> u(f.size());
+  u[17 * 3] = HUGE_VAL;
+  CHECK_REFUSED(setup.solve(f.data(), u.data()), "infinite at grid point (0, 3)");
+  f[17 * 5 + 2] = NAN;
+  CHECK_REFUSED(setup.solve(f.data(), u.data()), "right-hand side is NaN at grid point (2, 5)");
+  CHECK_REFUSED(set_up_solver(method_of("laplace2d"), {"101"}, 0), "does not coarsen");
+  CHECK_REFUSED(set_up_solver(method_of("laplace3d"), {"65536"}, 2), "GiB of memory");
+}
+
+}  // namespace
+}  // namespace lfa::detail

@@ -1,0 +1,22 @@
+"""Runs the built program as a user would."""
+
+import json
+import os
+import shlex
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+BUILD = Path(os.environ.get("LFA_BUILD", ROOT / "build"))
+PROGRAM = BUILD / "bin/lfa-design"
+
+
+def run(command, status=0, **how):
+    words = shlex.split(command) if isinstance(command, str) else command
+    done = subprocess.run([PROGRAM, *words], capture_output=True, text=True, timeout=300, **how)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def result(command, status=0, **how):
+    return json.loads(run(command + " --format json", status, **how).stdout)

@@ -1,0 +1,86 @@
+import ctypes
+import runpy
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+
+from program import result, run
+
+N = 8
+METHODS = {
+    "--operator laplace3d --smoother m27": 3,
+    "--operator upwind2d:bx=3 --smoother optimal:pattern=13 --n 8": 2,
+    "--operator biharmonic2d --smoother chebyshev": 2,
+    "--operator '[1 -16 30 -16 1]' --smoother jacobi": 1,
+}
+FORTRAN_ENTRY = """subroutine entry(u, f, n, h) bind(c)
+use lfa_smoother
+integer(8), value :: n
+double precision, value :: h
+double precision :: u(*), f(*)
+call lfa_sweep(u, f, int(n), h)
+end subroutine
+"""
+
+
+def compiled(language, code, u, f):
+    compiler, name, entry, wrapper = {
+        "c": (["gcc", "-std=c99", "-Wall", "-Werror"], "sweep.c", "lfa_sweep", ""),
+        "cpp": (["g++", "-Wall", "-Werror"], "sweep.cpp", "entry", 'extern "C" void entry(double* u, double* f, long n, double h) { lfa_sweep(u, f, n, h); }'),
+        "fortran": (["gfortran"], "sweep.f90", "entry", FORTRAN_ENTRY),
+    }[language]
+    Path(name).write_text(code + wrapper)
+    subprocess.run([*compiler, "-shared", "-fPIC", name, "-o", "sweep.so"], check=True)
+    pointers = [array.ctypes.data_as(ctypes.c_void_p) for array in (u, f)]
+    ctypes.CDLL(str(Path("sweep.so").resolve()))[entry](*pointers, ctypes.c_long(N), ctypes.c_double(1 / N))
+    return u
+
+
+def exported_sweep(language, code, u, f):
+    if language == "python":
+        Path("sweep.py").write_text(code)
+        return runpy.run_path("sweep.py")["lfa_sweep"](u, f, N, 1 / N)
+    if language != "matlab":
+        return compiled(language, code, u, f)
+    Path("lfa_sweep.m").write_text(code)
+    scipy.io.savemat("in.mat", {"u": u.T, "f": f.T})
+    subprocess.run(["octave-cli", "--eval", f"load in.mat; u = lfa_sweep(u, f, {N}, 1/{N}); save -v7 out.mat u"], check=True)
+    return scipy.io.loadmat("out.mat")["u"].T.reshape(u.shape)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("language", ["c", "cpp", "fortran", "python", "matlab"])
+def test_one_exported_sweep_is_the_solvers(method, language):
+    if language == "matlab" and not shutil.which("octave-cli"):
+        pytest.skip("Octave is not installed")
+    dimension = METHODS[method]
+    random = np.random.default_rng(1)
+    f, boundary = random.random((2,) + (N + 1,) * dimension)
+    np.save("f.npy", f)
+    np.save("g.npy", boundary)
+    # A cycle with one post-sweep, applied to the same cycle without any effect of that sweep.
+    solve = f"solve {method} {'' if '--n' in method else f'--n {N}'} --rhs f.npy --boundary g.npy --levels 2 --pre 0 --post 1 --max-iterations 1"
+    run(f"{solve} --omega 0 --solution before.npy", 1)
+    run(f"{solve} --solution after.npy", 1)
+    swept = exported_sweep(language, run(f"export {method} --to {language}").stdout, np.load("before.npy"), f)
+    np.testing.assert_allclose(swept, np.load("after.npy"), atol=1e-13)
+    assert np.abs(swept - np.load("before.npy")).max() > 1e-3
+
+
+def test_matrix_and_latex_hold_the_stencil():
+    run("export --operator laplace2d --smoother m9 --omega 1 --to mtx --n 4 --output m.mtx")
+    np.testing.assert_allclose(scipy.io.mmread("m.mtx").toarray()[4] * 24 * 16, [3, 10, 3, 10, 44, 10, 3, 10, 3])
+    run("export --operator laplace3d --smoother m27 --to latex --output m.tex")
+    assert result("analyze --operator laplace3d --smoother m.tex --omega 1")["smoothing_factor"] == pytest.approx(0.197002523562)
+
+
+def test_a_name_cannot_leave_its_comment():
+    name = "x\nint bad; \\"
+    Path(name).write_text("-1 2 -1")
+    for language in ("c", "julia"):
+        code = run(["export", "--operator", name, "--to", language]).stdout
+        assert [line for line in code.splitlines() if "bad" in line] == code.splitlines()[:1] and "\\" not in code

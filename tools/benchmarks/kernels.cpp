@@ -1,0 +1,129 @@
+// The timings that the command line cannot give. Prints one "name value" pair a line.
+// Usage: bench-kernels analysis|solver
+#include <fftw3.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include "lfa/fourier/factors.hpp"
+#include "lfa/fourier/plain.hpp"
+#include "lfa/model/error_operator.hpp"
+#include "lfa/support/parallel.hpp"
+#include "mg/kernels.hpp"
+#include "mg/shape.hpp"
+#include "optimize/tuning.hpp"
+#include "tasks/paper_tables.hpp"
+
+namespace {
+
+using namespace lfa;
+using namespace lfa::detail;
+
+double best_seconds(int repeats, const std::function<void()>& work) {
+  double best = HUGE_VAL;
+  for (int i = 0; i < repeats; ++i) {
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    best = std::min(best, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+  }
+  return best;
+}
+
+using Cases = std::vector<std::pair<Hierarchy, Sampling>>;
+
+void compare_paths(const char* name, const Cases& cases) {
+  std::vector<double> tuned(cases.size());
+  fmt::print("{}_tuned {}\n", name, best_seconds(3, [&] {
+               for (std::size_t i = 0; i < cases.size(); ++i)
+                 tuned[i] = highest(cycle_landscape(cases[i].first), cases[i].second).value;
+             }));
+  double difference = 0;
+  fmt::print(
+      "{}_plain {}\n", name, best_seconds(1, [&] {
+        for (std::size_t i = 0; i < cases.size(); ++i)
+          difference = std::max(
+              difference,
+              std::abs(plain_spectral_radius(cycle_error(cases[i].first), cases[i].second) - tuned[i]));
+      }));
+  fmt::print("{}_difference {}\n", name, difference);
+}
+
+Hierarchy hierarchy_of(const Method& method) {
+  return tune(read_problem(method), method.levels.value_or(2)).hierarchy;
+}
+
+void analysis() {
+  set_thread_count(1);
+  Cases table;
+  for (const TwoGridRow& row : printed_table())
+    for (int sweeps = 1; sweeps <= 4 && row.coarse_operator == "rediscretize"; ++sweeps)
+      table.push_back({hierarchy_of({.op = row.op, .smoother = row.smoother, .pre = sweeps, .post = 0}),
+                       {row.op == "laplace2d" ? 256 : 64}});
+  compare_paths("table", table);
+  compare_paths("red_black", {{hierarchy_of({.op = "laplace3d", .smoother = "red-black"}), {64, 0.5}}});
+  compare_paths("three_grids",
+                {{hierarchy_of({.op = "laplace2d", .smoother = "red-black", .levels = 3}), {256, 0.5}}});
+  const Landscape m9 = cycle_landscape(hierarchy_of({.op = "laplace2d", .smoother = "m9"}));
+  for (const int samples : {512, 2048})
+    fmt::print("samples_{} {}\n", samples, best_seconds(3, [&] { highest(m9, {samples}); }));
+}
+
+/// u += f / 2 on arrays far larger than the cache: the 24 bytes for each point that a cycle must move.
+void bandwidth(int threads) {
+  constexpr int chunk = 1 << 20;
+  constexpr std::size_t chunks = 32;
+  const Buffer u(chunks * chunk);
+  const Buffer f(u.size());
+  for (const Buffer* array : {&u, &f}) std::fill_n(array->data(), u.size(), 1.0);
+  set_thread_count(threads);
+  const double seconds = best_seconds(5, [&] {
+    parallel_for(chunks, [&](std::size_t part) {
+      double* const out = u.data() + part * chunk;
+      const double* const tap = f.data() + part * chunk;
+      const double weight = 0.5;
+      kernels().row_sum({.out = out, .base = out, .taps = &tap, .weights = &weight, .count = 1, .end = chunk},
+                        false);
+    });
+  });
+  fmt::print("bandwidth_{} {}\n", threads, 24.0 * static_cast<double>(u.size()) / seconds);
+}
+
+/// Two sine transforms and a division. The time for planning is not counted.
+void direct_solve(int dimension, int n) {
+  const std::array<int, 3> sizes{n - 1, n - 1, n - 1};
+  const std::array<fftw_r2r_kind, 3> kinds{FFTW_RODFT00, FFTW_RODFT00, FFTW_RODFT00};
+  const Buffer values(static_cast<std::size_t>(std::pow(n - 1, dimension)));
+  fftw_plan plan =
+      fftw_plan_r2r(dimension, sizes.data(), values.data(), values.data(), kinds.data(), FFTW_MEASURE);
+  std::vector<double> eigenvalues(n - 1);
+  for (int k = 1; k < n; ++k)
+    eigenvalues[k - 1] = std::pow(2 * n * std::sin(pi * k / (2 * n)), 2) * std::pow(2 * n, dimension);
+  std::fill_n(values.data(), values.size(), 1.0);
+  fmt::print("fftw_{}d {}\n", dimension, best_seconds(3, [&] {
+               fftw_execute(plan);
+               parallel_for(values.size() / (n - 1), [&](std::size_t row) {
+                 const double across =
+                     eigenvalues[row % (n - 1)] + (dimension == 3 ? eigenvalues[row / (n - 1)] : 0);
+                 for (int x = 0; x < n - 1; ++x) values.data()[row * (n - 1) + x] /= across + eigenvalues[x];
+               });
+               fftw_execute(plan);
+             }));
+  fftw_destroy_plan(plan);
+}
+
+}  // namespace
+
+int main(int count, char** words) {
+  if (count != 2) return 2;
+  if (std::string(words[1]) == "analysis") {
+    analysis();
+    return 0;
+  }
+  for (const int threads : {1, 2}) bandwidth(threads);
+  fftw_init_threads();
+  fftw_plan_with_nthreads(2);
+  direct_solve(3, 256);
+  direct_solve(2, 4096);
+}

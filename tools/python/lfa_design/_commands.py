@@ -1,0 +1,66 @@
+"""The commands. An operator or smoother is a name, text, a path, an array, a Stencil or the Result of design."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._options import as_options
+from ._result import Result
+
+
+def _run(command: str, **options: Any) -> Result:
+    return Result(_core.run(command, as_options(options)))
+
+
+def table(**options: Any) -> Result:
+    """The optimal factors of the named smoothers, and the paper's two-grid table."""
+    return _run("table", **options)
+
+
+def analyze(operator: Any = None, smoother: Any = None, **options: Any) -> Result:
+    """How good is this smoother on this operator, and which weight is best?"""
+    return _run("analyze", operator=operator, smoother=smoother, **options)
+
+
+def design(operator: Any = None, pattern: Any = None, **options: Any) -> Result:
+    """Which stencil of this pattern is the best smoother for this operator?"""
+    return _run("design", operator=operator, pattern=pattern, **options)
+
+
+def prove(operator: Any = None, pattern: Any = None, smoother: Any = None, **options: Any) -> Result:
+    """Proves the optimum over a pattern, or with `smoother` the optimum over its weight."""
+    return _run("design" if smoother is None else "analyze", operator=operator, pattern=pattern, smoother=smoother, prove=True, **options)
+
+
+def check(proof: Any) -> Result:
+    """Checks a proof: a Result, its JSON, or a path. The verdict is `valid`."""
+    return _run("check", file=proof)
+
+
+def explore(operator: Any = None, **options: Any) -> Result:
+    """Which smoother and sweep count give most convergence for their cost?"""
+    return _run("explore", operator=operator, **options)
+
+
+def verify(operator: Any = None, smoother: Any = None, **options: Any) -> Result:
+    """Does real multigrid converge as predicted?"""
+    return _run("verify", operator=operator, smoother=smoother, **options)
+
+
+def export(operator: Any = None, smoother: Any = None, *, to: str, **options: Any) -> str:
+    """A smoother as code, LaTeX or a Matrix Market matrix."""
+    return str(_core.run("export", as_options({"operator": operator, "smoother": smoother, "to": to, **options}))["text"])
+
+
+def solve(operator: Any = None, smoother: Any = None, **options: Any) -> Result:
+    """Runs multigrid. `rhs`, `boundary` and `exact` are formulas or arrays. For many solves, use Solver."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("rhs", "boundary", "exact"):
+            if isinstance(options.get(name), np.ndarray):
+                path = Path(folder) / f"{name}.npy"
+                np.save(path, options[name])
+                options[name] = path
+        return _run("solve", operator=operator, smoother=smoother, **options)

@@ -1,0 +1,120 @@
+#include <mutex>
+
+#include "api/commands.hpp"
+#include "api/lfa_design.hpp"
+#include "lfa/model/problem.hpp"
+#include "lfa/support/fail.hpp"
+#include "mg/direct_solver.hpp"
+#include "tools/python/binding.hpp"
+
+namespace lfa::detail {
+namespace {
+
+using Options = std::map<std::string, std::vector<std::string>>;
+
+py::str text_of(const std::string& text) {
+  return py::reinterpret_steal<py::str>(
+      PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "replace"));
+}
+
+py::dict run(const std::string& command, const Options& options) {
+  const Outcome outcome = released([&] { return run_command(command, {command, options}); });
+  py::dict result;
+  result["json"] = text_of(outcome.document.json);
+  result["text"] = text_of(outcome.printed);
+  result["html"] = text_of(render(outcome.document, Format::html));
+  result["latex"] = text_of(render(outcome.document, Format::latex));
+  result["solution"] = as_bytes(outcome.solution.data(), outcome.solution.size());
+  return result;
+}
+
+/// Python's threads may share a solver, which runs one call at a time.
+struct SharedSolver {
+  Solver solver;
+  std::unique_ptr<std::mutex> guard = std::make_unique<std::mutex>();
+
+  template <class Call>
+  auto on_arrays(const py::buffer& in, const py::buffer& out, const Call& call) {
+    const py::buffer_info source = in.request();
+    const py::buffer_info target = out.request(true);
+    for (const py::buffer_info* array : {&source, &target})
+      if (array->format != "d" || array->ndim != 1 || array->strides[0] != sizeof(double))
+        fail("the arrays must be flat, contiguous float64");
+    return released([&] {
+      const std::lock_guard lock(*guard);
+      return call(std::span(static_cast<const double*>(source.ptr), source.size),
+                  std::span(static_cast<double*>(target.ptr), target.size));
+    });
+  }
+};
+
+SharedSolver make_solver(const Options& options) {
+  return released([&] {
+    const Arguments arguments("solve", options);
+    Method method = method_with_operator(arguments);
+    const SolverOptions settings = solver_options(arguments, method);
+    return SharedSolver{Solver(method, settings)};
+  });
+}
+
+Stencil read_stencil(const std::string& text) {
+  return scalar_operator(read_problem({.op = text}), "a Stencil");
+}
+
+py::tuple matrix_entries(const Stencil& stencil, const std::string& n, bool periodic) {
+  const int dimension = stencil.dimension();
+  const Shape shape{
+      dimension,
+      streamed(times(read_sizes("n", n, dimension, 2, 1 << 28), on_axes(dimension, 1, 0)), dimension),
+      periodic};
+  if (shape.unknowns() > 2e9) fail("a matrix of {:.3g} rows is too large", shape.unknowns());
+  require_memory(4.0 * sizeof(MatrixEntry) * shape.unknowns() * static_cast<double>(stencil.entries().size()),
+                 "the matrix");
+  const std::vector<MatrixEntry> entries =
+      released([&] { return stencil_matrix(stencil, shape, Closure::zero); });
+  return py::make_tuple(static_cast<long>(shape.unknowns()), as_bytes(entries.data(), entries.size()));
+}
+
+void bind_stencil(py::module_& module) {
+  py::class_<Stencil>(module, "Stencil")
+      .def(py::init(&read_stencil))
+      .def_property_readonly("dimension", &Stencil::dimension)
+      .def("text", [](const Stencil& stencil) { return to_string(stencil); })
+      .def("layout", [](const Stencil& stencil) { return layout(stencil, &Rational::to_string); })
+      .def("matrix_entries", &matrix_entries)
+      .def("entries", [](const Stencil& stencil) {
+        std::vector<std::pair<Offset, std::string>> entries;
+        for (const auto& [offset, value] : stencil.entries()) entries.emplace_back(offset, value.to_string());
+        return entries;
+      });
+}
+
+void bind_solver(py::module_& module) {
+  py::class_<SharedSolver>(module, "Solver")
+      .def(py::init(&make_solver))
+      .def("shape", [](const SharedSolver& own) { return own.solver.shape(); })
+      .def("solve",
+           [](SharedSolver& own, const py::buffer& f, const py::buffer& u) {
+             const Convergence run =
+                 own.on_arrays(f, u, [&](auto in, auto out) { return own.solver.solve(in, out); });
+             return py::make_tuple(run.converged, run.iterations, run.rate, run.residuals, run.obstacle);
+           })
+      .def("precondition", [](SharedSolver& own, const py::buffer& r, const py::buffer& z) {
+        own.on_arrays(r, z, [&](auto in, auto out) {
+          own.solver.precondition(in, out);
+          return true;
+        });
+      });
+}
+
+}  // namespace
+}  // namespace lfa::detail
+
+// InputError is an invalid_argument, which pybind11 turns into ValueError.
+PYBIND11_MODULE(_core, module) {
+  module.attr("version") = LFA_VERSION;
+  module.def("run", &lfa::detail::run);
+  lfa::detail::bind_stencil(module);
+  lfa::detail::bind_solver(module);
+  lfa::detail::bind_algebra(module);
+}
