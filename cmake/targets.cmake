@@ -13,34 +13,41 @@ function(lfa_configure target)
   # Most of the code is not where the time goes, and -O1 compiles it much faster. A project that includes
   # this one without a build type gets the same, since the solver is of little use unoptimised.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers -fno-math-errno
-                         $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition -Wno-restrict -Wno-maybe-uninitialized>
+                         $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition -Wno-restrict -Wno-maybe-uninitialized
+                           -Wno-subobject-linkage>
                          $<$<NOT:$<CONFIG:Debug>>:-O1 -DNDEBUG> $<$<BOOL:${LFA_WARNINGS_AS_ERRORS}>:-Werror>)
   target_link_libraries(${target} PRIVATE fmt::fmt OpenMP::OpenMP_CXX $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 endfunction()
 
-# Parsing the standard headers would take a third of the build. Clang accepts a precompiled header only with
-# identical flags, so this is for GCC.
-function(lfa_precompile_headers target)
-  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-    target_precompile_headers(${target} PRIVATE <algorithm> <array> <cmath> <complex> <functional> <map> <memory>
-                              <numeric> <optional> <set> <span> <string> <vector> <fmt/core.h> ${ARGN})
-  endif()
-endfunction()
-
-# GCC 12 crashes on a precompiled header from another level of optimisation.
-function(lfa_optimize_fully)
-  file(GLOB_RECURSE sources ${ARGN})
-  set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O2>
-                              SKIP_PRECOMPILE_HEADERS ON)
-endfunction()
+# The folders where the time goes, and the files that need a translation unit of their own: Highway includes its
+# kernels repeatedly, FLINT defines short macros, and Eigen's eigensolvers are a job for the other core.
+set(lfa_hot "^(lfa/fourier|mg)")
+set(lfa_alone "(kernels|closed_form|eigenvalues|gnuplot)\\.cpp$")
 
 # One static library for each top-level folder; the arguments are what it links.
-function(lfa_add_library folder)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*.cpp)
-  add_library(lfa_${folder} STATIC ${sources})
-  lfa_configure(lfa_${folder})
-  lfa_precompile_headers(lfa_${folder})
-  target_include_directories(lfa_${folder} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
+# With LFA_BUILD_BY_FOLDER, the files of a folder are compiled together, so that they parse their headers once.
+function(lfa_add_library name)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${name}/*.cpp)
+  set(folders "")
+  foreach(file ${files})
+    get_filename_component(folder ${file} DIRECTORY)
+    set(source ${file})
+    if(LFA_BUILD_BY_FOLDER AND NOT file MATCHES ${lfa_alone})
+      set(source ${PROJECT_BINARY_DIR}/folders/${folder}.cpp)
+      list(APPEND folders ${folder})
+      string(APPEND text_${folder} "#include <${file}>\n")
+    endif()
+    list(APPEND sources ${source})
+    if(file MATCHES ${lfa_hot})
+      set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O2>)
+    endif()
+  endforeach()
+  foreach(folder ${folders})
+    file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/folders/${folder}.cpp CONTENT "${text_${folder}}")
+  endforeach()
+  add_library(lfa_${name} STATIC ${sources})
+  lfa_configure(lfa_${name})
+  target_include_directories(lfa_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/lfa-design>)
-  target_link_libraries(lfa_${folder} ${ARGN})
+  target_link_libraries(lfa_${name} ${ARGN})
 endfunction()

@@ -101,6 +101,22 @@ void conjugate_gradients(Multigrid& multigrid, Monitor& monitor, const double* f
   } while (monitor.record(multigrid.residual(f, u, r)));
 }
 
+void remove_repeating_part(const Shape& shape, const Offset& period, double* u) {
+  std::vector<double> sums(volume(period));
+  const double share = volume(period) / shape.unknowns();
+  for (const bool subtract : {false, true})
+    for (std::size_t row = 0; row < shape.size(); row += shape.points(0))
+      for (int phase = 0; phase < period[0]; ++phase) {
+        double& sum = sums[index_in(period, shape.point(row + phase))];
+        for (std::size_t i = row + phase; i < row + shape.points(0); i += period[0]) {
+          if (subtract)
+            u[i] -= share * sum;
+          else
+            sum += u[i];
+        }
+      }
+}
+
 Stage adjoint_stage(Stage stage) {
   stage.approximate_inverse = transposed(stage.approximate_inverse);
   if (stage.order != Stage::Order::simultaneous)
@@ -177,8 +193,8 @@ std::optional<std::string> asymmetry(const Hierarchy& hierarchy, bool periodic) 
   return std::nullopt;
 }
 
-MeasuredRate asymptotic_rate(Multigrid& multigrid, bool remove_mean, std::uint64_t seed, double settled,
-                             const SolverOptions& options) {
+MeasuredRate asymptotic_rate(Multigrid& multigrid, const std::optional<Offset>& period, std::uint64_t seed,
+                             double settled, const SolverOptions& options) {
   const Shape& shape = multigrid.shape();
   const Buffer error(shape.size());
   const Buffer zero(shape.size());
@@ -188,9 +204,8 @@ MeasuredRate asymptotic_rate(Multigrid& multigrid, bool remove_mean, std::uint64
   double norm = multigrid.residual_norm(zero.data(), u);
   double logarithms = 0;
   for (int k = 1, window_end = 16, window = 16; k <= options.max_iterations; ++k) {
-    // On a periodic grid the constants never decay, and their rounding would drown the rest.
-    const double mean = remove_mean ? mean_value(shape, u) : 0;
-    ordered_sum(shape.size(), [&](std::size_t i) { return u[i] = (u[i] - mean) / norm; });
+    if (period) remove_repeating_part(shape, streamed(*period, shape.dimension), u);
+    ordered_sum(shape.size(), [&](std::size_t i) { return u[i] /= norm; });
     multigrid.residual_norm(zero.data(), u);
     norm = multigrid.cycle(zero.data(), u);
     if (!std::isfinite(norm)) throw NoSolution("the iterate overflows within one cycle");

@@ -21,9 +21,11 @@ struct MeasuredRate {
   std::vector<double> history;  // the reduction of the residual by each cycle
 };
 /// The power method on the error. Cycles are doubled until the mean rate of the last half changes by less
-/// than `settled`, and what it still lacks is then about as small.
-MeasuredRate asymptotic_rate(Multigrid& multigrid, bool remove_mean, std::uint64_t seed, double settled,
-                             const SolverOptions& options);
+/// than `settled`, and what it still lacks is then about as small. With a `period`, the functions that repeat
+/// with it are taken out of the iterate: they hold the constants, which never decay on a periodic grid, and
+/// they are the modes whose coarse symbol is singular.
+MeasuredRate asymptotic_rate(Multigrid& multigrid, const std::optional<Offset>& period, std::uint64_t seed,
+                             double settled, const SolverOptions& options);
 
 /// Uniform in (0, 1) on the unknowns. Each value depends on the seed and its place only.
 void fill_random(const Shape& shape, std::uint64_t seed, double* u);

@@ -42,7 +42,8 @@ Multigrid::Multigrid(const Hierarchy& hierarchy, const std::vector<Shape>& grids
   const Level& finest = hierarchy.levels[0];
   const Transfer cubic = read_transfer(TransferRole::interpolation, "cubic", finest.op.dimension(),
                                        finest.coarsening, {Offset{}});
-  const RowTransfer cubic_rows(cubic.fixed->scalar(), finest.coarsening);
+  RowTransfer cubic_rows(cubic.fixed->scalar(), finest.coarsening);
+  cubic_rows.closure = Closure::extrapolation;  // a solution, unlike a correction, is curved at the boundary
   for (std::size_t i = 0; i < grids.size(); ++i) {
     const Level& level = hierarchy.levels[i];
     GridLevel& grid = levels_.emplace_back();

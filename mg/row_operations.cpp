@@ -115,7 +115,8 @@ RowTransfer::RowTransfer(const Stencil& stencil, const Offset& coarsening)
   }
 }
 
-double* TransferWorker::combined_row(const Shape& shape, int j, int margin, bool zero_boundary) {
+double* TransferWorker::combined_row(const Shape& shape, int j, int margin, Closure closure,
+                                     bool zero_boundary) {
   const int points = shape.points(0);
   combined_.resize(std::max<std::size_t>(combined_.size(), points + 2 * margin));
   double* row = combined_.data() + margin;
@@ -124,8 +125,7 @@ double* TransferWorker::combined_row(const Shape& shape, int j, int margin, bool
   for (int distance = 1; distance <= margin; ++distance)
     for (const int x : {-distance, points - 1 + distance}) {
       row[x] = 0;
-      resolve(shape, 0, x, Closure::reflection, 1.0,
-              [&](int i, double weight) { row[x] += weight * row[i]; });
+      resolve(shape, 0, x, closure, 1.0, [&](int i, double weight) { row[x] += weight * row[i]; });
     }
   return row;
 }
@@ -154,11 +154,11 @@ void TransferWorker::restrict_rows(const RowTransfer& transfer, const ArrayField
   if (k % c[2] != 0) return;
   filtered_.resize(std::max<std::size_t>(filtered_.size(), fine_shape.points(0)));
   for (const RowTransfer::Term& term : transfer.terms) {
-    across_.set_plane(term.across, fine, Closure::reflection, k);
+    across_.set_plane(term.across, fine, transfer.closure, k);
     const bool adds = &term != &transfer.terms.front();
     for (int j = begin + modulo(-begin, c[1]); j < end; j += c[1]) {
-      filter(term, combined_row(fine_shape, j, transfer.radius[0], true), 0, 1, filtered_.data(),
-             fine_shape.end(0));
+      filter(term, combined_row(fine_shape, j, transfer.radius[0], transfer.closure, true), 0, 1,
+             filtered_.data(), fine_shape.end(0));
       double* out = coarse + coarse_shape.index({0, j / c[1], k / c[2]});
       const double* values = filtered_.data();
       const std::ptrdiff_t step = c[0];
@@ -176,9 +176,10 @@ void TransferWorker::interpolate_rows(const RowTransfer& transfer, const double*
   filtered_.resize(std::max<std::size_t>(filtered_.size(), fine_shape.points(0)));
   const ArrayField source{coarse, coarse_shape};
   for (const RowTransfer::Term& term : transfer.terms) {
-    across_.set_plane(term.across, source, Closure::reflection, k, transfer.factors);
+    across_.set_plane(term.across, source, transfer.closure, k, transfer.factors);
     for (int j = begin; j < end; ++j) {
-      const double* row = combined_row(coarse_shape, j, transfer.radius[0] / factor + 1, false);
+      const double* row =
+          combined_row(coarse_shape, j, transfer.radius[0] / factor + 1, transfer.closure, false);
       // The fine points fall into `factor` phases, each a short filter on the coarse row.
       for (int phase = 0; phase < factor; ++phase)
         filter(term, row, phase, factor, &filtered_[static_cast<std::size_t>(phase) * cells], cells);

@@ -73,6 +73,7 @@ struct RowTransfer {
   RowTransfer(const Stencil& stencil, const Offset& coarsening);
 
   std::vector<Term> terms;
+  Closure closure = Closure::reflection;
   Offset factors = unit_box;  // in streamed axes
   Offset radius{};
 };
@@ -89,7 +90,7 @@ class TransferWorker {
 
  private:
   /// The term's stencil across the rows, with `margin` points beyond each end.
-  double* combined_row(const Shape& shape, int j, int margin, bool zero_boundary);
+  double* combined_row(const Shape& shape, int j, int margin, Closure closure, bool zero_boundary);
   /// Σ weight · row[x + shift], for the taps whose offset from `phase` is a multiple of `factor`.
   void filter(const RowTransfer::Term& term, const double* row, int phase, int factor, double* out,
               int count);

@@ -53,7 +53,8 @@ struct Shape {
 /// What a stencil sees beyond a Dirichlet boundary.
 enum class Closure {
   zero,
-  reflection  // v(-i) = 2 v(0) - v(i), which is exact for linear functions
+  reflection,    // v(-i) = 2 v(0) - v(i), which is exact for linear functions
+  extrapolation  // the same, but for cubics at the first point outside
 };
 
 /// Calls visit(j, weight) for the stored points j that stand for point i of an axis.
@@ -61,6 +62,10 @@ template <class Visit>
 void resolve(const Shape& shape, int axis, int i, Closure closure, double weight, const Visit& visit) {
   const int n = shape.intervals[axis];
   if (!shape.has_boundary(axis)) return visit(modulo(i, shape.points(axis)), weight);
+  if (closure == Closure::extrapolation && n >= 3 && (i == -1 || i == n + 1)) {
+    for (int k = 0; k < 4; ++k) visit(i < 0 ? k : n - k, weight * std::array{4, -6, 4, -1}[k]);
+    return;
+  }
   for (; i < 0 || i > n; weight = -weight) {
     if (closure == Closure::zero) return;
     visit(i < 0 ? 0 : n, 2 * weight);

@@ -21,7 +21,7 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white; 
 h2 { margin-top: 2.2rem; font-size: 1.25rem; border-bottom: 1px solid #ccc; }
 table { border-collapse: collapse; display: block; overflow-x: auto; margin: 1rem 0; font-size: 0.9rem; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; padding: 0.2rem 0.9rem 0.2rem 0; border-bottom: 1px solid #e5e5e5; }
-pre { background: #f5f5f5; padding: 0.6rem; overflow-x: auto; }
+pre { white-space: pre-wrap; background: #f5f5f5; padding: 0.6rem; overflow-x: auto; }
 figure { display: inline-block; vertical-align: top; margin: 0.8rem 0; width: min(100%, 33rem); }
 figure.wide { width: 100%; }
 img { width: 100%; }

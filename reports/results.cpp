@@ -22,6 +22,7 @@ std::string operator_name(const Problem& problem) {
 std::string smoother_name(const Problem& problem) {
   const Method& method = problem.method;
   if (!problem.formulas.empty()) return "the smoother";
+  if (method.smoother.starts_with('{')) return "the design";
   const std::string first = method.smoother.empty() ? "jacobi" : excerpt(method.smoother);
   return method.post_smoother.empty() ? first : first + " and " + excerpt(method.post_smoother);
 }

@@ -24,8 +24,7 @@ std::string likely_reason(const VerifyResult& result) {
   if (setup.options.periodic)
     return result.sampling.samples == 0
                ? "the prediction is the supremum over all frequencies, and this grid holds only some of them"
-               : "modes that alias with θ = 0 are left out of the prediction, or the rate had not settled; "
-                 "try a larger --n";
+               : "the rate had not settled; try a larger --max-iterations";
   if (!slower)
     return "boundary effects: the Dirichlet grid holds fewer modes than the analysis covers, and lets errors "
            "leave through its boundary; "
@@ -60,7 +59,9 @@ VerifyResult verify_method(Method method, SolverOptions options, std::uint64_t s
   result.predicted = highest(landscape, result.sampling).value;
 
   result.tolerance = (result.sampling.samples != 0 && result.predicted_levels == setup.levels ? 0.002 : 0.01);
-  result.measured = asymptotic_rate(*setup.multigrid, setup.singular(), seed, result.tolerance / 6, options);
+  std::optional<Offset> left_out;
+  if (setup.singular()) left_out = result.sampling.samples != 0 ? landscape.period : unit_box;
+  result.measured = asymptotic_rate(*setup.multigrid, left_out, seed, result.tolerance / 6, options);
   result.agrees = std::abs(result.measured.rate - result.predicted) <=
                   result.tolerance * std::clamp(result.predicted, 1.0, 1e6);
   if (!result.agrees) result.reason = likely_reason(result);

@@ -12,12 +12,18 @@ find_package(Catch2 REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp */*_test.cpp)
 add_executable(unit-tests ${sources})
 lfa_configure(unit-tests)
-lfa_precompile_headers(unit-tests support/catch.hpp)
+set_target_properties(unit-tests PROPERTIES UNITY_BUILD ${LFA_BUILD_BY_FOLDER} UNITY_BUILD_BATCH_SIZE 5)
 target_compile_definitions(unit-tests PRIVATE LFA_SOURCE="${PROJECT_SOURCE_DIR}")
 target_link_libraries(unit-tests PRIVATE fuzz-target lfa_api Catch2::Catch2WithMain)
 foreach(part lfa optimize mg tasks fuzz)
   add_test(NAME ${part} COMMAND unit-tests [${part}])
 endforeach()
+
+# The test of the installation builds these; they are listed here for the linter.
+add_library(consumer-examples OBJECT EXCLUDE_FROM_ALL ../examples/consumer/two_grid.cpp
+            ../examples/consumer/design_and_solve.cpp)
+lfa_configure(consumer-examples)
+target_link_libraries(consumer-examples PRIVATE lfa_api)
 
 # These run the programs as a user would.
 if(LFA_BUILD_PYTHON AND LFA_BUILD_CLI)

@@ -3,10 +3,9 @@
 from functools import partial
 from typing import Any
 
+import lfa_design as lfa
 import numpy as np
 import pyamg
-
-import lfa_design as lfa
 
 
 def sweep(M: Any, A: Any, x: Any, b: Any) -> None:

@@ -1,9 +1,8 @@
 """One multigrid cycle with a designed smoother, as the preconditioner of SciPy's conjugate gradients."""
 
+import lfa_design as lfa
 import numpy as np
 import scipy.sparse.linalg
-
-import lfa_design as lfa
 
 n = 128
 A = n**2 * lfa.Stencil("laplace2d").to_sparse(n)

@@ -60,7 +60,7 @@ std::vector<SymbolPlan::Part> SymbolPlan::stencil_parts(const SystemStencil& ste
   return parts;
 }
 
-SymbolPlan::SymbolPlan(Operator op, const Offset& period) : period_(period), reach_(op.node().reach) {
+SymbolPlan::SymbolPlan(const Operator& op, const Offset& period) : period_(period), reach_(op.node().reach) {
   std::map<const OperatorNode*, int> position;
   for (const OperatorNode* node : nodes_in_order(op.node())) {
     Step step;

@@ -13,7 +13,7 @@ namespace lfa::detail {
 class SymbolPlan {
  public:
   /// `period` is a multiple of the operator's own.
-  SymbolPlan(Operator op, const Offset& period);
+  SymbolPlan(const Operator& op, const Offset& period);
 
   /// The value of every step at one frequency.
   struct Workspace {

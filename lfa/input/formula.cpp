@@ -39,7 +39,7 @@ Value named(const std::string& name, const FormulaScope& scope) {
   return {component(*found, parts[1], parts[2]), {}};
 }
 
-Value call(const Expression& formula, const FormulaScope& scope) {
+Value call_function(const Expression& formula, const FormulaScope& scope) {
   static const std::map<std::string, Operator (*)(const Operator&)> functions{
       {"inverse", inverse},
       {"adjoint", adjoint},
@@ -71,7 +71,7 @@ Value multiply(const Value& a, const Value& b) {
 Value evaluate_value(const Expression& formula, const FormulaScope& scope) {
   if (formula.kind == Kind::number) return {std::nullopt, formula.number};
   if (formula.kind == Kind::name) return named(formula.text, scope);
-  if (formula.kind == Kind::call) return call(formula, scope);
+  if (formula.kind == Kind::call) return call_function(formula, scope);
   const Value a = evaluate_value(formula.arguments[0], scope);
   if (formula.kind == Kind::negate)
     return a.op ? multiply({std::nullopt, -1}, a) : Value{std::nullopt, -a.number};

@@ -29,6 +29,7 @@ Json certificate_json(const Certificate& certificate, const Claim& claim) {
   const int dimension = claim.op.dimension();
   Json result{{"witnesses", Json::array()},
               {"stencil", surd_stencil_json(certificate.stencil, dimension)},
+              {"upper", to_string(certificate.upper)},
               {"cutoff", Json::array()},
               {"touching", Json::array()}};
   for (const auto& [point, weight] : certificate.witnesses)
@@ -152,6 +153,7 @@ Claim read_claim(const Json& proof) {
 Certificate read_certificate(const Json& certificate, const Claim& claim) {
   const int dimension = claim.op.dimension();
   Certificate result;
+  result.upper = read_exact(member(certificate, "upper"));
   for (const Json& witness : bounded_list(certificate, "witnesses"))
     result.witnesses.push_back({read_point(witness, claim), read_exact(member(witness, "weight"))});
   result.stencil = read_exact_stencil(bounded_list(certificate, "stencil"), dimension);

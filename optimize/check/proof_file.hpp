@@ -9,7 +9,7 @@ namespace lfa::detail {
 Json theorem_json(const Theorem& theorem);
 
 Claim read_claim(const Json& proof);
-/// All but the two bounds, which stand elsewhere in the file.
+/// All but the lower bound, which stands elsewhere in the file.
 Certificate read_certificate(const Json& certificate, const Claim& claim);
 /// From a string, or from the digits of a JSON number.
 Surd read_exact(const Json& value);

@@ -23,11 +23,13 @@ class FileCheck {
         proved_(read_certificate(member(proof_, "rational"), claim_)),
         work_(work_limit) {
     proved_.lower = bound("lower");
-    proved_.upper = bound("upper");
+    if (!proved_.upper.is_rational()) fail("the upper bound of the rational certificate must be a fraction");
   }
 
   std::vector<std::string> run() {
     check_claim(claim_);
+    require(proved_.upper <= bound("upper"),
+            "the stated upper bound is below the one that the stencil reaches");
     check_lower_bound(claim_, proved_, work_);
     check_upper_bound(claim_, proved_, work_);
     const int dimension = claim_.op.dimension();
@@ -61,7 +63,8 @@ class FileCheck {
 
   void check_exact() {
     Certificate exact = read_certificate(member(proof_, "exact"), claim_);
-    exact.lower = exact.upper = read_exact(member(forms_, "smoothing_factor"));
+    exact.lower = read_exact(member(forms_, "smoothing_factor"));
+    require(exact.lower == exact.upper, "the closed form of μ_opt is not the proved one");
     check_lower_bound(claim_, exact, work_);
     check_upper_bound(claim_, exact, work_);
     said_.push_back("Proved exactly: μ_opt = " + to_string(exact.upper) + ".");

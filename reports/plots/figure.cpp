@@ -139,10 +139,10 @@ std::string picture_format(const std::string& path) {
 std::string gnuplot_script(const Figure& figure, const std::string& format, const std::string& output) {
   const std::size_t panels = std::max<std::size_t>(figure.maps.size(), 1);
   const double width = panels > 1 ? 1080 : 720;
-  const double height = panels > 1 ? 440 : (figure.square ? 600 : 480);
+  const double height = panels > 1 ? 480 : (figure.square ? 600 : 480);
   std::string text = "set encoding utf8\nset terminal ";
   if (format == "svg")
-    text += fmt::format("svg size {},{} font 'sans-serif,14' background 'white'", width, height);
+    text += fmt::format("svg size {},{} font 'sans-serif,16' background 'white'", width, height);
   if (format == "png")
     text += fmt::format("pngcairo size {},{} font 'sans,11' fontscale 2 linewidth 2 pointscale 2", 2 * width,
                         2 * height);
@@ -155,10 +155,11 @@ std::string gnuplot_script(const Figure& figure, const std::string& format, cons
   text += fmt::format("set cbrange [0:{}]\n", std::clamp(top, 1e-12, 10.0));
   text += panels > 1
               ? fmt::format(
-                    "set multiplot layout 1,{} margins 0.06,0.91,0.2,0.84 spacing 0.06 title {}\nset key at "
+                    "set multiplot layout 1,{} margins 0.07,0.91,0.27,0.85 spacing 0.06 title {}\nset key at "
                     "screen 0.5,0.01 center bottom horizontal Left reverse samplen 2\n",
                     panels, quoted(figure.title))
-              : fmt::format("set title {}\nset key below Left reverse samplen 2\n", quoted(figure.title));
+              : fmt::format("set title {}\nset key below Left reverse samplen 2 height 1\n",
+                            quoted(figure.title));
   for (std::size_t panel = 0; panel < panels; ++panel) {
     std::vector<std::string> parts;
     if (!figure.maps.empty()) parts.push_back(fmt::format("$map{} with image notitle", panel));

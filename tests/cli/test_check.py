@@ -4,10 +4,13 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-
 from program import ROOT, result, run
 
-PROOFS = ["design --operator laplace2d --pattern 9", "design --operator laplace2d --pattern 5", "analyze --operator rotated2d --smoother m9"]
+PROOFS = [
+    "design --operator laplace2d --pattern 9",
+    "design --operator laplace2d --pattern 5",
+    "analyze --operator rotated2d --smoother m9",
+]
 
 
 @pytest.fixture(scope="module", params=PROOFS)
@@ -24,7 +27,11 @@ def changed(proof, path, change):
 
 
 def times(factor):
-    return lambda value: str(Fraction(value) * Fraction(factor)) if isinstance(value, str) else value * float(factor)
+    return (
+        lambda value: str(Fraction(value) * Fraction(factor))
+        if isinstance(value, str)
+        else value * float(factor)
+    )
 
 
 @pytest.mark.parametrize(
@@ -32,6 +39,7 @@ def times(factor):
     [
         (["bounds", "lower"], times("1.000000000000001")),
         (["bounds", "upper"], times("0.999999999999999")),
+        (["proof", "rational", "upper"], times("0.999999999999999")),
         (["proof", "rational", "witnesses", 0, "weight"], times("1.0000001")),
         (["proof", "rational", "witnesses", 0, "cos", 0], lambda _: "9/10"),
         (["proof", "rational", "stencil", 0, "value"], times("1.01")),
@@ -55,14 +63,23 @@ def test_a_weaker_true_bound_still_holds(proof):
 
 def test_a_malformed_proof_is_bad_input(proof):
     text = json.dumps(proof)
-    for broken in (text[: len(text) // 2], "[]", changed(proof, ["bounds", "lower"], lambda _: "1/0"),
-                   changed(proof, ["proof", "rational"], lambda _: {}), changed(proof, ["format_version"], lambda _: 2)):
+    for broken in (
+        text[: len(text) // 2],
+        "[]",
+        changed(proof, ["bounds", "lower"], lambda _: "1/0"),
+        changed(proof, ["proof", "rational"], lambda _: {}),
+        changed(proof, ["format_version"], lambda _: 2),
+    ):
         assert run("check -", 2, input=broken).stderr.startswith("error: stdin")
 
 
 def test_files_of_format_version_1_still_open():
     stored = Path(ROOT / "tests/stored/version1")
     assert result(f"check {stored}/proof.json")["valid"]
-    assert result(f"analyze --smoother {stored}/proof.json")["smoothing_factor"] == pytest.approx(0.159526610611)
+    assert result(f"analyze --smoother {stored}/proof.json")["smoothing_factor"] == pytest.approx(
+        0.159526610611
+    )
     assert result(f"solve --smoother {stored}/sweeps.json --n 32")["converged"]
-    assert result(f"analyze --method {stored}/method.toml")["convergence_factor"] == pytest.approx(0.36, abs=1e-5)
+    assert result(f"analyze --method {stored}/method.toml")["convergence_factor"] == pytest.approx(
+        0.36, abs=1e-5
+    )

@@ -10,12 +10,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 import sympy
-
 from program import PROGRAM, ROOT, result, run
 
 PRINTING = [
-    "table", "list", "analyze --operator laplace2d --smoother m9 --prove --symbolic", "analyze --operator laplace2d --sweep omega=0.5..1:3",
-    "design --operator laplace2d --pattern 9 --prove", "solve --example 1 --n 32", "verify --operator laplace2d --n 32", "explore --operator laplace1d",
+    "table",
+    "list",
+    "analyze --operator laplace2d --smoother m9 --prove --symbolic",
+    "analyze --operator laplace2d --sweep omega=0.5..1:3",
+    "design --operator laplace2d --pattern 9 --prove",
+    "solve --example 1 --n 32",
+    "verify --operator laplace2d --n 32",
+    "explore --operator laplace1d",
 ]
 
 
@@ -30,7 +35,9 @@ def test_all_five_formats(command):
     assert run(command).stdout.strip()
 
 
-@pytest.mark.parametrize("command", "table analyze design check explore solve verify report export list".split())
+@pytest.mark.parametrize(
+    "command", "table analyze design check explore solve verify report export list".split()
+)
 def test_help_has_an_example_and_the_common_options(command):
     text = run([command, "--help"]).stdout
     assert f"Example:\n  lfa-design {command}" in text and "--threads" in text and "--output" in text
@@ -87,7 +94,9 @@ def test_a_stencil_file_goes_through_design_to_solve():
     run(f"design {operator} --pattern 9 --output design.json")
     designed = json.loads(Path("design.json").read_text())
     analysed = result(f"analyze {operator} --smoother design.json")
-    assert analysed["omega"] == 1 and analysed["smoothing_factor"] == pytest.approx(designed["smoothing_factor"], abs=1e-12)
+    assert analysed["omega"] == 1 and analysed["smoothing_factor"] == pytest.approx(
+        designed["smoothing_factor"], abs=1e-12
+    )
     assert result("solve --smoother design.json --n 96x48")["iterations"] <= 9
     piped = result("analyze --operator - --smoother M_9", input="0 1 0\n1 -4 1\n0 1 0\n")
     assert piped["omega"] == pytest.approx(0.15758876051)
@@ -107,27 +116,40 @@ def test_a_stencil_file_goes_through_design_to_solve():
 def test_every_design_file_is_a_smoother(operator, how):
     run(f"design --operator {operator} {how} --output design.json")
     method = f"--operator {operator} --smoother design.json"
-    assert result(f"analyze {method}")["smoothing_factor"] <= json.loads(Path("design.json").read_text())["smoothing_factor"] + 1e-9
+    assert (
+        result(f"analyze {method}")["smoothing_factor"]
+        <= json.loads(Path("design.json").read_text())["smoothing_factor"] + 1e-9
+    )
     assert result(f"solve {method} --n 32")["converged"]
     assert result(f"verify {method} --n 16 --bc periodic")["agrees"]
 
 
 def test_the_two_stencil_design_is_confirmed_by_the_solver():
-    run("design --operator laplace2d --pattern 9 --objective two-grid --pre 2 --post 0 --distinct-sweeps --output two.json")
+    run(
+        "design --operator laplace2d --pattern 9 --objective two-grid --pre 2 --post 0"
+        " --distinct-sweeps --output two.json"
+    )
     assert json.loads(Path("two.json").read_text())["convergence_factor"] <= 0.0526
     for boundary in ("periodic", "dirichlet"):
-        assert result(f"verify --smoother two.json --bc {boundary} --n 64")["measured"] == pytest.approx(0.0524, abs=0.002)
+        assert result(f"verify --smoother two.json --bc {boundary} --n 64")["measured"] == pytest.approx(
+            0.0524, abs=0.002
+        )
 
 
 def test_a_system_design_is_a_smoother():
     method = f"--method {ROOT}/examples/elasticity.toml"
     run(f"design {method} --output blocks.json")
     expected = json.loads(Path("blocks.json").read_text())["smoothing_factor"]
-    assert result(f"analyze {method} --smoother blocks.json")["smoothing_factor"] == pytest.approx(expected, abs=1e-7)
+    assert result(f"analyze {method} --smoother blocks.json")["smoothing_factor"] == pytest.approx(
+        expected, abs=1e-7
+    )
 
 
 def test_results_do_not_depend_on_threads():
-    for command in ("design --operator rotated2d --objective two-grid --pattern 5", "solve --example 3 --krylov cg --seed 7"):
+    for command in (
+        "design --operator rotated2d --objective two-grid --pattern 5",
+        "solve --example 3 --krylov cg --seed 7",
+    ):
         one, two = (result(f"{command} --threads {threads}") | {"seconds": 0} for threads in (1, 2))
         assert one == two
 
@@ -135,8 +157,13 @@ def test_results_do_not_depend_on_threads():
 def test_symbols_parse_in_sympy():
     found = result("analyze --operator upwind2d --smoother m9 --symbolic")
     at = {"theta1": 0.3, "theta2": -1.1, "omega": found["omega"]}
-    a, m = (sum(e["value"] * np.exp(1j * np.dot(e["offset"], [0.3, -1.1])) for e in found[key]) for key in ("operator", "smoother"))
-    assert complex(sympy.sympify(found["symbolic"]["S"]["sympy"]).subs(at)) == pytest.approx(1 - found["omega"] * m * a)
+    a, m = (
+        sum(e["value"] * np.exp(1j * np.dot(e["offset"], [0.3, -1.1])) for e in found[key])
+        for key in ("operator", "smoother")
+    )
+    assert complex(sympy.sympify(found["symbolic"]["S"]["sympy"]).subs(at)) == pytest.approx(
+        1 - found["omega"] * m * a
+    )
 
 
 def test_own_data_in_and_solution_out():
@@ -150,7 +177,9 @@ def test_own_data_in_and_solution_out():
     head, data = Path("u.vti").read_bytes().split(b'"raw">\n_')
     assert b'WholeExtent="0 32 0 16 0 0"' in head and data[8:].startswith(np.load("u.npy").tobytes())
     assert "is an input" in run(f"{command} exact.npy", 2).stderr
-    periodic = result("solve --operator laplace2d --bc periodic --n 64 --rhs '4*pi^2*sin(2*pi*x)' --exact 'sin(2*pi*x)+5'")
+    periodic = result(
+        "solve --operator laplace2d --bc periodic --n 64 --rhs '4*pi^2*sin(2*pi*x)' --exact 'sin(2*pi*x)+5'"
+    )
     assert periodic["max_error"] < 1e-3
 
 
@@ -174,7 +203,9 @@ def test_explore_recommends_a_command_that_runs():
 
 def test_ctrl_c_in_explore_prints_what_is_known():
     command = [PROGRAM, "explore", "--operator", "laplace3d", "--measure", "--format", "json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as process:
         time.sleep(2)
         process.send_signal(signal.SIGINT)
         found = json.load(process.stdout)

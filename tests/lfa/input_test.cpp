@@ -130,7 +130,7 @@ TEST_CASE("bad stencils are refused with the cause and the place", "[lfa]") {
            {"0,#DIV/0!,0", "cannot read"},
            {"[" + std::string(200, '(') + "1" + std::string(200, ')') + "]", "deeper than the limit"},
            {"[[1 2 3] [[1]]]", "nested evenly"},
-           {std::string(40, ',') + "1", "limit of 16"},
+           {"1" + std::string(40, ',') + "1", "limit of 16"},
            {"{\"stencil\": ", "not valid JSON"},
            {"\x93NUMPY\1\0\x7F\0{'descr'"s, "cut short"},
            {"\1\0\0"s, "binary"}}) {

@@ -2,10 +2,12 @@ import re
 import subprocess
 
 import pytest
-
 from program import BUILD, result, run
 
-OPTIONS = f"-dll_append {BUILD}/lib/liblfapetsc.so -pc_type mg -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 -mg_levels_pc_type lfa"
+OPTIONS = (
+    f"-dll_append {BUILD}/lib/liblfapetsc.so -pc_type mg"
+    " -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 -mg_levels_pc_type lfa"
+)
 
 
 def poisson(ranks, options, succeeds=True):
@@ -21,7 +23,9 @@ def iterations(output):
 
 @pytest.mark.parametrize("pattern", [7, 27])
 def test_any_number_of_ranks_takes_the_iterations_of_solve(pattern):
-    counts = {iterations(poisson(ranks, f"-da_refine 4 -mg_levels_pc_lfa_pattern {pattern}")) for ranks in (1, 2, 4)}
+    counts = {
+        iterations(poisson(ranks, f"-da_refine 4 -mg_levels_pc_lfa_pattern {pattern}")) for ranks in (1, 2, 4)
+    }
     assert len(counts) == 1
     assert abs(counts.pop() - result(f"solve --example 3 --n 64 --smoother m{pattern}")["iterations"]) <= 1
 
@@ -39,7 +43,11 @@ def test_galerkin_levels_get_their_own_designs():
 
 @pytest.mark.parametrize(
     ("options", "part"),
-    [("-varying", "coefficients vary"), ("-mg_levels_pc_lfa_pattern star:2", "ghost width is 1"), ("-mg_levels_pc_lfa_pattern 9", "no 9-point pattern")],
+    [
+        ("-varying", "coefficients vary"),
+        ("-mg_levels_pc_lfa_pattern star:2", "ghost width is 1"),
+        ("-mg_levels_pc_lfa_pattern 9", "no 9-point pattern"),
+    ],
 )
 def test_refusals(options, part):
     assert part in poisson(2, f"-da_refine 2 {options}", succeeds=False)

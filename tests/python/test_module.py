@@ -1,13 +1,14 @@
 import _thread
 import runpy
+import signal
 import threading
 from fractions import Fraction
+from pathlib import Path
 
+import lfa_design as lfa
 import numpy as np
 import pytest
 import sympy
-
-import lfa_design as lfa
 from program import ROOT, run
 
 LAPLACE = np.array([[0, -1, 0], [-1, 4, -1], [0, -1, 0]])
@@ -17,7 +18,10 @@ def test_design_prove_and_check():
     proof = lfa.prove(LAPLACE / 3, pattern=9)
     exact = (9 + 8 * sympy.sqrt(10)) / 215
     assert sympy.simplify(proof.to_sympy() - exact) == 0
-    assert isinstance(proof.bounds["lower"], Fraction) and proof.bounds["lower"] <= exact <= proof.bounds["upper"]
+    assert (
+        isinstance(proof.bounds["lower"], Fraction)
+        and proof.bounds["lower"] <= exact <= proof.bounds["upper"]
+    )
     assert proof.operator.entries[0, 0] == Fraction(4, 3)
     np.testing.assert_array_equal(proof.integer_stencil, [[3, 10, 3], [10, 44, 10], [3, 10, 3]])
     assert lfa.check(proof).valid and "<table>" in proof._repr_html_() and "0.159526611" in repr(proof)
@@ -25,7 +29,9 @@ def test_design_prove_and_check():
 
 
 def test_options_take_python_values():
-    swept = lfa.analyze("anisotropic2d", set={"eps": Fraction(1, 2)}, coarsening=(1, 2), sweep={"omega": [0.5, 0.7]})
+    swept = lfa.analyze(
+        "anisotropic2d", set={"eps": Fraction(1, 2)}, coarsening=(1, 2), sweep={"omega": [0.5, 0.7]}
+    )
     assert [row["omega"] for row in swept.rows] == [0.5, 0.7] and swept.method["parameters"] == {"eps": 0.5}
     assert "def lfa_sweep" in lfa.export("laplace2d", "m9", to="python")
 
@@ -43,14 +49,23 @@ def test_errors_carry_the_message_of_the_command_line():
 def test_symbols_and_matrices():
     theta = np.linspace(-3, 3, 7)
     stencil = lfa.Stencil([[0, -2, 0], [-1, 3, 0], [0, 0, 0]])
-    np.testing.assert_allclose(stencil.symbol(theta[:, None], theta), 3 - np.exp(-1j * theta[:, None]) - 2 * np.exp(1j * theta), atol=1e-14)
+    np.testing.assert_allclose(
+        stencil.symbol(theta[:, None], theta),
+        3 - np.exp(-1j * theta[:, None]) - 2 * np.exp(1j * theta),
+        atol=1e-14,
+    )
     np.testing.assert_array_equal(stencil.to_sparse(4).toarray()[4], [0, 0, 0, -1, 3, 0, 0, -2, 0])
 
 
 def test_the_algebra():
     fine = lfa.Grid(2)
     coarse = fine.coarsened()
-    A, one, P, R = lfa.Operator(LAPLACE), lfa.identity(fine), lfa.interpolation(coarse, fine), lfa.restriction(fine, coarse)
+    A, one, P, R = (
+        lfa.Operator(LAPLACE),
+        lfa.identity(fine),
+        lfa.interpolation(coarse, fine),
+        lfa.restriction(fine, coarse),
+    )
     S = one - np.float64(0.8) * A.diagonal().inverse() @ A
     E = S**4 * (one - P * (R * A * P).inverse() * R * A)
     assert (S.smoothing_factor(), E.spectral_radius()) == pytest.approx((0.6, 0.1296))
@@ -65,15 +80,19 @@ def test_arrays_go_in_and_out():
     np.testing.assert_allclose(found.solution, x**2 + y, atol=1e-8)
     solver = lfa.Solver("laplace2d", n=(32, 16))
     for scale in (1, 5):
-        u, convergence = solver.solve(np.full(x.shape, -2 * scale), scale * (x**2 + y + np.pad(np.ones((15, 31)), 1)))
+        u, convergence = solver.solve(
+            np.full(x.shape, -2 * scale), scale * (x**2 + y + np.pad(np.ones((15, 31)), 1))
+        )
         assert convergence.converged
         np.testing.assert_allclose(u, scale * (x**2 + y), atol=1e-8)
 
 
 def test_a_long_call_releases_the_gil_and_can_be_interrupted():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
     threading.Timer(0.3, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
-        lfa.analyze("laplace3d", "gs", samples=600, levels=3)  # would take hours
+        lfa.analyze("laplace3d", "gs", samples=128, levels=3, output="finished.txt")
+    assert not Path("finished.txt").exists()
 
 
 @pytest.mark.parametrize(("name", "most"), [("scipy_cg", 8), ("pyamg_smoother", 11)])

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
-
 from program import result, run
 
 N = 8
@@ -30,7 +29,12 @@ end subroutine
 def compiled(language, code, u, f):
     compiler, name, entry, wrapper = {
         "c": (["gcc", "-std=c99", "-Wall", "-Werror"], "sweep.c", "lfa_sweep", ""),
-        "cpp": (["g++", "-Wall", "-Werror"], "sweep.cpp", "entry", 'extern "C" void entry(double* u, double* f, long n, double h) { lfa_sweep(u, f, n, h); }'),
+        "cpp": (
+            ["g++", "-Wall", "-Werror"],
+            "sweep.cpp",
+            "entry",
+            'extern "C" void entry(double* u, double* f, long n, double h) { lfa_sweep(u, f, n, h); }',
+        ),
         "fortran": (["gfortran"], "sweep.f90", "entry", FORTRAN_ENTRY),
     }[language]
     Path(name).write_text(code + wrapper)
@@ -48,7 +52,10 @@ def exported_sweep(language, code, u, f):
         return compiled(language, code, u, f)
     Path("lfa_sweep.m").write_text(code)
     scipy.io.savemat("in.mat", {"u": u.T, "f": f.T})
-    subprocess.run(["octave-cli", "--eval", f"load in.mat; u = lfa_sweep(u, f, {N}, 1/{N}); save -v7 out.mat u"], check=True)
+    subprocess.run(
+        ["octave-cli", "--eval", f"load in.mat; u = lfa_sweep(u, f, {N}, 1/{N}); save -v7 out.mat u"],
+        check=True,
+    )
     return scipy.io.loadmat("out.mat")["u"].T.reshape(u.shape)
 
 
@@ -62,8 +69,11 @@ def test_one_exported_sweep_is_the_solvers(method, language):
     f, boundary = random.random((2,) + (N + 1,) * dimension)
     np.save("f.npy", f)
     np.save("g.npy", boundary)
-    # A cycle with one post-sweep, applied to the same cycle without any effect of that sweep.
-    solve = f"solve {method} {'' if '--n' in method else f'--n {N}'} --rhs f.npy --boundary g.npy --levels 2 --pre 0 --post 1 --max-iterations 1"
+    # With ω = 0 the cycle stops just before its only sweep.
+    solve = (
+        f"solve {method} {'' if '--n' in method else f'--n {N}'} --rhs f.npy --boundary g.npy"
+        " --levels 2 --pre 0 --post 1 --max-iterations 1"
+    )
     run(f"{solve} --omega 0 --solution before.npy", 1)
     run(f"{solve} --solution after.npy", 1)
     swept = exported_sweep(language, run(f"export {method} --to {language}").stdout, np.load("before.npy"), f)
@@ -73,9 +83,13 @@ def test_one_exported_sweep_is_the_solvers(method, language):
 
 def test_matrix_and_latex_hold_the_stencil():
     run("export --operator laplace2d --smoother m9 --omega 1 --to mtx --n 4 --output m.mtx")
-    np.testing.assert_allclose(scipy.io.mmread("m.mtx").toarray()[4] * 24 * 16, [3, 10, 3, 10, 44, 10, 3, 10, 3])
+    np.testing.assert_allclose(
+        scipy.io.mmread("m.mtx").toarray()[4] * 24 * 16, [3, 10, 3, 10, 44, 10, 3, 10, 3]
+    )
     run("export --operator laplace3d --smoother m27 --to latex --output m.tex")
-    assert result("analyze --operator laplace3d --smoother m.tex --omega 1")["smoothing_factor"] == pytest.approx(0.197002523562)
+    assert result("analyze --operator laplace3d --smoother m.tex --omega 1")[
+        "smoothing_factor"
+    ] == pytest.approx(0.197002523562)
 
 
 def test_a_name_cannot_leave_its_comment():
@@ -83,4 +97,6 @@ def test_a_name_cannot_leave_its_comment():
     Path(name).write_text("-1 2 -1")
     for language in ("c", "julia"):
         code = run(["export", "--operator", name, "--to", language]).stdout
-        assert [line for line in code.splitlines() if "bad" in line] == code.splitlines()[:1] and "\\" not in code
+        assert [line for line in code.splitlines() if "bad" in line] == code.splitlines()[
+            :1
+        ] and "\\" not in code

@@ -3,7 +3,6 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-
 from program import ROOT, run
 
 
@@ -21,24 +20,37 @@ def check_page(folder, figures):
 
 def test_the_report_on_the_paper():
     run("report --output out")
-    page = check_page("out", ["example1-w", "example2-v", "example3-v", "rates", "smoothing-m19", "equioscillation-m27"])
+    page = check_page(
+        "out", ["example1-w", "example2-v", "example3-v", "rates", "smoothing-m19", "equioscillation-m27"]
+    )
     assert "(9+8*sqrt(10))/215" in page
 
 
 def test_the_report_on_an_operator():
     run("report --operator rotated2d:eps=0.5 --pattern 9 --coarsening 2 --pre 1 --n 32 --output out")
-    check_page("out", ["smoothing", "cycle", "omega", "spectrum", "equioscillation", "cost", "rate", "residuals"])
+    check_page(
+        "out", ["smoothing", "cycle", "omega", "spectrum", "equioscillation", "cost", "rate", "residuals"]
+    )
 
 
 def test_the_report_on_a_system_says_what_it_leaves_out():
     run(f"report --method {ROOT}/examples/biharmonic.toml --output out")
-    assert "Left out: the solver needs a constant scalar operator" in check_page("out", ["smoothing", "spectrum"])
+    assert "Left out: the solver needs a constant scalar operator" in check_page(
+        "out", ["smoothing", "spectrum"]
+    )
 
 
 @pytest.mark.parametrize(
     "command",
-    ["analyze --operator laplace1d", "analyze --operator laplace3d --smoother red-black", "analyze --operator laplace2d --sweep omega=0.5..1",
-     "design --operator laplace2d", "explore --operator laplace1d", "solve --example 1 --n 16", "verify --example 1 --n 16"],
+    [
+        "analyze --operator laplace1d",
+        "analyze --operator laplace3d --smoother red-black",
+        "analyze --operator laplace2d --sweep omega=0.5..1",
+        "design --operator laplace2d",
+        "explore --operator laplace1d",
+        "solve --example 1 --n 16",
+        "verify --example 1 --n 16",
+    ],
 )
 def test_each_command_has_its_picture(command):
     run(command + " --plot picture.svg")
@@ -59,4 +71,8 @@ def test_user_text_stays_text():
 
 def test_without_gnuplot_the_data_is_still_written():
     done = run("report --operator laplace1d --output out", env={"PATH": ""})
-    assert "gnuplot-nox" in done.stderr and Path("out/smoothing.csv").exists() and "<table>" in Path("out/index.html").read_text()
+    assert (
+        "gnuplot-nox" in done.stderr
+        and Path("out/smoothing.csv").exists()
+        and "<table>" in Path("out/index.html").read_text()
+    )

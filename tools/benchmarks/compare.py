@@ -35,7 +35,10 @@ def output_of(*words: object) -> str:
 
 
 def figures(part: str) -> dict[str, float]:
-    return {line.split()[0]: float(line.split()[1]) for line in output_of(BUILD / "bin/bench-kernels", part).splitlines()}
+    return {
+        line.split()[0]: float(line.split()[1])
+        for line in output_of(BUILD / "bin/bench-kernels", part).splitlines()
+    }
 
 
 def report(what: str, value: float, relation: str, target: float) -> None:
@@ -66,14 +69,34 @@ def solve(options: str, repeats: int = 5, threads: int = 2) -> dict[str, Any]:
 
 def analysis() -> None:
     timed = figures("analysis")
-    for name, what, target in [("table", "Table 1", 100), ("red_black", "red-black in 3D", 5), ("three_grids", "three grids", 5)]:
+    for name, what, target in [
+        ("table", "Table 1", 100),
+        ("red_black", "red-black in 3D", 5),
+        ("three_grids", "three grids", 5),
+    ]:
         plain, tuned = timed[f"{name}_plain"], timed[f"{name}_tuned"]
-        report(f"{what}: plain {plain:.3g} s over tuned {tuned:.3g} s, apart by {timed[f'{name}_difference']:.0e}", plain / tuned, ">=", target)
-    report("time for 16 times the frequencies, over 16", timed["samples_2048"] / timed["samples_512"] / 16, "<=", 1.1)
+        report(
+            f"{what}: plain {plain:.3g} s over tuned {tuned:.3g} s, "
+            f"apart by {timed[f'{name}_difference']:.0e}",
+            plain / tuned,
+            ">=",
+            target,
+        )
+    report(
+        "time for 16 times the frequencies, over 16",
+        timed["samples_2048"] / timed["samples_512"] / 16,
+        "<=",
+        1.1,
+    )
 
     def against_plain(command: str, target: float) -> float:
         seconds = wall_seconds(command)
-        report(f"{re.sub(r' --output .*| --operator', '', command)}: {seconds:.2f} s", seconds / timed["table_plain"], "<=", target)
+        report(
+            f"{re.sub(r' --output .*| --operator', '', command)}: {seconds:.2f} s",
+            seconds / timed["table_plain"],
+            "<=",
+            target,
+        )
         return seconds
 
     print("As shares of the plain path's time for Table 1:")
@@ -82,17 +105,31 @@ def analysis() -> None:
     for design in DESIGNS:
         against_plain(f"design --operator {design}", 1)
     with tempfile.TemporaryDirectory() as folder:
-        proving = against_plain(f"design --operator laplace3d --pattern 27 --prove --output {folder}/proof.json", 1)
-        report("checking that proof, over proving it", wall_seconds(f"check {folder}/proof.json") / proving, "<=", 1)
+        proving = against_plain(
+            f"design --operator laplace3d --pattern 27 --prove --output {folder}/proof.json", 1
+        )
+        report(
+            "checking that proof, over proving it",
+            wall_seconds(f"check {folder}/proof.json") / proving,
+            "<=",
+            1,
+        )
 
 
 def best_pfmg(dimension: int) -> float:
     times = []
     # hypre runs red-black with its non-Galerkin operators only.
-    for relaxation, coarse, name in [(1, 0, "Jacobi, Galerkin"), (1, 1, "Jacobi, non-Galerkin"), (2, 1, "symmetric red-black"), (3, 1, "red-black")]:
+    for relaxation, coarse, name in [
+        (1, 0, "Jacobi, Galerkin"),
+        (1, 1, "Jacobi, non-Galerkin"),
+        (2, 1, "symmetric red-black"),
+        (3, 1, "red-black"),
+    ]:
         for skip in (0, 1):
             n = GRID[dimension].split()[-1]
-            seconds, iterations, reached = output_of("mpirun", "-n", 2, BUILD / "bin/bench-pfmg", dimension, n, relaxation, coarse, skip).split()
+            seconds, iterations, reached = output_of(
+                "mpirun", "-n", 2, BUILD / "bin/bench-pfmg", dimension, n, relaxation, coarse, skip
+            ).split()
             print(f"  PFMG {name}, skip {skip}: {float(seconds):.2f} s, {iterations} iterations", flush=True)
             if float(reached) <= 1e-10:
                 times.append(float(seconds))
@@ -101,54 +138,115 @@ def best_pfmg(dimension: int) -> float:
 
 def solver() -> None:
     timed = figures("solver")
-    print(f"Memory bandwidth: {timed['bandwidth_1'] / 1e9:.1f} GB/s on one thread, {timed['bandwidth_2'] / 1e9:.1f} on two")
+    print(
+        f"Memory bandwidth: {timed['bandwidth_1'] / 1e9:.1f} GB/s on one thread, "
+        f"{timed['bandwidth_2'] / 1e9:.1f} on two"
+    )
     for dimension, grid in GRID.items():
         print(f"{dimension}D, {grid}:")
         pfmg = best_pfmg(dimension)
         runs = {name: solve(f"{grid} --smoother {name}") for name in [FASTEST[dimension], *OTHERS[dimension]]}
         for name, run in runs.items():
             share = 24 * run["unknowns"] * (run["iterations"] + 1) / run["seconds"] / timed["bandwidth_2"]
-            print(f"  {name}: {run['seconds']:.2f} s, {run['iterations']} iterations, {pfmg / run['seconds']:.1f} times PFMG; "
-                  f"u and f alone take {share:.0%} of the bandwidth")
+            print(
+                f"  {name}: {run['seconds']:.2f} s, {run['iterations']} iterations, "
+                f"{pfmg / run['seconds']:.1f} times PFMG; "
+                f"u and f alone take {share:.0%} of the bandwidth"
+            )
         name, best = min(runs.items(), key=lambda item: item[1]["seconds"])
-        report(f"PFMG's best {pfmg:.2f} s over ours {best['seconds']:.2f} s", pfmg / best["seconds"], ">=", 15)
+        report(
+            f"PFMG's best {pfmg:.2f} s over ours {best['seconds']:.2f} s", pfmg / best["seconds"], ">=", 15
+        )
         report("bytes for each unknown", best["bytes"] / best["unknowns"], "<=", 24)
-        report("one thread over two", solve(f"{grid} --smoother {name}", threads=1)["seconds"] / best["seconds"], ">=", 1.6)
+        report(
+            "one thread over two",
+            solve(f"{grid} --smoother {name}", threads=1)["seconds"] / best["seconds"],
+            ">=",
+            1.6,
+        )
 
         full = solve(f"{grid} --smoother {name} --cycle FMG --max-iterations 1")
         discretisation = solve(f"{grid} --smoother {name} --tol 1e-14", 1)["max_error"]
-        report("full multigrid: its error over the discretisation error", full["max_error"] / discretisation, "<=", 2)
+        report(
+            "full multigrid: its error over the discretisation error",
+            full["max_error"] / discretisation,
+            "<=",
+            2,
+        )
         fftw = timed[f"fftw_{dimension}d"]
-        report(f"full multigrid {full['seconds']:.2f} s over FFTW {fftw:.2f} s", full["seconds"] / fftw, "<=", 1)
+        report(
+            f"full multigrid {full['seconds']:.2f} s over FFTW {fftw:.2f} s", full["seconds"] / fftw, "<=", 1
+        )
 
     named = solve(f"{GRID[3]} --smoother m7")
     large = solve("--example 3 --n 512 --smoother m7", 2)
-    report(f"time for each unknown, N = 512 ({large['seconds']:.1f} s) over N = 256",
-           large["seconds"] / large["unknowns"] * named["unknowns"] / named["seconds"], "<=", 1.3)
+    report(
+        f"time for each unknown, N = 512 ({large['seconds']:.1f} s) over N = 256",
+        large["seconds"] / large["unknowns"] * named["unknowns"] / named["seconds"],
+        "<=",
+        1.3,
+    )
     report("bytes for each unknown at N = 512", large["bytes"] / large["unknowns"], "<=", 24)
     with tempfile.NamedTemporaryFile("w") as file:
-        print("1/10 * [0 0 0; 0 1 0; 0 0 0 | 0 1 0; 1 8 1; 0 1 0 | 0 0 0; 0 1 0; 0 0 0]", file=file, flush=True)
-        report("m7 from a file over the named one", solve(f"{GRID[3]} --smoother {file.name}")["seconds"] / named["seconds"], "<=", 1.1)
+        print(
+            "1/10 * [0 0 0; 0 1 0; 0 0 0 | 0 1 0; 1 8 1; 0 1 0 | 0 0 0; 0 1 0; 0 0 0]", file=file, flush=True
+        )
+        report(
+            "m7 from a file over the named one",
+            solve(f"{GRID[3]} --smoother {file.name}")["seconds"] / named["seconds"],
+            "<=",
+            1.1,
+        )
 
 
 def explore() -> None:
     for name, paper in [("laplace2d", "optimal:pattern=9"), ("laplace3d", "optimal:pattern=7")]:
-        result = json.loads(output_of(PROGRAM, "explore", "--operator", name, "--measure", "--threads", 2, "--format", "json"))
+        result = json.loads(
+            output_of(PROGRAM, "explore", "--operator", name, "--measure", "--threads", 2, "--format", "json")
+        )
         timed = [candidate for candidate in result["candidates"] if candidate["seconds_per_digit"]]
         chosen = result["recommendation"]["seconds_per_digit"]
         print(result["recommendation"]["run"])
-        report(f"{name}: the recommendation over the fastest of {len(timed)} measured", chosen / min(c["seconds_per_digit"] for c in timed), "<=", 1.15)
+        report(
+            f"{name}: the recommendation over the fastest of {len(timed)} measured",
+            chosen / min(c["seconds_per_digit"] for c in timed),
+            "<=",
+            1.15,
+        )
         published = min(c["seconds_per_digit"] for c in timed if c["smoother"] == paper)
         print(f"  the paper's smoother at its best sweep count takes {published / chosen:.2f} times as long")
 
 
 def petsc() -> None:
-    designed = f"-dll_append {BUILD}/lib/liblfapetsc.so -mg_levels_ksp_type richardson -mg_levels_pc_type lfa -mg_levels_pc_lfa_pattern"
+    designed = (
+        f"-dll_append {BUILD}/lib/liblfapetsc.so -mg_levels_ksp_type richardson"
+        " -mg_levels_pc_type lfa -mg_levels_pc_lfa_pattern"
+    )
     smoothers = {"Chebyshev-SOR (default)": "", "Chebyshev-Jacobi": "-mg_levels_pc_type jacobi"}
-    smoothers |= {f"lfa {p}, {s} sweep(s)": f"{designed} {p} -mg_levels_ksp_max_it {s}" for p in (7, 27) for s in (1, 2)}
+    smoothers |= {
+        f"lfa {p}, {s} sweep(s)": f"{designed} {p} -mg_levels_ksp_max_it {s}" for p in (7, 27) for s in (1, 2)
+    }
     for name, options in smoothers.items():
-        lines = [output_of("mpirun", "-n", 2, BUILD / "bin/petsc-poisson", "-da_refine", 5, "-pc_type", "mg", *options.split()) for _ in range(3)]
-        print(f"{name:<26}", min(lines, key=lambda line: sum(map(float, re.findall(r"([\d.]+) s", line)))), end="", flush=True)
+        lines = [
+            output_of(
+                "mpirun",
+                "-n",
+                2,
+                BUILD / "bin/petsc-poisson",
+                "-da_refine",
+                5,
+                "-pc_type",
+                "mg",
+                *options.split(),
+            )
+            for _ in range(3)
+        ]
+        print(
+            f"{name:<26}",
+            min(lines, key=lambda line: sum(map(float, re.findall(r"([\d.]+) s", line)))),
+            end="",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -43,6 +43,7 @@ need_venv() {
 }
 
 # configure [CMAKE_OPTION...]: sets up build/, unless that is done and there are no options.
+# shellcheck disable=SC2120
 configure() {
   [[ $# -eq 0 && -e $build/build.ninja ]] || cmake -S "$root" -B "$build" -G Ninja --log-level=WARNING "$@" >&2
 }
@@ -51,6 +52,7 @@ configure() {
 build_targets() {
   (
     flock 9
+    # shellcheck disable=SC2119
     configure
     if [[ -e $build/bin/lfa-design && ! -t 2 ]]; then
       output=$(ninja -C "$build" -j "$(nproc)" "$@" 2>&1) || { echo "$output" && exit 1; }

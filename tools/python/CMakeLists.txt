@@ -11,6 +11,7 @@ else()
   # An importable package in the build folder, for the tests.
   set(package ${PROJECT_BINARY_DIR}/python/lfa_design)
   set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+  file(MAKE_DIRECTORY ${package})
   file(GLOB sources CONFIGURE_DEPENDS lfa_design/*.py lfa_design/*.pyi lfa_design/py.typed)
   foreach(source ${sources})
     configure_file(${source} ${package}/ COPYONLY)

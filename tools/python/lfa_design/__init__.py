@@ -15,6 +15,26 @@ from ._stencil import Stencil
 __version__ = _core.version
 
 __all__ = [
-    "Convergence", "Grid", "Operator", "Result", "Solver", "Stencil", "analyze", "black", "block", "check", "design",
-    "explore", "export", "identity", "interpolation", "periodic", "prove", "red", "restriction", "solve", "table", "verify",
+    "Convergence",
+    "Grid",
+    "Operator",
+    "Result",
+    "Solver",
+    "Stencil",
+    "analyze",
+    "black",
+    "block",
+    "check",
+    "design",
+    "explore",
+    "export",
+    "identity",
+    "interpolation",
+    "periodic",
+    "prove",
+    "red",
+    "restriction",
+    "solve",
+    "table",
+    "verify",
 ]

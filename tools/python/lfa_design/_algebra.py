@@ -44,7 +44,9 @@ class Operator:
         return self * -1
 
     def __mul__(self, other: Operator | float) -> Operator:
-        return Operator(self._node.times(other._node) if isinstance(other, Operator) else self._node.scaled(float(other)))
+        return Operator(
+            self._node.times(other._node) if isinstance(other, Operator) else self._node.scaled(float(other))
+        )
 
     def __rmul__(self, factor: float) -> Operator:
         return self * factor
@@ -91,7 +93,9 @@ class Operator:
     def symbol(self, *theta: ArrayLike) -> NDArray[np.complex128]:
         """The matrix symbols, in the last two axes. Give one array of frequencies for each axis."""
         if len(theta) != self.input.dimension:
-            raise ValueError(f"the operator is {self.input.dimension}D, but {len(theta)} frequency array(s) were given")
+            raise ValueError(
+                f"the operator is {self.input.dimension}D, but {len(theta)} frequency array(s) were given"
+            )
         points = np.stack(np.broadcast_arrays(*theta, *[0.0] * (3 - len(theta))), axis=-1)
         rows, columns, data = self._node.symbols(points.reshape(-1, 3).tolist())
         return np.frombuffer(data, np.complex128).reshape(*points.shape[:-1], rows, columns)

@@ -1,4 +1,4 @@
-"""The commands. An operator or smoother is a name, text, a path, an array, a Stencil or the Result of design."""
+"""The commands. A stencil is a name, text, a path, an array, a Stencil or the Result of design."""
 
 import tempfile
 from pathlib import Path
@@ -32,7 +32,14 @@ def design(operator: Any = None, pattern: Any = None, **options: Any) -> Result:
 
 def prove(operator: Any = None, pattern: Any = None, smoother: Any = None, **options: Any) -> Result:
     """Proves the optimum over a pattern, or with `smoother` the optimum over its weight."""
-    return _run("design" if smoother is None else "analyze", operator=operator, pattern=pattern, smoother=smoother, prove=True, **options)
+    return _run(
+        "design" if smoother is None else "analyze",
+        operator=operator,
+        pattern=pattern,
+        smoother=smoother,
+        prove=True,
+        **options,
+    )
 
 
 def check(proof: Any) -> Result:
@@ -52,7 +59,11 @@ def verify(operator: Any = None, smoother: Any = None, **options: Any) -> Result
 
 def export(operator: Any = None, smoother: Any = None, *, to: str, **options: Any) -> str:
     """A smoother as code, LaTeX or a Matrix Market matrix."""
-    return str(_core.run("export", as_options({"operator": operator, "smoother": smoother, "to": to, **options}))["text"])
+    return str(
+        _core.run("export", as_options({"operator": operator, "smoother": smoother, "to": to, **options}))[
+            "text"
+        ]
+    )
 
 
 def solve(operator: Any = None, smoother: Any = None, **options: Any) -> Result:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,13 @@ _SIZES = {"n", "coarsening"}
 
 
 def _nested(values: Any) -> str:
-    return "[" + ", ".join(map(_nested, values)) + "]" if isinstance(values, list | tuple | np.ndarray) else str(values)
+    if isinstance(values, list | tuple | np.ndarray):
+        return "[" + ", ".join(map(_nested, values)) + "]"
+    # A double stands for the simple fraction that rounds to it, as in a .npy file.
+    if isinstance(values, float) and np.isfinite(values):
+        simple = Fraction(values).limit_denominator(10**6)
+        return str(simple) if float(simple) == values else str(values)
+    return str(values)
 
 
 def as_text(value: Any) -> str:

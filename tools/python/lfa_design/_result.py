@@ -11,15 +11,24 @@ from ._stencil import Stencil
 
 
 def _is_scalar_stencil(value: Any) -> bool:
-    return bool(value) and isinstance(value, list) and all(
-        isinstance(entry, dict) and "offset" in entry and "point" not in entry and not isinstance(entry["value"], list)
-        for entry in value
+    return (
+        bool(value)
+        and isinstance(value, list)
+        and all(
+            isinstance(entry, dict)
+            and "offset" in entry
+            and "point" not in entry
+            and not isinstance(entry["value"], list)
+            for entry in value
+        )
     )
 
 
 def _converted(key: str, value: Any) -> Any:
     if _is_scalar_stencil(value):
-        return Stencil(json.dumps([{"offset": e["offset"], "value": e.get("exact", e["value"])} for e in value]))
+        return Stencil(
+            json.dumps([{"offset": e["offset"], "value": e.get("exact", e["value"])} for e in value])
+        )
     if key == "sweeps":
         return [_converted("stencil", sweep) for sweep in value]
     if key == "bounds":
@@ -30,7 +39,7 @@ def _converted(key: str, value: Any) -> Any:
 class Result(Mapping[str, Any]):
     """What a command found. Indexing gives its JSON as it is.
 
-    Attributes give the same keys, with stencils as Stencil, proved bounds as Fraction, and histories as arrays.
+    Attributes give the same keys, with Stencil objects, bounds as Fraction, and histories as arrays.
     """
 
     def __init__(self, outcome: dict[str, Any]) -> None:
@@ -68,13 +77,19 @@ class Result(Mapping[str, Any]):
         if not self._outcome["solution"]:
             raise AttributeError
         extra = self["method"]["bc"] == "dirichlet"
-        return np.frombuffer(self._outcome["solution"]).reshape([n + extra for n in reversed(self["method"]["n"])])
+        return np.frombuffer(self._outcome["solution"]).reshape(
+            [n + extra for n in reversed(self["method"]["n"])]
+        )
 
     def to_sympy(self, key: str = "smoothing_factor") -> Any:
         """A closed form ("smoothing_factor", "omega") found with prove=True, or a symbol ("A", "M", "S")."""
         import sympy
 
-        text = self["symbolic"][key]["sympy"] if key in self.get("symbolic", {}) else self.get("closed_form", {}).get(key)
+        text = (
+            self["symbolic"][key]["sympy"]
+            if key in self.get("symbolic", {})
+            else self.get("closed_form", {}).get(key)
+        )
         if not isinstance(text, str):
             raise ValueError(f"this result has no closed form or symbol {key!r}")
         return sympy.sympify(text)
@@ -86,4 +101,6 @@ class Result(Mapping[str, Any]):
         return "".join([self._outcome["text"], *(f"note: {note}\n" for note in self["notes"])]).rstrip()
 
     def _repr_html_(self) -> str:
-        return "".join([self._outcome["html"], *(f"<p>Note: {html.escape(note)}</p>" for note in self["notes"])])
+        return "".join(
+            [self._outcome["html"], *(f"<p>Note: {html.escape(note)}</p>" for note in self["notes"])]
+        )

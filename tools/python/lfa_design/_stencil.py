@@ -31,7 +31,9 @@ class Stencil:
 
     @property
     def array(self) -> NDArray[np.float64]:
-        planes = np.array([[[float(Fraction(cell)) for cell in row] for row in plane] for plane in self._stencil.layout()])
+        planes = np.array(
+            [[[float(Fraction(cell)) for cell in row] for row in plane] for plane in self._stencil.layout()]
+        )
         return planes.reshape(planes.shape[3 - self.dimension :])
 
     def symbol(self, *theta: ArrayLike) -> NDArray[np.complex128]:
@@ -47,7 +49,9 @@ class Stencil:
 
         size, data = self._stencil.matrix_entries(as_options({"n": n})["n"][0], periodic)
         entries = np.frombuffer(data, _MATRIX_ENTRY)
-        return scipy.sparse.csr_matrix((entries["value"], (entries["row"], entries["column"])), shape=(size, size))
+        return scipy.sparse.csr_matrix(
+            (entries["value"], (entries["row"], entries["column"])), shape=(size, size)
+        )
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return self.array.astype(dtype or float)
@@ -57,4 +61,8 @@ class Stencil:
 
     def __repr__(self) -> str:
         exact = f"Stencil({self._as_text()!r})"
-        return exact if len(exact) < 200 else f"Stencil({np.array2string(self.array, separator=', ', prefix=' ' * 8)})"
+        return (
+            exact
+            if len(exact) < 200
+            else f"Stencil({np.array2string(self.array, separator=', ', prefix=' ' * 8)})"
+        )
