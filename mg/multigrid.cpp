@@ -230,13 +230,13 @@ std::pair<double, double> Multigrid::full_cycle(const double* f, double* u) {
   for (std::size_t level = exact_level_; level-- > 0;) {
     run(level, {{{Kind::interpolate, nullptr, &levels_[level].cubic}}}, f_of(level), u_of(level));
     inject_boundary(nullptr, levels_[level].shape, u_of(level + 1), levels_[level + 1].shape);
-    if (fused_ && levels_[level].shape.intervals[0] >= FusedCycles::least_intervals) {
-      fused_->residual_norm(level, f_of(level), u_of(level));
-      norms.second = fused_->cycle(level, f_of(level), u_of(level), false);
-    } else {
-      norms.second = std::sqrt(visit(level, cycle_, way_down(level, false), {residual_step(level, true)},
-                                     f_of(level), u_of(level)));
-    }
+    const bool fused = fused_ && levels_[level].shape.intervals[0] >= FusedCycles::least_intervals;
+    if (fused) fused_->residual_norm(level, f_of(level), u_of(level));
+    // A second cycle on the coarse grids is cheap, and keeps their algebraic errors from adding up.
+    for (int left = level > 0 ? 2 : 1; left-- > 0;)
+      norms.second = fused ? fused_->cycle(level, f_of(level), u_of(level), left > 0)
+                           : std::sqrt(visit(level, cycle_, way_down(level, false),
+                                             {residual_step(level, true)}, f_of(level), u_of(level)));
   }
   return norms;
 }

@@ -188,7 +188,7 @@ Document describe(const DesignResult& result) {
   facts.rows.push_back({"convergence factor ρ", fixed(result.convergence_factor, 6),
                         kind + "; " + cycle_text(problem, result.hierarchy.levels[0], problem.levels)});
   if (const double mu = result.smoothing.value;
-      result.jacobi_factor && *result.jacobi_factor < 1 && mu > 0 && mu < 1)
+      result.jacobi_factor > 0.0 && result.jacobi_factor < 1.0 && mu > 0 && mu < 1)
     facts.rows.push_back({"gain over Jacobi", fixed(std::log(mu) / std::log(*result.jacobi_factor), 2),
                           fmt::format("computed: Jacobi sweeps (μ = {}) that one sweep replaces",
                                       fixed(*result.jacobi_factor, 6))});

@@ -22,7 +22,7 @@ std::string without_comments(const std::string& text) {
         line[mark - 1] != '\t' && line[mark - 1] != '\\' && line[mark - 1] != '}' && line[mark] != '!' &&
         !(mark + 1 < line.size() && line[mark + 1] == ' '))
       mark = std::string::npos;
-    if (trim(line).starts_with("//"))
+    if (trim(line).starts_with("//") || line.starts_with("```"))
       mark = 0;
     else if (const auto slashes = line.find(" // "); slashes < mark)
       mark = slashes;

@@ -54,7 +54,7 @@ class Reader {
                 "post",           "levels", "cycle",     "coarsening",    "coarse_operator", "interpolation",
                 "restriction",    "h"});
     const toml::node& version = required("format_version");
-    if (version.value_exact<std::int64_t>() != method_format_version)
+    if (text(version) != std::to_string(method_format_version))
       fail("{}: format_version is {}, but this release reads version {}", place(version), text(version),
            method_format_version);
     read_fields();

@@ -114,6 +114,16 @@ std::vector<Plane> stacked_planes(const Plane& rows) {
   return planes;
 }
 
+void refuse_accounting_negatives(const Cells& table, const std::string& origin) {
+  for (const Plane& rows : table.planes)
+    for (const CellRow& row : rows)
+      for (const std::string& cell : row.cells)
+        if (cell.starts_with('(') && cell.find_first_not_of("0123456789.", 1) == cell.size() - 1 &&
+            cell.ends_with(')'))
+          fail("{}:{}: '{}' is ambiguous: a spreadsheet means a negative number by it; write the sign",
+               origin, row.line, excerpt(cell));
+}
+
 }  // namespace
 
 Cells table_cells(const std::string& text, const std::string& origin, const std::set<std::string>& names) {
@@ -161,12 +171,11 @@ Cells table_cells(const std::string& text, const std::string& origin, const std:
   }
   std::erase_if(result.planes,
                 [](const Plane& rows) { return std::all_of(rows.begin(), rows.end(), is_empty); });
-  if (result.planes.size() > 1 && result.planes[0].size() == 1 && result.planes[0][0].cells.size() > 1)
-    fail(
-        "{}:{}: a blank line separates the planes of a 3D stencil, but this plane has one row; remove the "
-        "blank "
-        "lines, or write '|' between planes",
-        origin, result.planes[0][0].line + 1);
+  refuse_accounting_negatives(result, origin);
+  // Blank lines separate planes, unless all the rows together make just one square.
+  Plane all;
+  for (const Plane& rows : result.planes) all.insert(all.end(), rows.begin(), rows.end());
+  if (!all.empty() && all.size() == all[0].cells.size()) result.planes = {all};
   if (result.planes.size() == 1) {
     if (auto planes = stacked_planes(result.planes[0]); !planes.empty())
       result.planes = planes;

@@ -40,7 +40,7 @@ std::string pi_ticks(const char* axis, const std::array<double, 2>& range) {
                                           bottom == 1 ? "" : fmt::format("/{}", bottom));
     ticks.push_back(fmt::format("'{}' {}", k == 0 ? "0" : label, k * pi / parts));
   }
-  return fmt::format("set {0}range [{1}:{2}]\nset {0}tics ({3})\n", axis, range[0] - 1e-9, range[1] + 1e-9,
+  return fmt::format("set {0}range [{1}:{2}]\nset {0}tics ({3})\n", axis, range[0] - 1e-5, range[1] + 1e-5,
                      join(ticks, ", "));
 }
 
@@ -155,7 +155,7 @@ std::string gnuplot_script(const Figure& figure, const std::string& format, cons
   text += fmt::format("set cbrange [0:{}]\n", std::clamp(top, 1e-12, 10.0));
   text += panels > 1
               ? fmt::format(
-                    "set multiplot layout 1,{} margins 0.07,0.91,0.27,0.85 spacing 0.06 title {}\nset key at "
+                    "set multiplot layout 1,{} margins 0.09,0.91,0.27,0.85 spacing 0.07 title {}\nset key at "
                     "screen 0.5,0.01 center bottom horizontal Left reverse samplen 2\n",
                     panels, quoted(figure.title))
               : fmt::format("set title {}\nset key below Left reverse samplen 2 height 1\n",

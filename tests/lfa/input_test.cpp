@@ -31,6 +31,7 @@ TEST_CASE("every notation gives the clean stencil", "[lfa]") {
           ",,,\n,,-1,\n,-1,4,-1\n,,-1,\n",
           "# top\n0 -1 0 % north\n# middle\n-1 4 -1\n0 -1 0 // south",
           "0 -1 0; -1 4 -1; 0 -1 0",
+          "```\n0,-1,0\n\n-1,4,-1\n0,-1,0\n```",
           "0,-1,0;-1,4,-1;0,-1,0",
           "A = [0, -1, 0; -1, 4, -1; 0, -1, 0]/h^2;",
           "[0 -1 0\n -1 4 -1\n 0 -1 0]",
@@ -57,7 +58,7 @@ TEST_CASE("every notation gives the clean stencil", "[lfa]") {
                            ",,\n,-1,\n,,\n,,\n,-1,\n-1,6,-1\n,-1,\n,,\n,,\n,-1,\n,,",
                            ",,\n,-1,\n,,\n\n,-1,\n-1,6,-1\n,-1,\n\n,,\n,-1,\n,,",
                            "[0 0 0; 0 -1 0; 0 0 0;;; 0 -1 0; -1 6 -1; 0 -1 0;;; 0 0 0; 0 -1 0; 0 0 0]",
-                           "[[[0 0 0]\n [0 -1 0]\n [0 0 0]]\n\n [[0 -1 0]\n [-1 6 -1]\n [0 -1 0]]\n\n [[0 0 "
+                           ("[[[0 0 0]\n [0 -1 0]\n [0 0 0]]\n\n [[0 -1 0]\n [-1 6 -1]\n [0 -1 0]]\n\n [[0 0 "
                            "0]\n [0 -1 0]\n [0 0 0]]]"}) {
     INFO(text);
     CHECK(stencil_of(text) == named("Laplace_3D"));
@@ -88,7 +89,7 @@ TEST_CASE("orientation, exactness and round trips", "[lfa]") {
     CHECK(stencil_of(to_string(op)) == op);
   }
   const std::array values{-1.0 / 3, 2.0 / 3, -1.0 / 3};
-  CHECK(to_string(stencil_of(npy_header({3}) + std::string(reinterpret_cast<const char*>(values.data()),
+  CHECK(to_string(stencil_of(npy_header({3}) + std::string(reinterpret_cast<const char*>(values.data())),
                                                            24))) == "[-1/3 2/3 -1/3]");
   CHECK(named("rotated2d:eps=0.3,angle=0") == named("anisotropic2d:eps=0.3"));
   CHECK(named("rotated2d:angle=pi/4") == named("rotated2d:angle=45"));
@@ -118,6 +119,7 @@ TEST_CASE("bad stencils are refused with the cause and the place", "[lfa]") {
   for (const auto& [text, part] : std::vector<std::pair<std::string, std::string>>{
            {"0 -1 0\n-1 4 -1\n0 -1\n", "in:3: this row has 2 entries, but the rows above have 3"},
            {"[1 2; 3 4]", "no centre"},
+           {"(1),2,(1)", "negative number"},
            {"1,5", "1,5 is two numbers"},
            {"0 -1,5 0\n-1 5 -1\n0 -1,5 0", "ambiguous"},
            {"", "no stencil"},

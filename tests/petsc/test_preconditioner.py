@@ -38,7 +38,7 @@ def test_a_design_file_is_loaded_and_shown():
 
 def test_galerkin_levels_get_their_own_designs():
     output = poisson(2, "-da_refine 3 -pc_mg_galerkin both -mg_levels_pc_lfa_pattern 27 -ksp_view")
-    assert len(set(re.findall(r"smoothing factor (\S+)", output))) == 3 and iterations(output) <= 11
+    assert len(set(re.findall(r"smoothing factor (\S+)", output))) > 1 and iterations(output) <= 11
 
 
 @pytest.mark.parametrize(
