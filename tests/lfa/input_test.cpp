@@ -59,7 +59,7 @@ TEST_CASE("every notation gives the clean stencil", "[lfa]") {
                            ",,\n,-1,\n,,\n\n,-1,\n-1,6,-1\n,-1,\n\n,,\n,-1,\n,,",
                            "[0 0 0; 0 -1 0; 0 0 0;;; 0 -1 0; -1 6 -1; 0 -1 0;;; 0 0 0; 0 -1 0; 0 0 0]",
                            ("[[[0 0 0]\n [0 -1 0]\n [0 0 0]]\n\n [[0 -1 0]\n [-1 6 -1]\n [0 -1 0]]\n\n [[0 0 "
-                           "0]\n [0 -1 0]\n [0 0 0]]]"}) {
+                           "0]\n [0 -1 0]\n [0 0 0]]]")}) {
     INFO(text);
     CHECK(stencil_of(text) == named("Laplace_3D"));
   }
@@ -89,7 +89,7 @@ TEST_CASE("orientation, exactness and round trips", "[lfa]") {
     CHECK(stencil_of(to_string(op)) == op);
   }
   const std::array values{-1.0 / 3, 2.0 / 3, -1.0 / 3};
-  CHECK(to_string(stencil_of(npy_header({3}) + std::string(reinterpret_cast<const char*>(values.data())),
+  CHECK(to_string(stencil_of(npy_header({3}) + std::string(reinterpret_cast<const char*>(values.data()),
                                                            24))) == "[-1/3 2/3 -1/3]");
   CHECK(named("rotated2d:eps=0.3,angle=0") == named("anisotropic2d:eps=0.3"));
   CHECK(named("rotated2d:angle=pi/4") == named("rotated2d:angle=45"));
