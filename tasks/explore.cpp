@@ -130,7 +130,7 @@ void add_third_grid(std::vector<Candidate>& candidates, const Problem& problem,
   }
 }
 
-/// The best of three solves from a rough start to 1e-10, without the set-up.
+/// The better of two solves from a rough start to 1e-10, without the set-up.
 std::optional<double> seconds_per_digit(const Method& method, const std::string& n) {
   SolverOptions options{default_size(read_problem(method), on_axes(3, std::stoi(n), 0))};
   if (method.coarsening == "2" || contains(n, "x")) options.n = n;
@@ -141,7 +141,7 @@ std::optional<double> seconds_per_digit(const Method& method, const std::string&
   const Buffer u(shape.size());
   std::fill_n(f.data(), f.size(), 0.0);  // untouched pages would all be the same one, and stay in the cache
   double best = HUGE_VAL;
-  for (int repeat = 0; repeat < 3; ++repeat) {
+  for (int repeat = 0; repeat < 2; ++repeat) {
     fill_random(shape, 1, u.data());
     const auto start = std::chrono::steady_clock::now();
     const Convergence run = setup.solve(f.data(), u.data());
@@ -154,7 +154,7 @@ std::optional<double> seconds_per_digit(const Method& method, const std::string&
   return best * asked[0] * asked[1] * asked[2] / (1.0 * shape.end(0) * shape.end(1) * shape.end(2));
 }
 
-void measure(ExploreResult& result, const ExploreOptions& options) {
+void time_contenders(ExploreResult& result, const ExploreOptions& options, bool again) {
   for (Candidate& candidate : result.candidates) {
     // The paper's own smoothers are timed in any case, as the mark to beat.
     const Method& method = candidate.method;
@@ -162,9 +162,11 @@ void measure(ExploreResult& result, const ExploreOptions& options) {
         method.smoother == (result.problem.grid.dimension == 3 ? "optimal:pattern=7" : "optimal:pattern=9") &&
         method.coarsening == "2" && method.pre == 1 && method.post == 1;
     if (candidate.work_per_digit > 1.5 * result.candidates[0].work_per_digit && !published) continue;
+    if (again && !candidate.seconds_per_digit) continue;
     options.progress("timing " + method.smoother);
     try {
-      candidate.seconds_per_digit = seconds_per_digit(method, result.n);
+      const std::optional<double> seconds = seconds_per_digit(method, result.n);
+      candidate.seconds_per_digit = again ? std::min(seconds, candidate.seconds_per_digit) : seconds;
     } catch (const InputError& error) {
       if (&candidate == result.candidates.data()) throw;
       result.notes.push_back(fmt::format("{} was not timed: {}", method.smoother, error.what()));
@@ -205,7 +207,8 @@ ExploreResult explore_methods(const Method& method, const ExploreOptions& given)
     });
     collect();
     add_third_grid(result.candidates, problem, options);
-    if (options.measure) measure(result, options);
+    // In rounds, so that a slow spell of the machine does not fall on all the runs of one candidate.
+    for (int round = 0; options.measure && round < 3; ++round) time_contenders(result, options, round > 0);
   } catch (const Interrupted&) {
     collect();
     std::erase_if(result.candidates, [](const Candidate& candidate) { return candidate.factor == 1; });

@@ -82,19 +82,23 @@ void apply_rows(const StencilCall<Real>& call) {
           (same_row ? taps.rows[t - 1] - call.taps[t - 1].dx : call.source[tap.dz][j + tap.dy]) + tap.dx;
     }
     const char* const fetch = range.fetch + (j - range.begin) * range.fetch_stride;
+    const auto colour_from = [&](int x) HWY_ATTR {
+      const Vec<Real> wanted = hn::Set(d, static_cast<Real>(parity));
+      return (parity == Parity::all ? wanted : hn::LoadU(d, alternating + x % 2)) == wanted;
+    };
+    const auto colour = colour_from(0);
+    const bool fetches = range.fetch != nullptr;
     Vec<Real> squares = hn::Zero(d);
     const auto compute = [&]<int width, bool at_an_end>(int x, Vec<Real>* values) HWY_ATTR {
 #pragma GCC unroll 4
       for (int i = 0; i < width; ++i) values[i] = base_weight * hn::Load(d, base + x + i * n);
       taps.template add<width>(x, values);
-      if (range.fetch != nullptr) fetch_along<width * n>(fetch, x);
+      if (fetches) fetch_along<width * n>(fetch, x);
 #pragma GCC unroll 4
       for (int i = 0; i < width; ++i) {
         const int at = x + i * n;
-        if (coloured && parity != Parity::all)
-          values[i] =
-              hn::IfThenElse(hn::LoadU(d, alternating + at % 2) == hn::Set(d, static_cast<Real>(parity)),
-                             values[i], hn::Load(d, rest + at));
+        if (coloured)
+          values[i] = hn::IfThenElse(n == 1 ? colour_from(at) : colour, values[i], hn::Load(d, rest + at));
         if (at_an_end)
           values[i] = hn::IfThenElseZero(
               hn::AndNot(hn::FirstN(d, at == 0 ? 1 : 0), hn::FirstN(d, std::min(n, range.n - at))),
