@@ -59,7 +59,7 @@ TEST_CASE("every notation gives the clean stencil", "[lfa]") {
                            ",,\n,-1,\n,,\n\n,-1,\n-1,6,-1\n,-1,\n\n,,\n,-1,\n,,",
                            "[0 0 0; 0 -1 0; 0 0 0;;; 0 -1 0; -1 6 -1; 0 -1 0;;; 0 0 0; 0 -1 0; 0 0 0]",
                            ("[[[0 0 0]\n [0 -1 0]\n [0 0 0]]\n\n [[0 -1 0]\n [-1 6 -1]\n [0 -1 0]]\n\n [[0 0 "
-                           "0]\n [0 -1 0]\n [0 0 0]]]")}) {
+                            "0]\n [0 -1 0]\n [0 0 0]]]")}) {
     INFO(text);
     CHECK(stencil_of(text) == named("Laplace_3D"));
   }
