@@ -103,7 +103,7 @@ void add_interleaved(double* out, const double* even, const double* odd, int cou
   }
 }
 
-Kernels table() { return {row_sum, add_interleaved, hwy::TargetName(HWY_TARGET)}; }
+Kernels table() { return {row_sum, add_interleaved}; }
 
 }  // namespace lfa::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -22,7 +22,6 @@ struct Kernels {
   double (*row_sum)(const RowSum& sum, bool measure);
   /// out[2i] += even[i] and out[2i + 1] += odd[i], for i < count.
   void (*add_interleaved)(double* out, const double* even, const double* odd, int count);
-  const char* instruction_set;
 };
 
 /// The best kernels for this processor.

@@ -27,6 +27,10 @@ double available_memory() {
 
 }  // namespace
 
+Offset read_intervals(std::string_view what, std::string_view text, int dimension) {
+  return times(read_sizes(what, text, dimension, 2, 1 << 28), on_axes(dimension, 1, 0));
+}
+
 void share_rows(const Shape& shape, int first, int last, const std::function<void(int, int, int)>& visit) {
   constexpr long least_for_threads = 20000;
   const int rows = shape.end(1) - shape.first(1);

@@ -50,6 +50,9 @@ struct Shape {
   }
 };
 
+/// Reads "256" or "512x256", in the problem's own axes; an axis that it does not have gets 0.
+Offset read_intervals(std::string_view what, std::string_view text, int dimension);
+
 /// What a stencil sees beyond a Dirichlet boundary.
 enum class Closure {
   zero,

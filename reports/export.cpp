@@ -131,7 +131,7 @@ std::string export_smoother(const Method& given, const std::string& target, cons
   Offset intervals{};
   if (!n.empty()) {
     if (!method.h.empty()) fail("--n sets the mesh size to 1/N; drop --h");
-    intervals = times(read_sizes("--n", n, dimension, 2, 1 << 28), on_axes(dimension, 1, 0));
+    intervals = read_intervals("--n", n, dimension);
     method.h = fmt::format("1/{}", std::max({intervals[0], intervals[1], intervals[2]}));
   }
   const Problem problem = with_tuned_parameters(read_problem(method));

@@ -192,7 +192,7 @@ ExploreResult explore_methods(const Method& method, const ExploreOptions& given)
     fail("explore takes one value for {}, not a range", problem.ranges.begin()->first);
   result.notes = problem.notes;
   result.n = options.n.empty() ? default_size(problem, {1 << 20, 2048, 192}) : options.n;
-  read_sizes("--n", result.n, problem.grid.dimension, 2, 1 << 28);
+  read_intervals("--n", result.n, problem.grid.dimension);
   const std::vector<Method> methods = candidate_methods(method, problem);
   std::vector<std::optional<Candidate>> assessed(methods.size());
   std::atomic<int> done = 0;

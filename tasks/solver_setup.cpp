@@ -39,8 +39,7 @@ SolverSetup set_up_solver(Method method, const SolverOptions& options, int calle
   require_range("--max-iterations", options.max_iterations, 1, 1000000);
   const Problem unscaled = read_problem(method);
   const int dimension = scalar_operator(unscaled, "the solver").dimension();
-  const Offset intervals =
-      times(read_sizes("--n", options.n, dimension, 2, 1 << 28), on_axes(dimension, 1, 0));
+  const Offset intervals = read_intervals("--n", options.n, dimension);
   method.h = fmt::format("1/{}", *std::max_element(intervals.begin(), intervals.end()));
   if (method.smoother.empty() && unscaled.method.smoother.empty()) method.smoother = "optimal";
 

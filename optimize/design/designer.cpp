@@ -51,7 +51,7 @@ Start scalar_optimum(const std::vector<Hierarchy>& cases, const DesignGoal& goal
         stencil.add(offset, Rational::from_double(value.to_double()));
     result.sweeps = {stencil};
     if (const auto integers = optimum.integer_stencil()) result.integers = {*integers};
-    for (const auto& active : optimum.whole.optimum.active) result.active.push_back(active.theta);
+
     if (optimum.whole.optimum.digits >= design_digits)
       solution.lower = solution.upper = optimum.whole.optimum.factor.to_double();
     if (goal.prove) result.theorem = prove(optimum);
@@ -200,7 +200,7 @@ DesignedStencils design_stencils(const std::vector<Hierarchy>& cases, const Desi
   if (scalar && count > 1 && goal.whole_cycle && goal.may_break_symmetry && !goal.symmetric_cycle &&
       !goal.rounding_loss)
     try_without_symmetry(cases, goal, search, family, x);
-  result = {{}, {}, convex ? result.lower_bound : std::nullopt, false, {}, {}};
+  result = {{}, {}, convex ? result.lower_bound : std::nullopt, false, {}};
   const std::size_t listed = count == 1 ? 1 : family.stencil_of_sweep.size();
   if (goal.rounding_loss) {
     const Rounded rounded = round_stencils(search, x, count, *goal.rounding_loss);

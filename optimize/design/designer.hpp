@@ -29,7 +29,7 @@ struct DesignedStencils {
   /// No stencil of the pattern smooths better than this. Present where the problem is convex.
   std::optional<double> lower_bound;
   bool optimal = false;
-  std::vector<Frequency> active;
+
   std::optional<Theorem> theorem;
 
   std::vector<SystemStencil> for_each_sweep(const DesignGoal& goal) const;

@@ -63,10 +63,7 @@ Stencil read_stencil(const std::string& text) {
 
 py::tuple matrix_entries(const Stencil& stencil, const std::string& n, bool periodic) {
   const int dimension = stencil.dimension();
-  const Shape shape{
-      dimension,
-      streamed(times(read_sizes("n", n, dimension, 2, 1 << 28), on_axes(dimension, 1, 0)), dimension),
-      periodic};
+  const Shape shape{dimension, streamed(read_intervals("n", n, dimension), dimension), periodic};
   if (shape.unknowns() > 2e9) fail("a matrix of {:.3g} rows is too large", shape.unknowns());
   require_memory(4.0 * sizeof(MatrixEntry) * shape.unknowns() * static_cast<double>(stencil.entries().size()),
                  "the matrix");
