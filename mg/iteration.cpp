@@ -56,13 +56,18 @@ class Monitor {
     return k < options_.max_iterations || stop(fmt::format("the limit of {} iteration(s) is reached", k));
   }
 
-  /// True unless the next iteration could well be the last.
-  bool far_from_the_end() const {
+  /// True unless the next iteration could well be the last. `bold` is for grids on which a pass is so dear
+  /// that it pays to risk one cycle too many.
+  bool far_from_the_end(bool bold) const {
     const std::vector<double>& history = result_.residuals;
     const int k = result_.iterations;
-    if (k == 0 || k + 1 >= options_.max_iterations) return false;
-    const double rate = std::min(result_.rate, history[k] / history[k - 1]);
-    return history[k] < history[k - 1] && history[k] * rate / 5 > options_.tolerance * history[0];
+    if (k + 1 >= options_.max_iterations) return false;
+    if (k == 0) return bold && options_.tolerance <= 1e-8;
+    const double last = history[k] / history[k - 1];
+    // Rates mostly get worse, as the rough part of the error dies out.
+    const bool steady = bold && k > 1 && last > 0.95 * history[k - 1] / history[k - 2];
+    const double best_case = steady ? last / 1.2 : std::min(result_.rate, last) / 5;
+    return last < 1 && history[k] * best_case > options_.tolerance * history[0];
   }
 
   bool stop(std::string obstacle) {
@@ -164,7 +169,7 @@ Convergence iterate(Multigrid& multigrid, const SolverOptions& options, const do
   }
   if (more && options.conjugate_gradients) conjugate_gradients(multigrid, monitor, f, u);
   while (more && !options.conjugate_gradients) {
-    const bool ahead = monitor.far_from_the_end();
+    const bool ahead = monitor.far_from_the_end(multigrid.is_fused() && shape.size() > 1000000);
     more = monitor.record(multigrid.cycle(f, u, ahead));
     // Convergence came as a surprise, with the next cycle begun. Finish it, so that u is the iterate
     // reported.

@@ -23,6 +23,7 @@ class Multigrid {
             Path path = Path::fastest);
 
   const Shape& shape() const { return levels_.front().shape; }
+  bool is_fused() const { return fused_ != nullptr; }
   /// Comes before the first cycle on any data.
   double residual_norm(const double* f, double* u);
   /// Stores f - A u, which is -A u for a null f, and returns its norm.

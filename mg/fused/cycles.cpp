@@ -2,44 +2,43 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <span>
 #include <utility>
 
 #include "lfa/gallery/transfers.hpp"
-#include "mg/block_solver.hpp"
+#include "mg/direct_solver.hpp"
 #include "mg/fused/pass.hpp"
+#include "mg/fused/stencils.hpp"
 
 namespace lfa::detail {
 namespace {
 
-/// A longer pass no longer fits the cache.
-constexpr int longest_lag = 10;
-
-template <class Real>
-std::vector<Tap<Real>> taps_of(const Stencil& stencil) {
-  std::vector<Tap<Real>> taps;
-  for (const auto& [offset, value] : stencil.entries()) {
-    const Offset o = streamed(offset, stencil.dimension());
-    taps.push_back({o[0], o[1], o[2], static_cast<Real>(value.to_double())});
-  }
-  std::stable_sort(taps.begin(), taps.end(), [](const auto& a, const auto& b) {
-    return std::pair(a.dz, a.dy) < std::pair(b.dz, b.dy);
-  });
-  return taps;
-}
-
 template <class Real>
 struct FusedStage {
-  std::vector<Tap<Real>> inverse;  // C
+  FusedStencil<Real> inverse;  // C
   int reach = 0;
-  Colouring colour;
-  std::vector<Tap<Real>> in_place;  // I - C A, where the colour allows it
+  std::array<Halves, 2> halves;
+  double weight = 1;
+  std::optional<FusedStencil<Real>> in_place;  // I - C A, where the colour allows it
 };
+
+/// True if two point relaxations in turn take every point once, and change it by enough to tell its residual.
+template <class Real>
+bool changes_give_residual(const FusedStage<Real>& first, const FusedStage<Real>& second) {
+  for (int i = 0; i < 4; ++i)
+    if ((first.halves[i / 2][i % 2] ^ second.halves[i / 2][i % 2]) != 3) return false;
+  const auto fits = [](const FusedStage<Real>& stage) {
+    return stage.in_place && stage.in_place->form == Form::cross && stage.weight >= 0.25;
+  };
+  return fits(first) && fits(second);
+}
 
 /// The operators are divided by a common unit, which keeps single precision in range.
 template <class Real>
 struct FusedLevel : FusedGrid<Real> {
-  std::vector<Tap<double>> caller_op;
-  std::vector<Tap<Real>> negative_op;
+  CallerStencil caller_op;
+  FusedStencil<Real> negative_op;
   std::vector<FusedStage<Real>> pre;
   std::vector<FusedStage<Real>> post;
 };
@@ -49,50 +48,69 @@ struct FusedLevel : FusedGrid<Real> {
 /// end.
 template <class Real>
 class Visit {
-  using Kind = typename Operation<Real>::Kind;
+  using Kind = OperationKind;
 
  public:
   Visit(FusedLevel<Real>& level, const FusedLevel<Real>& coarse, const CallerData& caller, bool from_zero)
       : level_(level), coarse_(coarse), caller_(caller), zero_(from_zero || on_top()) {}
 
   void interpolate() {
-    operations_.push_back({Kind::interpolate, on_top() ? caller_u : correction});
+    operations_.push_back({{Kind::interpolate, on_top() ? caller_u : correction}});
     residual_ = no_field;
   }
 
-  void smooth(const std::vector<FusedStage<Real>>& stages) {
+  void smooth(std::span<const FusedStage<Real>> stages) {
     for (const FusedStage<Real>& stage : stages) {
-      if (!operations_.empty() && lags_of(operations_).back() + 1 + stage.reach > longest_lag) finish();
-      if (zero_ || stage.in_place.empty() || residual_ != no_field) {
+      if (!operations_.empty() && lags_of({operations_.begin(), operations_.end()}).back() + 1 + stage.reach >
+                                      longest_lag(level_.shape))
+        finish();
+      if (zero_ || !stage.in_place || residual_ != no_field) {
         const int source = residual();
-        operations_.push_back({Kind::stencil, correction, source, stage.reach, &stage.inverse,
-                               zero_ ? no_field : correction, 1, stage.colour, zero_});
+        operations_.push_back(
+            {{Kind::stencil, correction, source, stage.reach, zero_ ? no_field : correction},
+             &stage.inverse,
+             1,
+             stage.halves,
+             zero_});
       } else {
-        operations_.push_back({Kind::stencil, correction, correction, 1, &stage.in_place, right_side,
-                               stage.inverse[0].weight, stage.colour});
+        operations_.push_back({{Kind::stencil, correction, correction, 1, right_side},
+                               &*stage.in_place,
+                               stage.inverse.weights[0],
+                               stage.halves});
       }
       zero_ = false;
+      last_stage_ = &stage;
       residual_ = no_field;
     }
   }
 
-  /// `exactly` measures the residual of u itself, not that of the correction.
-  void measure(bool exactly) {
-    if (exactly) commit();
-    if (exactly && loaded_)
-      operations_.push_back({Kind::load, next_field_++, caller_u, 1});
-    else
+  /// Measures the residual of u itself, not that of the correction.
+  void measure_exactly() {
+    commit();
+    operations_.push_back({{Kind::load, no_field, caller_u, 1}});
+    operations_.back().measure = 1;
+  }
+
+  /// Measures the residual as it is before the stages.
+  void measure_and_smooth(std::span<const FusedStage<Real>> stages) {
+    if (last_stage_ == nullptr || stages.empty() || !changes_give_residual(*last_stage_, stages[0])) {
       residual();
-    operations_.back().measure = true;
-    unscale_ = operations_.back().kind == Kind::load ? 1 : 1 / caller_.load_scale;
+      operations_.back().measure = 1;
+      return smooth(stages);
+    }
+    // One colour has just been relaxed and the other is next, which saves a stencil.
+    measure_last_stage(1 - last_stage_->weight);
+    smooth(stages.first(1));
+    measure_last_stage(1);
+    smooth(stages.subspan(1));
   }
 
   void restrict() {
     commit();
     // The way up adds to the correction, so a coarse grid needs one even without pre-smoothing.
-    if (zero_ && !on_top()) operations_.push_back({Kind::stencil, correction, right_side, 0, &no_taps_});
+    if (zero_ && !on_top()) operations_.push_back({{Kind::stencil, correction, right_side}, &nothing_});
     const int source = residual();
-    operations_.push_back({Kind::restrict, no_field, source, 1});
+    operations_.push_back({{Kind::restrict, no_field, source, 1}});
   }
 
   /// Returns the norm, if one was measured.
@@ -103,39 +121,46 @@ class Visit {
     loaded_ = committed_ = false;
     residual_ = no_field;
     next_field_ = first_residual;
-    return std::sqrt(squares_) * unscale_;
+    return std::sqrt(squares_) / caller_.load_scale;
   }
 
  private:
   bool on_top() const { return caller_.u != nullptr; }
 
+  /// Counts `share` times the residual that a point relaxation met at its points.
+  void measure_last_stage(double share) {
+    Operation<Real>& last = operations_.back();
+    last.measure = std::pow(share / last_stage_->inverse.weights[0], 2);
+    last.measures_change = !last.clears_the_rest;
+  }
+
   int residual() {
     if (on_top() && !std::exchange(loaded_, true))
-      operations_.push_back({Kind::load, right_side, caller_u, 1});
+      operations_.push_back({{Kind::load, right_side, caller_u, 1}});
     if (zero_) return right_side;
     if (residual_ == no_field)
       operations_.push_back(
-          {Kind::stencil, residual_ = next_field_++, correction, 1, &level_.negative_op, right_side});
+          {{Kind::stencil, residual_ = next_field_++, correction, 1, right_side}, &level_.negative_op});
     return residual_;
   }
 
   void commit() {
     if (on_top() && !zero_ && !std::exchange(committed_, true))
-      operations_.push_back({Kind::commit, caller_u, correction});
+      operations_.push_back({{Kind::commit, caller_u, correction}});
   }
 
   FusedLevel<Real>& level_;
   const FusedLevel<Real>& coarse_;
   CallerData caller_;
   std::vector<Operation<Real>> operations_;
-  const std::vector<Tap<Real>> no_taps_;
+  const FusedStencil<Real> nothing_;
+  const FusedStage<Real>* last_stage_ = nullptr;
   bool zero_;  // the correction has not been written yet
   bool loaded_ = false;
   bool committed_ = false;
   int residual_ = no_field;  // the field that holds the residual of the correction as it is now
   int next_field_ = first_residual;
   double squares_ = 0;
-  double unscale_ = 1;
 };
 
 template <class Real>
@@ -149,22 +174,18 @@ class Cycles : public FusedCycles {
     for (std::size_t i = 0; i < grids.size(); ++i) {
       FusedLevel<Real>& level = levels_[i];
       const Stencil& op = hierarchy.levels[i].op.scalar();
-      level.shape = grids[i];
-      level.zeros = RowStore<Real>(grids[i], 1);
-      level.row_squares.resize(grids[i].rows());
-      if (i > 0) level.correction = RowStore<Real>(grids[i], grids[i].rows());
-      if (i > 0) level.right_side = RowStore<Real>(grids[i], grids[i].rows());
-      level.caller_op = taps_of<double>(Rational(-1) * op);
-      level.negative_op = taps_of<Real>(-1 / unit_ * op);
-      level.pre = stages_of(hierarchy.levels[i].pre, op);
-      level.post = stages_of(hierarchy.levels[i].post, op);
+      level.allocate(grids[i], i > 0);
+      level.caller_op = caller_stencil(Rational(-1) * op, grids[i]);
+      level.negative_op = fused_stencil<Real>(-1 / unit_ * op, grids[i]);
+      level.pre = stages_of(hierarchy.levels[i].pre, op, grids[i]);
+      level.post = stages_of(hierarchy.levels[i].post, op, grids[i]);
     }
   }
 
   double residual_norm(std::size_t top, const double* f, double* u) override {
     half_done_ = false;
-    Visit<Real> visit(levels_[top], levels_[top + 1], {f, u, &levels_[top].caller_op, 0}, true);
-    visit.measure(true);
+    Visit<Real> visit(levels_[top], levels_[top + 1], {f, u, &levels_[top].caller_op}, true);
+    visit.measure_exactly();
     return norm_ = visit.finish();
   }
 
@@ -177,12 +198,18 @@ class Cycles : public FusedCycles {
     Visit<Real> up = top_visit(top, f, u);
     up.interpolate();
     up.smooth(levels_[top].post);
-    up.measure(!more_follow);
-    return norm_ = more_follow ? go_down(up, top) : up.finish();
+    if (more_follow) {
+      up.measure_and_smooth(levels_[top].pre);
+      up.restrict();
+    } else {
+      up.measure_exactly();
+    }
+    return norm_ = up.finish();
   }
 
  private:
-  std::vector<FusedStage<Real>> stages_of(const std::vector<Sweep>& sweeps, const Stencil& op) const {
+  std::vector<FusedStage<Real>> stages_of(const std::vector<Sweep>& sweeps, const Stencil& op,
+                                          const Shape& shape) const {
     std::vector<FusedStage<Real>> stages;
     const Stencil one = Stencil::identity(op.dimension());
     for (const Sweep& sweep : sweeps)
@@ -192,13 +219,12 @@ class Cycles : public FusedCycles {
             (is_pointwise(stage) ? 1 / op.at({}) * one : stage.approximate_inverse.scalar());
         const bool in_place = is_pointwise(stage) && stage.colour.modulus != unit_box &&
                               is_decoupled(stage.colour, op) && !inverse.entries().empty();
-        stages.push_back({taps_of<Real>(unit_ * inverse),
+        stages.push_back({fused_stencil<Real>(unit_ * inverse, shape, stage.colour),
                           largest_radius(inverse),
-                          streamed_colour(stage.colour, op.dimension()),
+                          halves_of(stage.colour),
+                          stage.weight,
                           {}});
-        if (!in_place) continue;
-        std::vector<Tap<Real>>& taps = stages.back().in_place = taps_of<Real>(one - inverse * op);
-        if (stage.weight == 1) taps.push_back({0, 0, 0, 0});  // keeps the count that has a kernel of its own
+        if (in_place) stages.back().in_place = fused_stencil<Real>(one - inverse * op, shape, stage.colour);
       }
     return stages;
   }
@@ -213,10 +239,10 @@ class Cycles : public FusedCycles {
             true};
   }
 
-  double go_down(Visit<Real>& visit, std::size_t level) {
+  void go_down(Visit<Real>& visit, std::size_t level) {
     visit.smooth(levels_[level].pre);
     visit.restrict();
-    return visit.finish();
+    visit.finish();
   }
 
   void solve_coarse(std::size_t level, Cycle cycle) {
@@ -240,15 +266,15 @@ class Cycles : public FusedCycles {
     const Shape& shape = level.shape;
     std::vector<double> residual(shape.size());
     std::vector<double> solution(shape.size());
-    share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
-      for (int j = begin; j < end; ++j)
-        std::copy_n(level.plane(level.right_side, k)[j], shape.end(0), &residual[shape.index({0, j, k})]);
-    });
+    const auto each_unknown = [&](const auto& visit) {
+      share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
+        for (int j = begin; j < end; ++j)
+          for (int x = 1; x < shape.end(0); ++x) visit(Offset{x, j, k});
+      });
+    };
+    each_unknown([&](const Offset& p) { residual[shape.index(p)] = level.at(level.right_side, p); });
     coarsest_.correct(residual.data(), solution.data());
-    share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
-      for (int j = begin; j < end; ++j)
-        std::copy_n(&solution[shape.index({0, j, k})], shape.end(0), level.plane(level.correction, k)[j]);
-    });
+    each_unknown([&](const Offset& p) { level.at(level.correction, p) = solution[shape.index(p)]; });
   }
 
   std::vector<FusedLevel<Real>> levels_;

@@ -2,99 +2,150 @@
 
 #include <array>
 #include <cstddef>
+#include <vector>
 
-/// The loops of the fused path. Each call covers a run of rows in one plane.
+#include "mg/fused/fetcher.hpp"
+
+/// The loops of the fused path. Each call covers a run of rows in one plane; a 2D grid is a single plane.
 ///
-/// The solver's own rows are aligned to a cache line, start at the boundary point x = 0, and are zero there
-/// and from x = n to the next row. So a stencil needs no case for the boundary.
+/// The solver's own rows are split: first the even points, then the odd ones. A colour is then a whole half,
+/// so no lane of a vector is wasted on the other. Both halves are aligned to a cache line, and are zero at
+/// x = 0 and from x = n to the next half. So a stencil needs no case for the boundary.
 namespace lfa::detail {
 
 constexpr int row_alignment = 16;  // in values
 constexpr int most_fused_taps = 125;
 constexpr int widest_fused_radius = 4;
 
-/// The rows of one plane. Those of a tile lie in up to three places: the rows handed on by the tile before,
-/// its own, and those it hands on. Any other row is a shared row of zeros.
+/// Row j of a plane, in a table that holds the neighbouring planes too.
 template <class Real>
-struct Rows {
-  Real* memory = nullptr;
-  Real* zeros = nullptr;
-  std::ptrdiff_t stride = 0;
-  int first = 0;
-  int end = 0;
-  int own_begin = 0;
-  int own_end = 0;
-  std::array<std::ptrdiff_t, 3> origins{};  // of row 0, in each place
+using Rows = Real* const*;
 
-  Real* operator[](int j) const {
-    return j < first || j >= end ? zeros
-                                 : memory + (origins[j < own_begin ? 0 : (j < own_end ? 1 : 2)] + j * stride);
-  }
+/// The distance from a row's even half to its odd one, for rows of up to n intervals.
+constexpr int half_for(int n) { return (n / 2 + 2 * row_alignment - 1) / row_alignment * row_alignment; }
+
+/// The columns that a pass has in its own rows: n intervals, from the grid's column `origin` on.
+struct Window {
+  int origin = 0;
+  int n = 0;
+  int half = 0;
+};
+
+struct Block {
+  int begin = 0;  // rows
+  int end = 0;
+  Window window;
+  int left = 0;  // the columns of the window that count, for all but a stencil
+  int right = 0;
+  /// If set, row j's sum of squares times `square_weight` is added to squares[j].
+  double* squares = nullptr;
+  double square_weight = 1;
+  Fetcher* fetcher = nullptr;
 };
 
 template <class Real>
 struct Tap {
   int dx;
-  int dy;
-  int dz;
+  int row;  // from the output's row to this tap's, in a table of rows
   Real weight;
 };
 
-struct RowRange {
-  int begin = 0;
-  int end = 0;
-  int n = 0;  // intervals along x
-  /// If set, row j's sum of squares goes to squares[j].
-  double* squares = nullptr;
-  /// If set, these bytes are fetched into the cache on the way, `fetch_stride` of them with each row.
-  const char* fetch = nullptr;
-  std::ptrdiff_t fetch_stride = 0;
+/// The forms that have a kernel of their own.
+enum class Form {
+  point,
+  cross,     // weights: centre, -x, +x, -y, +y, -z, +z
+  even_box,  // radius 1, and even along each axis; weights by |dx| + 2 |dy| + 4 |dz|
+  any
 };
 
-/// Which points of a row a coloured update takes.
-enum class Parity { even, odd, all, none };
+template <class Real>
+struct FusedStencil {
+  Form form = Form::point;
+  int plane_step = 0;  // from a row to the one in the next plane, or 0 in 2D
+  std::array<Real, 8> weights{};
+  std::vector<Tap<Real>> taps;  // for any other form
+};
+
+/// Which halves a coloured update takes, as bits: 1 is the even half, 2 the odd one. One for even rows, one
+/// for odd rows.
+using Halves = std::array<int, 2>;
+constexpr Halves all_halves{3, 3};
 
 /// out = base_weight · base + Σ taps · source, on the points of a colour.
 template <class Real>
 struct StencilCall {
-  RowRange rows;
-  Rows<Real> out;
-  Rows<Real> base;  // without memory, it is left out
+  Rows<Real> out = nullptr;
+  Rows<Real> base = nullptr;  // may be left out
   Real base_weight = 1;
-  const Rows<Real>* source = nullptr;  // of the same plane, in an array that holds its neighbours
-  const Tap<Real>* taps = nullptr;
-  int count = 0;
-  std::array<Parity, 2> parity{Parity::all, Parity::all};  // of the even and the odd rows
+  Rows<Real> source = nullptr;
+  const FusedStencil<Real>* stencil = nullptr;
+  Halves halves = all_halves;
   bool clears_the_rest = false;
+  bool measures_change = false;   // of a cross in place: squares what is added, not the result
+  const Real* counted = nullptr;  // a row: 1 where a square counts, else 0
 };
 
-/// One plane of the caller's array.
+/// One plane of the caller's array, from the window's origin on.
 struct CallerPlane {
   double* row_zero = nullptr;
   std::ptrdiff_t stride = 0;
-  std::ptrdiff_t plane_stride = 0;
 };
 
+struct CallerTap {
+  std::ptrdiff_t offset;
+  double weight;
+};
+
+struct CallerStencil {
+  std::vector<CallerTap> taps;
+  bool is_cross = false;  // then all its taps are there, in the order of Form::cross
+};
+
+/// out = scale · (f + Σ taps · u), in double precision until it is stored.
 template <class Real>
-struct FusedKernels {
-  void (*apply)(const StencilCall<Real>& call);
-  /// out = scale · (f + Σ taps · u), in double precision until it is stored. The squares are without the
-  /// scale.
-  void (*load_residual)(const RowRange& rows, const Rows<Real>& out, CallerPlane f, CallerPlane u,
-                        const Tap<double>* taps, int count, double scale);
+struct LoadCall {
+  Rows<Real> out = nullptr;  // may be left out
+  CallerPlane f;
+  CallerPlane u;
+  const CallerStencil* op = nullptr;
+  double scale = 1;
+  /// If set, `overlap` values for each row: they fill the columns before `left`, and are then replaced by the
+  /// last columns of this window.
+  Real* handed = nullptr;
+};
+constexpr int overlap = 2 * row_alignment;
+
+/// The planes of the next coarser grid that a fine plane lies on or between.
+template <class Real>
+struct CoarsePlanes {
+  Rows<Real> below = nullptr;
+  Rows<Real> above = nullptr;
+  int half = 0;
+};
+
+/// This and `transfer_kernels` give the best ones for the processor.
+template <class Real>
+using StencilKernel = void (*)(const Block& block, const StencilCall<Real>& call);
+template <class Real>
+StencilKernel<Real> stencil_kernel();
+
+/// A kernel's `scratch` is this many rows, with room before them.
+constexpr int scratch_rows = 3;
+
+template <class Real>
+struct TransferKernels {
+  void (*load_residual)(const Block& block, const LoadCall<Real>& call, Real* scratch);
   /// u += scale · e.
-  void (*commit)(const RowRange& rows, const Rows<Real>& e, CallerPlane u, double scale);
-  /// Adds the multilinear interpolant of two coarse planes to `e`, or times `scale` to u if that is set.
-  /// `scratch` is two zeroed rows.
-  void (*interpolate)(const RowRange& rows, const Rows<Real>* coarse, const Rows<Real>& e, CallerPlane u,
+  void (*commit)(const Block& block, Rows<Real> e, CallerPlane u, double scale, Real* scratch);
+  /// Adds the multilinear interpolant to `e`, or times `scale` to u if that is set.
+  void (*interpolate)(const Block& block, const CoarsePlanes<Real>& coarse, Rows<Real> e, CallerPlane u,
                       double scale, Real* scratch);
-  /// Full weighting of three fine planes, of which `fine` is the middle one, under the even rows.
-  void (*restrict_to)(const RowRange& rows, const Rows<Real>* fine, const Rows<Real>& coarse,
-                      bool across_rows, Real* scratch);
+  /// Full weighting under the even rows, into `coarse.below`. Fine planes are `plane_step` rows apart, or 0
+  /// in 2D.
+  void (*restrict_to)(const Block& block, Rows<Real> fine, int plane_step, const CoarsePlanes<Real>& coarse,
+                      Real* scratch);
 };
-
-/// The best ones for this processor.
 template <class Real>
-const FusedKernels<Real>& fused_kernels();
+TransferKernels<Real> transfer_kernels();
 
 }  // namespace lfa::detail

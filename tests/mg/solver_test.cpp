@@ -1,5 +1,9 @@
 #include <algorithm>
 
+#include "mg/targets.hpp"
+// That chooses the instruction sets.
+#include <hwy/targets.h>
+
 #include "lfa/support/parallel.hpp"
 #include "tasks/solver_setup.hpp"
 #include "tests/support/catch.hpp"
@@ -88,7 +92,13 @@ TEST_CASE("the fused path gives the iterates of the general one, on any number o
        {"laplace2d --smoother m13 --cycle F", "384x512"},
        {"upwind2d:bx=40 --smoother jacobi --pre 0 --post 2 --cycle W", "72x288"},
        {"laplace2d --smoother chebyshev:degree=7", "16x1024"},
-       {"[0 1 0; 1 -4 1; 0 1 0] --smoother red-black --post 0", "20"}}));
+       {"[0 1 0; 1 -4 1; 0 1 0] --smoother red-black --post 0", "20"},
+       // Strips: the longest pass, one that is split, wide stencils, and the narrowest last strip.
+       {"laplace2d --smoother red-black --omega 1.2 --pre 3 --post 3", "2304x192"},
+       {"[0 -1 0; -3 8 -1; 0 -2 0] --smoother red-black --omega 0.9 --pre 5 --post 7", "1120x40"},
+       {"laplace2d --smoother optimal:pattern=star:4 --pre 2", "1128x24"},
+       {"[-1 -2 0; -5 14 -1; -1 -3 -1] --smoother multicolor --pre 0", "3400x16"},
+       {"fem2d --smoother m9 --pre 3 --post 3", "38144x8"}}));
   INFO(options);
   const SolverSetup setup = set_up_solver(method_of(options), {n}, 0);
   const int threads = thread_count();
@@ -104,6 +114,53 @@ TEST_CASE("the fused path gives the iterates of the general one, on any number o
     CHECK(largest_difference(iterate_of(setup, Path::fused_in_double, 3, true), general) < 1e-11);
   }
   set_thread_count(threads);
+}
+
+TEST_CASE("every instruction set gives the iterates of the general path", "[mg]") {
+  const auto [options, n] = GENERATE(table<std::string, std::string>(
+      {{"laplace3d --smoother m19", "44x20x12"},
+       {"[0 0 0; 0 -1 0; 0 0 0 | 0 -2 0; -3 21 -4; 0 -5 0 | 0 0 0; 0 -6 0; 0 0 0] --smoother red-black",
+        "136x12x12"},
+       {"fem2d --smoother m13", "1160x24"},
+       {"laplace2d --smoother red-black --omega 1.1", "1184x16"}}));
+  const SolverSetup setup = set_up_solver(method_of(options), {n}, 0);
+  const std::vector<double> general = iterate_of(setup, Path::general, 2, false);
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    INFO(options << " with " << hwy::TargetName(target));
+    hwy::SetSupportedTargetsForTest(target);
+    CHECK(largest_difference(iterate_of(setup, Path::fused_in_double, 2, true), general) < 1e-11);
+    CHECK(largest_difference(iterate_of(setup, Path::fastest, 2, true), general) < 1e-5);
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST_CASE("a cycle that runs on into the next reports the residual between them", "[mg]") {
+  const std::string smoother =
+      GENERATE("red-black --omega 1.2 --pre 2", "red-black", "m9", "m9 --post 0", "red-black --post 7",
+               "red-black --post-smoother black-red --omega 1.1");
+  INFO(smoother);
+  const SolverSetup setup = set_up_solver(method_of("laplace2d --smoother " + smoother), {"1152x64"}, 0);
+  const auto norm_after_a_cycle = [&](bool more_follow) {
+    const std::vector<double> f(setup.grids[0].size());
+    std::vector<double> u(f.size());
+    fill_random(setup.grids[0], 4, u.data());
+    setup.multigrid->residual_norm(f.data(), u.data());
+    return setup.multigrid->cycle(f.data(), u.data(), more_follow);
+  };
+  CHECK_NEAR(norm_after_a_cycle(true) / norm_after_a_cycle(false), 1, 1e-4);
+}
+
+TEST_CASE("a large solve ends on the iterate that it reports, even if that comes early", "[mg]") {
+  for (const auto& [op, most] : {std::pair("laplace2d", 7), std::pair("shifted2d:sigma=1e11", 2)}) {
+    const SolverSetup setup = set_up_solver(
+        method_of(op + std::string(" --smoother red-black --omega 1 --pre 2 --post 2")), {"1024"}, 0);
+    const std::vector<double> f(setup.grids[0].size());
+    std::vector<double> u(f.size());
+    fill_random(setup.grids[0], 5, u.data());
+    const Convergence run = setup.solve(f.data(), u.data());
+    CHECK((run.converged && run.iterations <= most));
+    CHECK_NEAR(setup.multigrid->residual_norm(f.data(), u.data()) / run.residuals.back(), 1, 1e-9);
+  }
 }
 
 TEST_CASE("single-precision corrections do not depend on the scale of the data", "[mg]") {

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "lfa/model/hierarchy.hpp"
+#include "mg/fused/kernels.hpp"
+#include "mg/shape.hpp"
+
+/// Turns exact stencils and colours into what the kernels take.
+namespace lfa::detail {
+
+/// The fastest kernel for a stencil. That of a box takes whole rows, so it is not for a colour.
+Form form_of(const Stencil& stencil, const Colouring& colour = {});
+
+template <class Real>
+FusedStencil<Real> fused_stencil(const Stencil& stencil, const Shape& shape, const Colouring& colour = {});
+CallerStencil caller_stencil(const Stencil& stencil, const Shape& shape);
+
+/// For the even and the odd planes.
+std::array<Halves, 2> halves_of(const Colouring& colour);
+
+}  // namespace lfa::detail
