@@ -34,6 +34,10 @@ BlockSolver::BlockSolver(const Stencil& matrix, const Stage& stage, const Shape&
         precedes(across, {}) == (order_ == Stage::Order::forward))
       earlier_.push_back({offset, shape.index(offset), stage.weight * value.to_double()});
   }
+  // The point just solved comes last, so that the rest of a sum need not wait for it.
+  std::stable_sort(earlier_.begin(), earlier_.end(), [](const Coupling& a, const Coupling& b) {
+    return std::abs(a.shift) > std::abs(b.shift);
+  });
   if (block_ == unit_box) inverse_diagonal_ = (1 / matrix.at({})).to_double();
   // Only the first, the second and the last block of an axis can differ in size.
   for (const Offset& choice : points_of({3, 3, 3})) {
@@ -67,9 +71,13 @@ std::pair<Offset, Offset> BlockSolver::extent(const Offset& block) const {
   return {first, size};
 }
 
+bool BlockSolver::is_inner(const Offset& point) const {
+  return shape_.is_unknown(minus(point, reach_)) && shape_.is_unknown(plus(point, reach_));
+}
+
 double BlockSolver::earlier_sum(const Offset& point, const double* e) const {
   double sum = 0;
-  if (shape_.is_unknown(minus(point, reach_)) && shape_.is_unknown(plus(point, reach_))) {
+  if (is_inner(point)) {
     const double* here = e + shape_.index(point);
     for (const Coupling& coupling : earlier_) sum += coupling.value * here[coupling.shift];
     return sum;
@@ -96,7 +104,7 @@ double BlockSolver::solve_block(const Offset& block, const double* r, double* e,
   if (volume(box.second) == 0) return 0;
   const bool in_colour = colour_.modulus == unit_box || colour_.contains(block);
   for_each_point([&](const Offset& point, std::ptrdiff_t at, double& value) {
-    value = in_colour ? r[at] - earlier_sum(point, e) : 0;
+    value = in_colour ? r[at] - (earlier_.empty() ? 0 : earlier_sum(point, e)) : 0;
   });
   if (block_ == unit_box)
     values[0] *= inverse_diagonal_;
@@ -109,16 +117,33 @@ double BlockSolver::solve_block(const Offset& block, const double* r, double* e,
   return change;
 }
 
+double BlockSolver::solve_points(const Offset& first, int count, const double* r, double* e) const {
+  const std::ptrdiff_t step = order_ == Stage::Order::forward ? 1 : -1;
+  double change = 0;
+  for (std::ptrdiff_t at = shape_.index(first); count-- > 0; at += step) {
+    double sum = 0;
+    for (const Coupling& coupling : earlier_) sum += coupling.value * e[at + coupling.shift];
+    const double value = (r[at] - sum) * inverse_diagonal_;
+    change = std::max(change, std::abs(std::exchange(e[at], value) - value));
+  }
+  return change;
+}
+
 double BlockSolver::sweep(const double* r, double* e) const {
   std::vector<double> values(volume(block_));
   const bool forward = order_ == Stage::Order::forward;
+  const bool points = block_ == unit_box && colour_.modulus == unit_box;
+  const int inner_points = shape_.end(0) - shape_.first(0) - 2 * reach_[0];
   double change = 0;
   for (int z = 0; z < counts_[2]; ++z)
     for (int y = 0; y < counts_[1]; ++y)
-      for (int x = 0; x < counts_[0]; ++x)
-        change = std::max(
-            change, solve_block(forward ? Offset{x, y, z} : minus(minus(counts_, unit_box), {x, y, z}), r, e,
-                                values));
+      for (int x = 0; x < counts_[0];) {
+        const Offset block = forward ? Offset{x, y, z} : minus(minus(counts_, unit_box), {x, y, z});
+        const bool run = points && is_inner(block);
+        change = std::max(change,
+                          run ? solve_points(block, inner_points, r, e) : solve_block(block, r, e, values));
+        x += run ? inner_points : 1;
+      }
   return change;
 }
 

@@ -26,9 +26,13 @@ class BlockSolver {
   };
   /// The unknowns of a block: the first one, and how many on each axis.
   std::pair<Offset, Offset> extent(const Offset& block) const;
+  /// True if the couplings of a point all stay inside the grid.
+  bool is_inner(const Offset& point) const;
   double earlier_sum(const Offset& point, const double* e) const;
   /// Returns the largest change of e.
   double solve_block(const Offset& block, const double* r, double* e, std::vector<double>& values) const;
+  /// The same for a run of inner points, each a block of its own.
+  double solve_points(const Offset& first, int count, const double* r, double* e) const;
   double sweep(const double* r, double* e) const;
 
   Shape shape_;

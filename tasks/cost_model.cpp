@@ -1,36 +1,40 @@
 #include "tasks/cost_model.hpp"
 
-#include <algorithm>
+#include <array>
 
 #include "mg/fused/cycles.hpp"
+#include "mg/fused/stencils.hpp"
 
 namespace lfa::detail {
 namespace {
 
-// In multiply-adds, as this project's solver spends them; fitted to timings of its cycles.
-constexpr double per_step = 7;          // loading and storing the rows of one stencil application
-constexpr double per_pass = 34;         // bringing a grid in from memory, and interpolating or restricting it
-constexpr double per_sequential = 150;  // a point of a solve that is not vectorised
-constexpr double general_path = 3;      // how much slower a method is that the fused path does not cover
+// In applications of a 5- or 7-point stencil, as this project's solver spends them; fitted to timings of its
+// cycles. Memory traffic weighs more in 2D, where the stencils' rows stay closer to the processor.
+constexpr std::array per_level{3.2, 9.3, 3.2};  // moving and transferring a grid, by dimension
+constexpr double per_colour = 0.06;             // the rows that a colour reads beyond its share
+constexpr double per_sequential = 14;           // a solve that is not vectorised
+constexpr double general_path = 3.5;  // how much slower a method is that the fused path does not cover
 
-double step_cost(const Stencil& stencil) { return per_step + static_cast<double>(stencil.entries().size()); }
+double step_cost(const Stencil& stencil, const Colouring& colour = {}) {
+  const Form form = form_of(stencil, colour);
+  if (form == Form::any) return (static_cast<double>(stencil.entries().size()) + 2) / 4.5;
+  return form == Form::point ? 0.75 : (form == Form::cross ? 1 : 1.2);
+}
 
 double stage_cost(const Stage& stage, const Stencil& op) {
   if (stage.kind == Stage::Kind::stencil)
     return step_cost(op) + step_cost(stage.approximate_inverse.scalar());
   if (stage.kind == Stage::Kind::incomplete_lu) return step_cost(op) + 2 * per_sequential;
   if (!is_pointwise(stage)) return step_cost(op) + per_sequential;
-
-  // A colour costs whole rows, since vectors are masked.
-  const double share_of_rows =
-      stage.colour.checkerboard ? 1 : 1.0 / (stage.colour.modulus[1] * stage.colour.modulus[2]);
-  return is_decoupled(stage.colour, op) ? std::max(share_of_rows, 0.75) * step_cost(op)
-                                        : step_cost(op) + share_of_rows * (per_step + 1);
+  const Colouring& colour = stage.colour;
+  const double share = per_colour + (colour.checkerboard ? 0.5 : 1.0 / volume(colour.modulus));
+  return is_decoupled(colour, op) ? share * step_cost(op, colour)
+                                  : step_cost(op) + share * step_cost(Stencil::identity(op.dimension()));
 }
 
 double level_cost(const Level& level) {
   const Stencil& op = level.op.scalar();
-  double cost = 2 * per_pass + step_cost(op);
+  double cost = per_level[op.dimension() - 1] + step_cost(op);
   for (const Sweep& sweep : all_sweeps(level))
     for (const Stage& stage : sweep) cost += stage_cost(stage, op);
   return cost;

@@ -14,7 +14,7 @@ from typing import Any
 BUILD = Path(sys.argv[1])
 PROGRAM = str(BUILD / "bin/lfa-design")
 
-FASTEST = {3: "red-black --omega 1.2 --pre 2 --post 1", 2: "red-black --omega 1.15 --pre 2 --post 2"}
+FASTEST = {3: "red-black --omega 1.22 --pre 2 --post 1", 2: "red-black --omega 1.2 --pre 3 --post 3"}
 OTHERS = {
     3: ["m7", "m19", "m27", "red-black", "chebyshev:degree=2", "jacobi"],
     2: ["m5", "m9", "m13", "red-black", "chebyshev:degree=2", "jacobi"],
