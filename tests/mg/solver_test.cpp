@@ -116,6 +116,34 @@ TEST_CASE("the fused path gives the iterates of the general one, on any number o
   set_thread_count(threads);
 }
 
+TEST_CASE("the two paths agree on random methods and boxes", "[mg]") {
+  Random random(11);
+  const auto pick = [&](const std::vector<std::string>& choices) {
+    return choices[random.integer(0, static_cast<int>(choices.size()) - 1)];
+  };
+  const int threads = thread_count();
+  for (int trial = 0; trial < 30; ++trial) {
+    const bool flat = trial % 3 != 0;
+    const std::string op =
+        flat ? pick({"laplace2d", "fem2d", "anisotropic2d:eps=0.5", "[-1 -2 0; -5 16 -1; -1 -3 -1]"})
+             : pick({"laplace3d", "fem3d"});
+    const std::string smoother = pick({"red-black", "black-red --omega 1.1", "multicolor", "jacobi",
+                                       flat ? "m9" : "m27", flat ? "m13" : "m7"});
+    const int pre = random.integer(0, 4);
+    const int post = random.integer(pre == 0 ? 1 : 0, 4);
+    const std::string options = op + " --smoother " + smoother + " --pre " + std::to_string(pre) +
+                                " --post " + std::to_string(post) + " --cycle " + pick({"V", "W", "F"});
+    std::string n = std::to_string(8 * random.integer(2, flat ? 400 : 50));
+    n += flat ? pick({"x8", "x24", "x160"}) : pick({"x24x8", "x48x24", "x24x128"});
+    INFO(options << " on " << n);
+    const SolverSetup setup = set_up_solver(method_of(options), {n}, 0);
+    set_thread_count(random.integer(1, 3));
+    CHECK(largest_difference(iterate_of(setup, Path::fused_in_double, 2, true),
+                             iterate_of(setup, Path::general, 2, false)) < 1e-11);
+  }
+  set_thread_count(threads);
+}
+
 TEST_CASE("every instruction set gives the iterates of the general path", "[mg]") {
   const auto [options, n] = GENERATE(table<std::string, std::string>(
       {{"laplace3d --smoother m19", "44x20x12"},
