@@ -32,10 +32,11 @@ double stage_cost(const Stage& stage, const Stencil& op) {
                                   : step_cost(op) + share * step_cost(Stencil::identity(op.dimension()));
 }
 
-double level_cost(const Level& level) {
+double level_cost(const Level& level, bool fused) {
   const Stencil& op = level.op.scalar();
   double cost = per_level[op.dimension() - 1] + step_cost(op);
-  for (const Sweep& sweep : all_sweeps(level))
+  for (const Sweep& sweep :
+       fused ? std::vector{paired_stages(level.pre, op), paired_stages(level.post, op)} : all_sweeps(level))
     for (const Stage& stage : sweep) cost += stage_cost(stage, op);
   return cost;
 }
@@ -45,8 +46,9 @@ double level_cost(const Level& level) {
 double cycle_cost(const Hierarchy& hierarchy) {
   const Level& fine = hierarchy.levels[0];
   const Level& second = hierarchy.levels[hierarchy.levels.size() > 2 ? 1 : 0];
-  return (FusedCycles::covers(hierarchy) || fine.op.dimension() == 1 ? 1 : general_path) *
-         (level_cost(fine) + level_cost(second) / (volume(fine.coarsening) - 1)) /
+  const bool fused = FusedCycles::covers(hierarchy);
+  return (fused || fine.op.dimension() == 1 ? 1 : general_path) *
+         (level_cost(fine, fused) + level_cost(second, fused) / (volume(fine.coarsening) - 1)) /
          step_cost(fine.op.scalar());
 }
 

@@ -2,166 +2,22 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
-#include <span>
 #include <utility>
 
 #include "lfa/gallery/transfers.hpp"
 #include "mg/direct_solver.hpp"
-#include "mg/fused/pass.hpp"
 #include "mg/fused/stencils.hpp"
+#include "mg/fused/visit.hpp"
 
 namespace lfa::detail {
 namespace {
 
-template <class Real>
-struct FusedStage {
-  FusedStencil<Real> inverse;  // C
-  int reach = 0;
-  std::array<Halves, 2> halves;
-  double weight = 1;
-  std::optional<FusedStencil<Real>> in_place;  // I - C A, where the colour allows it
-};
-
-/// True if two point relaxations in turn take every point once, and change it by enough to tell its residual.
-template <class Real>
-bool changes_give_residual(const FusedStage<Real>& first, const FusedStage<Real>& second) {
-  for (int i = 0; i < 4; ++i)
-    if ((first.halves[i / 2][i % 2] ^ second.halves[i / 2][i % 2]) != 3) return false;
-  const auto fits = [](const FusedStage<Real>& stage) {
-    return stage.in_place && stage.in_place->form == Form::cross && stage.weight >= 0.25;
-  };
-  return fits(first) && fits(second);
+/// The C of a stage that is a stencil or a point relaxation.
+Stencil applied_stencil(const Stage& stage, const Stencil& op) {
+  return Rational::from_double(stage.weight) * (is_pointwise(stage)
+                                                    ? 1 / op.at({}) * Stencil::identity(op.dimension())
+                                                    : stage.approximate_inverse.scalar());
 }
-
-/// The operators are divided by a common unit, which keeps single precision in range.
-template <class Real>
-struct FusedLevel : FusedGrid<Real> {
-  CallerStencil caller_op;
-  FusedStencil<Real> negative_op;
-  std::vector<FusedStage<Real>> pre;
-  std::vector<FusedStage<Real>> post;
-};
-
-/// Collects the operations of one visit, and runs them in as few passes as fit the cache. On the caller's
-/// grid a pass loads the residual as its right side, starts a correction from zero, and commits it at the
-/// end.
-template <class Real>
-class Visit {
-  using Kind = OperationKind;
-
- public:
-  Visit(FusedLevel<Real>& level, const FusedLevel<Real>& coarse, const CallerData& caller, bool from_zero)
-      : level_(level), coarse_(coarse), caller_(caller), zero_(from_zero || on_top()) {}
-
-  void interpolate() {
-    operations_.push_back({{Kind::interpolate, on_top() ? caller_u : correction}});
-    residual_ = no_field;
-  }
-
-  void smooth(std::span<const FusedStage<Real>> stages) {
-    for (const FusedStage<Real>& stage : stages) {
-      if (!operations_.empty() && lags_of({operations_.begin(), operations_.end()}).back() + 1 + stage.reach >
-                                      longest_lag(level_.shape))
-        finish();
-      if (zero_ || !stage.in_place || residual_ != no_field) {
-        const int source = residual();
-        operations_.push_back(
-            {{Kind::stencil, correction, source, stage.reach, zero_ ? no_field : correction},
-             &stage.inverse,
-             1,
-             stage.halves,
-             zero_});
-      } else {
-        operations_.push_back({{Kind::stencil, correction, correction, 1, right_side},
-                               &*stage.in_place,
-                               stage.inverse.weights[0],
-                               stage.halves});
-      }
-      zero_ = false;
-      last_stage_ = &stage;
-      residual_ = no_field;
-    }
-  }
-
-  /// Measures the residual of u itself, not that of the correction.
-  void measure_exactly() {
-    commit();
-    operations_.push_back({{Kind::load, no_field, caller_u, 1}});
-    operations_.back().measure = 1;
-  }
-
-  /// Measures the residual as it is before the stages.
-  void measure_and_smooth(std::span<const FusedStage<Real>> stages) {
-    if (last_stage_ == nullptr || stages.empty() || !changes_give_residual(*last_stage_, stages[0])) {
-      residual();
-      operations_.back().measure = 1;
-      return smooth(stages);
-    }
-    // One colour has just been relaxed and the other is next, which saves a stencil.
-    measure_last_stage(1 - last_stage_->weight);
-    smooth(stages.first(1));
-    measure_last_stage(1);
-    smooth(stages.subspan(1));
-  }
-
-  void restrict() {
-    commit();
-    // The way up adds to the correction, so a coarse grid needs one even without pre-smoothing.
-    if (zero_ && !on_top()) operations_.push_back({{Kind::stencil, correction, right_side}, &nothing_});
-    const int source = residual();
-    operations_.push_back({{Kind::restrict, no_field, source, 1}});
-  }
-
-  /// Returns the norm, if one was measured.
-  double finish() {
-    commit();
-    squares_ += run_pass<Real>(std::exchange(operations_, {}), level_, coarse_, caller_);
-    zero_ = zero_ || on_top();
-    loaded_ = committed_ = false;
-    residual_ = no_field;
-    next_field_ = first_residual;
-    return std::sqrt(squares_) / caller_.load_scale;
-  }
-
- private:
-  bool on_top() const { return caller_.u != nullptr; }
-
-  /// Counts `share` times the residual that a point relaxation met at its points.
-  void measure_last_stage(double share) {
-    Operation<Real>& last = operations_.back();
-    last.measure = std::pow(share / last_stage_->inverse.weights[0], 2);
-    last.measures_change = !last.clears_the_rest;
-  }
-
-  int residual() {
-    if (on_top() && !std::exchange(loaded_, true))
-      operations_.push_back({{Kind::load, right_side, caller_u, 1}});
-    if (zero_) return right_side;
-    if (residual_ == no_field)
-      operations_.push_back(
-          {{Kind::stencil, residual_ = next_field_++, correction, 1, right_side}, &level_.negative_op});
-    return residual_;
-  }
-
-  void commit() {
-    if (on_top() && !zero_ && !std::exchange(committed_, true))
-      operations_.push_back({{Kind::commit, caller_u, correction}});
-  }
-
-  FusedLevel<Real>& level_;
-  const FusedLevel<Real>& coarse_;
-  CallerData caller_;
-  std::vector<Operation<Real>> operations_;
-  const FusedStencil<Real> nothing_;
-  const FusedStage<Real>* last_stage_ = nullptr;
-  bool zero_;  // the correction has not been written yet
-  bool loaded_ = false;
-  bool committed_ = false;
-  int residual_ = no_field;  // the field that holds the residual of the correction as it is now
-  int next_field_ = first_residual;
-  double squares_ = 0;
-};
 
 template <class Real>
 class Cycles : public FusedCycles {
@@ -184,18 +40,18 @@ class Cycles : public FusedCycles {
 
   double residual_norm(std::size_t top, const double* f, double* u) override {
     half_done_ = false;
-    Visit<Real> visit(levels_[top], levels_[top + 1], {f, u, &levels_[top].caller_op}, true);
+    GridVisit<Real> visit(levels_[top], levels_[top + 1], {f, u, &levels_[top].caller_op}, true);
     visit.measure_exactly();
     return norm_ = visit.finish();
   }
 
   double cycle(std::size_t top, const double* f, double* u, bool more_follow) override {
     if (!std::exchange(half_done_, more_follow)) {
-      Visit<Real> down = top_visit(top, f, u);
+      GridVisit<Real> down = top_visit(top, f, u);
       go_down(down, top);
     }
     solve_coarse(top + 1, cycle_);
-    Visit<Real> up = top_visit(top, f, u);
+    GridVisit<Real> up = top_visit(top, f, u);
     up.interpolate();
     up.smooth(levels_[top].post);
     if (more_follow) {
@@ -212,25 +68,22 @@ class Cycles : public FusedCycles {
                                           const Shape& shape) const {
     std::vector<FusedStage<Real>> stages;
     const Stencil one = Stencil::identity(op.dimension());
-    for (const Sweep& sweep : sweeps)
-      for (const Stage& stage : sweep) {
-        const Stencil inverse =
-            Rational::from_double(stage.weight) *
-            (is_pointwise(stage) ? 1 / op.at({}) * one : stage.approximate_inverse.scalar());
-        const bool in_place = is_pointwise(stage) && stage.colour.modulus != unit_box &&
-                              is_decoupled(stage.colour, op) && !inverse.entries().empty();
-        stages.push_back({fused_stencil<Real>(unit_ * inverse, shape, stage.colour),
-                          largest_radius(inverse),
-                          halves_of(stage.colour),
-                          stage.weight,
-                          {}});
-        if (in_place) stages.back().in_place = fused_stencil<Real>(one - inverse * op, shape, stage.colour);
-      }
+    for (const Stage& stage : paired_stages(sweeps, op)) {
+      const Stencil inverse = applied_stencil(stage, op);
+      const bool in_place = is_pointwise(stage) && stage.colour.modulus != unit_box &&
+                            is_decoupled(stage.colour, op) && !inverse.entries().empty();
+      stages.push_back({fused_stencil<Real>(unit_ * inverse, shape, stage.colour),
+                        largest_radius(inverse),
+                        halves_of(stage.colour),
+                        stage.weight,
+                        {}});
+      if (in_place) stages.back().in_place = fused_stencil<Real>(one - inverse * op, shape, stage.colour);
+    }
     return stages;
   }
 
   /// Residuals are scaled by the power of two that brings the last norm near 1.
-  Visit<Real> top_visit(std::size_t top, const double* f, double* u) {
+  GridVisit<Real> top_visit(std::size_t top, const double* f, double* u) {
     const double scale = std::isnormal(norm_) ? std::ldexp(1.0, -std::ilogb(norm_)) : 1;
     const double to_caller = 1 / (scale * unit_.to_double());
     return {levels_[top],
@@ -239,7 +92,7 @@ class Cycles : public FusedCycles {
             true};
   }
 
-  void go_down(Visit<Real>& visit, std::size_t level) {
+  void go_down(GridVisit<Real>& visit, std::size_t level) {
     visit.smooth(levels_[level].pre);
     visit.restrict();
     visit.finish();
@@ -247,11 +100,11 @@ class Cycles : public FusedCycles {
 
   void solve_coarse(std::size_t level, Cycle cycle) {
     if (level + 1 == levels_.size()) return solve_coarsest();
-    Visit<Real> visit(levels_[level], levels_[level + 1], {}, true);
+    GridVisit<Real> visit(levels_[level], levels_[level + 1], {}, true);
     go_down(visit, level);
     for (int round = cycle == Cycle::v ? 1 : 0; round < 2; ++round) {
       solve_coarse(level + 1, round == 1 && cycle == Cycle::f ? Cycle::v : cycle);
-      Visit<Real> up(levels_[level], levels_[level + 1], {}, false);
+      GridVisit<Real> up(levels_[level], levels_[level + 1], {}, false);
       up.interpolate();
       up.smooth(levels_[level].post);
       if (round == 0)
@@ -300,6 +153,27 @@ bool is_decoupled(const Colouring& colour, const Stencil& op) {
   const std::vector<Offset> offsets = support(op);
   return std::none_of(offsets.begin(), offsets.end(),
                       [&](const Offset& o) { return o != Offset{} && through_origin.contains(o); });
+}
+
+std::vector<Stage> paired_stages(const std::vector<Sweep>& sweeps, const Stencil& op) {
+  std::vector<Stage> stages;
+  bool waiting = false;  // the last stage is a Jacobi step without a partner
+  for (const Sweep& sweep : sweeps)
+    for (const Stage& stage : sweep) {
+      const bool jacobi =
+          stage.colour.modulus == unit_box && form_of(applied_stencil(stage, op)) == Form::point;
+      if (!std::exchange(waiting, jacobi && !waiting) || !jacobi) {
+        stages.push_back(stage);
+        continue;
+      }
+      const Stencil first = applied_stencil(stages.back(), op);
+      const Stencil second = applied_stencil(stage, op);
+      Stage& pair = stages.back();
+      pair.kind = Stage::Kind::stencil;
+      pair.weight = 1;
+      pair.approximate_inverse = first + second - second * op * first;
+    }
+  return stages;
 }
 
 bool FusedCycles::covers(const Hierarchy& hierarchy) {

@@ -31,7 +31,7 @@ struct Window {
   int half = 0;
 };
 
-struct Block {
+struct RowBlock {
   int begin = 0;  // rows
   int end = 0;
   Window window;
@@ -123,29 +123,26 @@ struct CoarsePlanes {
   int half = 0;
 };
 
-/// This and `transfer_kernels` give the best ones for the processor.
-template <class Real>
-using StencilKernel = void (*)(const Block& block, const StencilCall<Real>& call);
-template <class Real>
-StencilKernel<Real> stencil_kernel();
-
 /// A kernel's `scratch` is this many rows, with room before them.
 constexpr int scratch_rows = 3;
 
 template <class Real>
-struct TransferKernels {
-  void (*load_residual)(const Block& block, const LoadCall<Real>& call, Real* scratch);
+struct FusedKernels {
+  void (*apply)(const RowBlock& block, const StencilCall<Real>& call);
+  void (*load_residual)(const RowBlock& block, const LoadCall<Real>& call, Real* scratch);
   /// u += scale · e.
-  void (*commit)(const Block& block, Rows<Real> e, CallerPlane u, double scale, Real* scratch);
+  void (*commit)(const RowBlock& block, Rows<Real> e, CallerPlane u, double scale, Real* scratch);
   /// Adds the multilinear interpolant to `e`, or times `scale` to u if that is set.
-  void (*interpolate)(const Block& block, const CoarsePlanes<Real>& coarse, Rows<Real> e, CallerPlane u,
+  void (*interpolate)(const RowBlock& block, const CoarsePlanes<Real>& coarse, Rows<Real> e, CallerPlane u,
                       double scale, Real* scratch);
   /// Full weighting under the even rows, into `coarse.below`. Fine planes are `plane_step` rows apart, or 0
   /// in 2D.
-  void (*restrict_to)(const Block& block, Rows<Real> fine, int plane_step, const CoarsePlanes<Real>& coarse,
-                      Real* scratch);
+  void (*restrict_to)(const RowBlock& block, Rows<Real> fine, int plane_step,
+                      const CoarsePlanes<Real>& coarse, Real* scratch);
 };
+
+/// The best ones for this processor.
 template <class Real>
-TransferKernels<Real> transfer_kernels();
+FusedKernels<Real> fused_kernels();
 
 }  // namespace lfa::detail

@@ -76,7 +76,7 @@ class Pass {
       for (std::size_t id = 0; id < fields; ++id)
         for (int k = schedule_.cuts[slab]; schedule_.fields[id].in_ring && k < schedule_.cuts[slab + 1]; ++k)
           schedule_.place_plane(schedule_.fields[id], static_cast<int>(slab), k,
-                                [&](Interval rows, std::ptrdiff_t first) {
+                                [&](IndexRange rows, std::ptrdiff_t first) {
                                   for (int j = rows.begin; j < rows.end; ++j)
                                     grid_.ring_tables[id].plane(k)[j] = grid_.rings.row(first++);
                                 });
@@ -85,7 +85,7 @@ class Pass {
   }
 
   void enter_strip(int strip) {
-    const Interval window = schedule_.window(strip);
+    const IndexRange window = schedule_.window(strip);
     window_.origin = window.begin;
     window_.n = window.end - window.begin;
     columns_.clear();
@@ -122,9 +122,9 @@ class Pass {
 
   void fill_wedges() const {
     const auto wedge = [&](int cut, std::size_t s) {
-      return Interval{schedule_.cuts[cut] - schedule_.lags[s], schedule_.cuts[cut] + schedule_.lags[s]};
+      return IndexRange{schedule_.cuts[cut] - schedule_.lags[s], schedule_.cuts[cut] + schedule_.lags[s]};
     };
-    const auto run_part = [&](std::size_t s, Interval planes, Interval rows) {
+    const auto run_part = [&](std::size_t s, IndexRange planes, IndexRange rows) {
       [[maybe_unused]] const FlushToZero flush;
       Fetcher idle;
       run_box(s, planes, rows, idle, scratch());
@@ -143,13 +143,13 @@ class Pass {
   }
 
   /// To the kernels a 2D grid is plane 0, and its streamed planes are the rows.
-  void run_box(std::size_t s, Interval planes, Interval rows, Fetcher& fetcher, Real* scratch) const {
+  void run_box(std::size_t s, IndexRange planes, IndexRange rows, Fetcher& fetcher, Real* scratch) const {
     if (planes.empty() || rows.empty()) return;
     if (flat_) return run_rows(s, 0, planes, fetcher, scratch);
     for (int k = planes.begin; k < planes.end; ++k) run_rows(s, k, rows, fetcher, scratch);
   }
 
-  void run_rows(std::size_t s, int k, Interval range, Fetcher& fetcher, Real* scratch) const {
+  void run_rows(std::size_t s, int k, IndexRange range, Fetcher& fetcher, Real* scratch) const {
     const Operation<Real>& operation = operations_[s];
     const auto rows = [&](int field) { return field > caller_u ? tables_[field]->plane(k) : nullptr; };
     const auto caller_plane = [&](const double* array) {
@@ -157,16 +157,15 @@ class Pass {
                               : CallerPlane{const_cast<double*>(array) + shape_.index({window_.origin, 0, k}),
                                             shape_.points(0)};
     };
-    const Block block{
-        range.begin,       range.end,
-        window_,           columns_[s].begin,
-        columns_[s].end,   operation.measure != 0 ? &grid_.row_squares[1L * k * shape_.points(1)] : nullptr,
-        operation.measure, &fetcher};
+    double* const squares = operation.measure != 0 ? &grid_.row_squares[1L * k * shape_.points(1)] : nullptr;
+    const auto [left, right] = columns_[s];
+    const RowBlock block{range.begin, range.end, window_, left, right, squares, operation.measure, &fetcher};
     switch (operation.kind) {
       case Kind::stencil:
-        return apply_(block, {rows(operation.out), rows(operation.base), operation.base_weight,
-                              rows(operation.source), operation.stencil, operation.halves[k % 2],
-                              operation.clears_the_rest, operation.measures_change, grid_.counted.row(0)});
+        return kernels_.apply(
+            block, {rows(operation.out), rows(operation.base), operation.base_weight, rows(operation.source),
+                    operation.stencil, operation.halves[k % 2], operation.clears_the_rest,
+                    operation.measures_change, grid_.counted.row(0)});
       case Kind::load:
         return kernels_.load_residual(
             block,
@@ -200,33 +199,34 @@ class Pass {
     const auto add = [&](const auto* begin, const auto* end) {
       spans.push_back({reinterpret_cast<const char*>(begin), reinterpret_cast<const char*>(end)});
     };
-    const auto each_plane = [&](Interval planes, Interval rows, const auto& visit) {
+    const auto each_plane = [&](IndexRange planes, IndexRange rows, const auto& visit) {
       for (int k = planes.begin; k < planes.end && !rows.empty(); ++k) visit(k, rows);
     };
-    const auto of_caller = [&](const double* array, int lag, Interval rows) {
-      each_plane(schedule_.planes(slab, front, lag), rows, [&](int k, Interval rows) {
+    const auto of_caller = [&](const double* array, int lag, IndexRange rows) {
+      each_plane(schedule_.planes(slab, front, lag), rows, [&](int k, IndexRange rows) {
         add(array + shape_.index({window_.origin + (window_.origin > 0 ? overlap / 2 : 0), rows.begin, k}),
             array + shape_.index({window_.origin + window_.n, rows.end - 1, k}));
       });
     };
-    const auto of_coarse = [&](const RowTable<Real>& table, Interval planes, Interval rows) {
+    const auto of_coarse = [&](const RowTable<Real>& table, IndexRange planes, IndexRange rows) {
       if (!flat_) rows = {std::max(rows.begin / 2, 1), std::min(rows.end / 2 + 1, coarse_.shape.end(1))};
       each_plane({(planes.begin + 1) / 2, std::min((planes.end + 1) / 2, coarse_.shape.end(2))}, rows,
-                 [&](int k, Interval rows) {
+                 [&](int k, IndexRange rows) {
                    const Real* const first = table.plane(k)[rows.begin] + window_.origin / 4;
                    if (!flat_) return add(first, table.plane(k)[rows.end - 1] + 2 * coarse_.half);
                    for (const Real* half_row : {first, first + coarse_.half})
                      add(half_row, half_row + window_.n / 4);
                  });
     };
-    const auto behind = [&](Interval rows, int lag) {
-      return Interval{schedule_.rows(top, lag).begin, rows.end};
+    const auto behind = [&](IndexRange rows, int lag) {
+      return IndexRange{schedule_.rows(top, lag).begin, rows.end};
     };
+    // Each array is missed where it is first touched, and again on the rows that the last tile left undone.
     if (on_top()) of_caller(caller_.u, 0, behind(schedule_.rows(top, 0), 2));
     for (std::size_t s = 0; s < operations_.size(); ++s) {
       const int lag = schedule_.lags[s];
-      const Interval planes = schedule_.planes(slab, front, lag);
-      const Interval rows = schedule_.rows(top, lag);
+      const IndexRange planes = schedule_.planes(slab, front, lag);
+      const IndexRange rows = schedule_.rows(top, lag);
       const Kind kind = operations_[s].kind;
       if (kind == Kind::interpolate) of_coarse(coarse_.correction, {planes.begin + 1, planes.end + 1}, rows);
       if (kind == Kind::restrict) of_coarse(coarse_.right_side, planes, rows);
@@ -238,11 +238,11 @@ class Pass {
     for (std::size_t id = correction; id < tables_.size(); ++id) {
       const Schedule::Field& field = schedule_.fields[id];
       if (field.first < 0) continue;
-      const Interval own = schedule_.rows(top, field.first);
+      const IndexRange own = schedule_.rows(top, field.first);
       each_plane(schedule_.planes(slab, front, field.first),
                  {schedule_.rows(top, field.last).begin,
                   field.in_ring ? std::min(own.begin, shape_.end(1)) : own.end},
-                 [&](int k, Interval rows) {
+                 [&](int k, IndexRange rows) {
                    const Rows<Real> plane = tables_[id]->plane(k);
                    add(plane[rows.begin], plane[rows.end - 1] + 2 * window_.half);
                  });
@@ -257,11 +257,10 @@ class Pass {
   const CallerData& caller_;
   Schedule schedule_;
   bool measured_;
-  StencilKernel<Real> apply_ = stencil_kernel<Real>();
-  TransferKernels<Real> kernels_ = transfer_kernels<Real>();
+  FusedKernels<Real> kernels_ = fused_kernels<Real>();
   std::vector<const RowTable<Real>*> tables_;  // by field
   Window window_;
-  std::vector<Interval> columns_;  // by operation
+  std::vector<IndexRange> columns_;  // by operation
 };
 
 }  // namespace

@@ -100,7 +100,7 @@ Schedule::Schedule(const std::vector<Access>& accesses, const Shape& grid, bool 
   place_rings(*this);
 }
 
-Interval Schedule::window(int strip) const {
+IndexRange Schedule::window(int strip) const {
   return {strip * strip_width,
           strip + 1 == strips ? shape.intervals[0] : (strip + 1) * strip_width + overlap};
 }
@@ -108,7 +108,7 @@ Interval Schedule::window(int strip) const {
 /// Corrections hold from half the overlap on. The caller's u changes in place, so the work on it is staggered
 /// instead: interpolation leads, the residual of the overlap is handed on, and a final norm trails the
 /// commit.
-Interval Schedule::columns(int strip, const Access& access) const {
+IndexRange Schedule::columns(int strip, const Access& access) const {
   int start = overlap / 2;
   if (access.kind == OperationKind::interpolate) start = overlap + overlap / 4;
   if (access.kind == OperationKind::load) start = access.out == no_field ? overlap / 4 : overlap;

@@ -42,7 +42,7 @@ std::vector<int> lags_of(const std::vector<Access>& accesses);
 /// A smoothing stage that would trail further starts a new pass.
 int longest_lag(const Shape& shape);
 
-struct Interval {
+struct IndexRange {
   int begin = 0;
   int end = 0;
 
@@ -67,25 +67,25 @@ struct Schedule {
 
   int slabs() const { return static_cast<int>(cuts.size()) - 1; }
   /// The planes and the rows of an operation, when the front and its tile start at `front` and `top`.
-  Interval planes(int slab, int front, int lag) const {
+  IndexRange planes(int slab, int front, int lag) const {
     return {std::max(front - lag, cuts[slab] + (slab > 0 ? lag : 0)),
             std::min(front + band - lag, cuts[slab + 1] - (slab + 1 < slabs() ? lag : 0))};
   }
-  Interval rows(int top, int lag) const {
+  IndexRange rows(int top, int lag) const {
     return {std::max(shape.first(1), top - lag),
             tiled ? std::min(shape.end(1), top + tile_rows - lag) : shape.end(1)};
   }
   /// The columns of a strip, in the grid.
-  Interval window(int strip) const;
+  IndexRange window(int strip) const;
   /// The columns of that window whose results count.
-  Interval columns(int strip, const Access& access) const;
+  IndexRange columns(int strip, const Access& access) const;
 
   /// Calls place(rows, first) for the runs of rows of plane k that follow each other in the rings.
   template <class Place>
   void place_plane(const Field& field, int slab, int k, const Place& place) const {
     const auto run = [&](int begin, int end, std::ptrdiff_t first) {
       const int skipped = std::max(shape.first(1) - begin, 0);
-      place(Interval{begin + skipped, std::min(end, shape.end(1))}, first + skipped);
+      place(IndexRange{begin + skipped, std::min(end, shape.end(1))}, first + skipped);
     };
     // Planes near a seam are kept whole, for the wedges.
     for (int cut = std::max(slab, 1); cut <= slab + 1 && cut < slabs(); ++cut)

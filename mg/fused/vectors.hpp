@@ -9,6 +9,7 @@
 #include <hwy/highway.h>
 
 #include <cstddef>
+#include <cstdint>
 
 HWY_BEFORE_NAMESPACE();
 /// What the kernels of the fused path share.
@@ -60,6 +61,27 @@ HWY_INLINE void store_in_turn(Vec<Real> even, Vec<Real> odd, Real* to) {
   }
 #endif
   hn::StoreInterleaved2(even, odd, d, to);
+}
+
+/// Splits `size` points in their natural order into two halves, which get zeros up to the end of a vector.
+template <class Real>
+HWY_INLINE void split(Real* points, int size, Real* even, Real* odd) {
+  constexpr int n = lanes<Real>;
+  const hn::ScalableTag<Real> d;
+  if (size % (2 * n) != 0)
+    for (int i = 0; i < 2; ++i) hn::StoreU(hn::Zero(d), d, points + size + i * n);
+  for (int x = 0; 2 * x < size; x += n) {
+    Vec<Real> evens, odds;
+    hn::LoadInterleaved2(d, points + 2 * x, evens, odds);
+    hn::StoreU(evens, d, even + x);
+    hn::StoreU(odds, d, odd + x);
+  }
+}
+
+/// From `first` to the next aligned address, which is not `first` itself.
+HWY_INLINE int to_alignment(const double* first) {
+  return lanes<double> -
+         static_cast<int>(reinterpret_cast<std::uintptr_t>(first) / sizeof(double) % lanes<double>);
 }
 
 }  // namespace lfa::detail::HWY_NAMESPACE::fused

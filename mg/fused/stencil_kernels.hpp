@@ -1,14 +1,8 @@
+// No guard: kernels.cpp includes this once for each instruction set.
 #include <algorithm>
 #include <utility>
 
 #include "mg/fused/kernels.hpp"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "mg/fused/stencil_kernels.cpp"
-#include "mg/targets.hpp"
-// foreach_target.h includes this file again for each instruction set.
-#include <hwy/foreach_target.h>
-// The order matters.
 #include "mg/fused/vectors.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -18,7 +12,7 @@ namespace lfa::detail::HWY_NAMESPACE::fused {
 template <class Real, bool measures>
 class RowEnds {
  public:
-  HWY_INLINE explicit RowEnds(const Block& block) : block_(block), cells_(block.window.n / 2) {}
+  HWY_INLINE explicit RowEnds(const RowBlock& block) : block_(block), cells_(block.window.n / 2) {}
 
   HWY_INLINE void begin_row() { squares_ = hn::Zero(d); }
   HWY_INLINE void count(Vec<Real> value, const Real* counted) {
@@ -39,7 +33,7 @@ class RowEnds {
  private:
   static constexpr int n = lanes<Real>;
   static constexpr hn::ScalableTag<Real> d{};
-  const Block& block_;
+  const RowBlock& block_;
   int cells_;
   Vec<Real> squares_;
 };
@@ -152,7 +146,7 @@ class AnyForm {
 };
 
 template <class Real, class Sum, bool measures>
-HWY_NOINLINE HWY_FLATTEN void apply_by_halves(const Block& block, const StencilCall<Real>& call) {
+HWY_NOINLINE HWY_FLATTEN void apply_by_halves(const RowBlock& block, const StencilCall<Real>& call) {
   constexpr int n = lanes<Real>;
   const hn::ScalableTag<Real> d;
   const std::ptrdiff_t half = block.window.half;
@@ -209,7 +203,7 @@ HWY_NOINLINE HWY_FLATTEN void apply_by_halves(const Block& block, const StencilC
 /// Both halves at once. Rows with equal weights are added first, and the neighbours along x come from the
 /// other half by moving lanes, so each value is loaded once.
 template <class Real, bool across_planes, bool measures>
-HWY_NOINLINE HWY_FLATTEN void apply_even_box(const Block& block, const StencilCall<Real>& call) {
+HWY_NOINLINE HWY_FLATTEN void apply_even_box(const RowBlock& block, const StencilCall<Real>& call) {
   constexpr int n = lanes<Real>;
   constexpr int count = across_planes ? 9 : 3;
   const hn::ScalableTag<Real> d;
@@ -275,7 +269,7 @@ HWY_NOINLINE HWY_FLATTEN void apply_even_box(const Block& block, const StencilCa
 }
 
 template <class Real, bool measures>
-void apply_form(const Block& block, const StencilCall<Real>& call) {
+void apply_form(const RowBlock& block, const StencilCall<Real>& call) {
   const bool flat = call.stencil->plane_step == 0;
   switch (call.stencil->form) {
     case Form::point:
@@ -292,31 +286,9 @@ void apply_form(const Block& block, const StencilCall<Real>& call) {
 }
 
 template <class Real>
-void apply(const Block& block, const StencilCall<Real>& call) {
+void apply(const RowBlock& block, const StencilCall<Real>& call) {
   (block.squares != nullptr ? apply_form<Real, true> : apply_form<Real, false>)(block, call);
 }
 
 }  // namespace lfa::detail::HWY_NAMESPACE::fused
-
-namespace lfa::detail::HWY_NAMESPACE {
-std::pair<StencilKernel<float>, StencilKernel<double>> stencil_kernels() {
-  return {fused::apply<float>, fused::apply<double>};
-}
-}  // namespace lfa::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-namespace lfa::detail {
-
-HWY_EXPORT(stencil_kernels);
-
-template <class Real>
-StencilKernel<Real> stencil_kernel() {
-  return std::get<StencilKernel<Real>>(HWY_DYNAMIC_DISPATCH(stencil_kernels)());
-}
-
-template StencilKernel<float> stencil_kernel<float>();
-template StencilKernel<double> stencil_kernel<double>();
-
-}  // namespace lfa::detail
-#endif
