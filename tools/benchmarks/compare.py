@@ -1,6 +1,7 @@
 """Runs the benchmarks side by side on two cores, and prints each ratio beside its target."""
 
 import json
+import math
 import operator
 import os
 import re
@@ -8,13 +9,17 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+Run = dict[str, Any]
 
 BUILD = Path(sys.argv[1])
 PROGRAM = str(BUILD / "bin/lfa-design")
 
-FASTEST = {3: "red-black --omega 1.22 --pre 2 --post 1", 2: "red-black --omega 1.2 --pre 3 --post 3"}
+TUNED = {3: "red-black --omega 1.22 --pre 2 --post 1", 2: "red-black --omega 1.2 --pre 3 --post 3"}
 OTHERS = {
     3: ["m7", "m19", "m27", "red-black", "chebyshev:degree=2", "jacobi"],
     2: ["m5", "m9", "m13", "red-black", "chebyshev:degree=2", "jacobi"],
@@ -55,16 +60,19 @@ def wall_seconds(command: str, repeats: int = 3) -> float:
     return best
 
 
-def solve(options: str, repeats: int = 5, threads: int = 2) -> dict[str, Any]:
-    """The fastest of some runs, with its peak memory."""
-    runs = []
-    for _ in range(repeats):
-        words = [PROGRAM, "solve", *options.split(), "--threads", str(threads), "--format", "json"]
-        with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-            assert process.stdout is not None
-            result = json.load(process.stdout)
-            runs.append({**result, "bytes": 1024 * os.wait4(process.pid, 0)[2].ru_maxrss})
-    return min(runs, key=lambda run: run["seconds"])
+def solve(options: str, threads: int = 2) -> Run:
+    """One run, with its peak memory."""
+    words = [PROGRAM, "solve", *options.split(), "--threads", str(threads), "--format", "json"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout is not None
+        result = json.load(process.stdout)
+        return {**result, "bytes": 1024 * os.wait4(process.pid, 0)[2].ru_maxrss}
+
+
+def fastest(jobs: dict[str, Callable[[], Run]], rounds: int = 5) -> dict[str, Run]:
+    """The fastest run of each job. They take turns, so that a slow minute of the machine hits them all."""
+    runs = [{name: job() for name, job in jobs.items()} for _ in range(rounds)]
+    return {name: min((turn[name] for turn in runs), key=lambda run: run["seconds"]) for name in jobs}
 
 
 def analysis() -> None:
@@ -116,24 +124,71 @@ def analysis() -> None:
         )
 
 
-def best_pfmg(dimension: int) -> float:
-    times = []
+def pfmg(dimension: int, *setting: int) -> Run:
+    n = GRID[dimension].split()[-1]
+    seconds, iterations, reached = output_of(
+        "mpirun", "-n", 2, BUILD / "bin/bench-pfmg", dimension, n, *setting
+    ).split()
+    return {"seconds": float(seconds) if float(reached) <= 1e-10 else math.inf, "iterations": int(iterations)}
+
+
+def best_pfmg(dimension: int) -> Callable[[], Run]:
     # hypre runs red-black with its non-Galerkin operators only.
-    for relaxation, coarse, name in [
-        (1, 0, "Jacobi, Galerkin"),
-        (1, 1, "Jacobi, non-Galerkin"),
-        (2, 1, "symmetric red-black"),
-        (3, 1, "red-black"),
-    ]:
-        for skip in (0, 1):
-            n = GRID[dimension].split()[-1]
-            seconds, iterations, reached = output_of(
-                "mpirun", "-n", 2, BUILD / "bin/bench-pfmg", dimension, n, relaxation, coarse, skip
-            ).split()
-            print(f"  PFMG {name}, skip {skip}: {float(seconds):.2f} s, {iterations} iterations", flush=True)
-            if float(reached) <= 1e-10:
-                times.append(float(seconds))
-    return min(times)
+    settings = {
+        "Jacobi, Galerkin": (1, 0),
+        "Jacobi, non-Galerkin": (1, 1),
+        "symmetric red-black": (2, 1),
+        "red-black": (3, 1),
+    }
+    jobs: dict[str, Callable[[], Run]] = {
+        f"{name}, skip {skip}": partial(pfmg, dimension, *setting, skip)
+        for name, setting in settings.items()
+        for skip in (0, 1)
+    }
+    runs = fastest(jobs, 1)
+    for name, run in runs.items():
+        print(f"  PFMG {name}: {run['seconds']:.2f} s, {run['iterations']} iterations", flush=True)
+    return jobs[min(runs, key=lambda name: runs[name]["seconds"])]
+
+
+def solver_on_grid(dimension: int, timed: dict[str, float]) -> None:
+    grid = GRID[dimension]
+    print(f"{dimension}D, {grid}:")
+    smoothers = [TUNED[dimension], *OTHERS[dimension]]
+    runs = fastest(
+        {"PFMG": best_pfmg(dimension)}
+        | {name: partial(solve, f"{grid} --smoother {name}") for name in smoothers}
+    )
+    hypre = runs.pop("PFMG")["seconds"]
+    for name, run in runs.items():
+        share = 24 * run["unknowns"] * (run["iterations"] + 1) / run["seconds"] / timed["bandwidth_2"]
+        print(
+            f"  {name}: {run['seconds']:.2f} s, {run['iterations']} iterations, "
+            f"{hypre / run['seconds']:.1f} times PFMG; "
+            f"u and f alone take {share:.0%} of the bandwidth"
+        )
+    name, best = min(runs.items(), key=lambda item: item[1]["seconds"])
+    report(f"PFMG's best {hypre:.2f} s over ours {best['seconds']:.2f} s", hypre / best["seconds"], ">=", 15)
+    report("bytes for each unknown", best["bytes"] / best["unknowns"], "<=", 24)
+
+    options = f"{grid} --smoother {name}"
+    runs = fastest(
+        {
+            "one": partial(solve, options, 1),
+            "two": partial(solve, options),
+            "full": partial(solve, f"{options} --cycle FMG --max-iterations 1"),
+        }
+    )
+    report("one thread over two", runs["one"]["seconds"] / runs["two"]["seconds"], ">=", 1.6)
+    full = runs["full"]
+    report(
+        "full multigrid: its error over the discretisation error",
+        full["max_error"] / solve(f"{options} --tol 1e-14")["max_error"],
+        "<=",
+        2,
+    )
+    fftw = timed[f"fftw_{dimension}d"]
+    report(f"full multigrid {full['seconds']:.2f} s over FFTW {fftw:.2f} s", full["seconds"] / fftw, "<=", 1)
 
 
 def solver() -> None:
@@ -142,44 +197,19 @@ def solver() -> None:
         f"Memory bandwidth: {timed['bandwidth_1'] / 1e9:.1f} GB/s on one thread, "
         f"{timed['bandwidth_2'] / 1e9:.1f} on two"
     )
-    for dimension, grid in GRID.items():
-        print(f"{dimension}D, {grid}:")
-        pfmg = best_pfmg(dimension)
-        runs = {name: solve(f"{grid} --smoother {name}") for name in [FASTEST[dimension], *OTHERS[dimension]]}
-        for name, run in runs.items():
-            share = 24 * run["unknowns"] * (run["iterations"] + 1) / run["seconds"] / timed["bandwidth_2"]
-            print(
-                f"  {name}: {run['seconds']:.2f} s, {run['iterations']} iterations, "
-                f"{pfmg / run['seconds']:.1f} times PFMG; "
-                f"u and f alone take {share:.0%} of the bandwidth"
-            )
-        name, best = min(runs.items(), key=lambda item: item[1]["seconds"])
-        report(
-            f"PFMG's best {pfmg:.2f} s over ours {best['seconds']:.2f} s", pfmg / best["seconds"], ">=", 15
+    for dimension in GRID:
+        solver_on_grid(dimension, timed)
+    with tempfile.NamedTemporaryFile("w") as file:
+        print(
+            "1/10 * [0 0 0; 0 1 0; 0 0 0 | 0 1 0; 1 8 1; 0 1 0 | 0 0 0; 0 1 0; 0 0 0]", file=file, flush=True
         )
-        report("bytes for each unknown", best["bytes"] / best["unknowns"], "<=", 24)
-        report(
-            "one thread over two",
-            solve(f"{grid} --smoother {name}", threads=1)["seconds"] / best["seconds"],
-            ">=",
-            1.6,
-        )
-
-        full = solve(f"{grid} --smoother {name} --cycle FMG --max-iterations 1")
-        discretisation = solve(f"{grid} --smoother {name} --tol 1e-14", 1)["max_error"]
-        report(
-            "full multigrid: its error over the discretisation error",
-            full["max_error"] / discretisation,
-            "<=",
-            2,
-        )
-        fftw = timed[f"fftw_{dimension}d"]
-        report(
-            f"full multigrid {full['seconds']:.2f} s over FFTW {fftw:.2f} s", full["seconds"] / fftw, "<=", 1
-        )
-
-    named = solve(f"{GRID[3]} --smoother m7")
-    large = solve("--example 3 --n 512 --smoother m7", 2)
+        named, from_file, large = fastest(
+            {
+                "named": partial(solve, f"{GRID[3]} --smoother m7"),
+                "file": partial(solve, f"{GRID[3]} --smoother {file.name}"),
+                "large": partial(solve, "--example 3 --n 512 --smoother m7"),
+            }
+        ).values()
     report(
         f"time for each unknown, N = 512 ({large['seconds']:.1f} s) over N = 256",
         large["seconds"] / large["unknowns"] * named["unknowns"] / named["seconds"],
@@ -187,16 +217,7 @@ def solver() -> None:
         1.3,
     )
     report("bytes for each unknown at N = 512", large["bytes"] / large["unknowns"], "<=", 24)
-    with tempfile.NamedTemporaryFile("w") as file:
-        print(
-            "1/10 * [0 0 0; 0 1 0; 0 0 0 | 0 1 0; 1 8 1; 0 1 0 | 0 0 0; 0 1 0; 0 0 0]", file=file, flush=True
-        )
-        report(
-            "m7 from a file over the named one",
-            solve(f"{GRID[3]} --smoother {file.name}")["seconds"] / named["seconds"],
-            "<=",
-            1.1,
-        )
+    report("m7 from a file over the named one", from_file["seconds"] / named["seconds"], "<=", 1.1)
 
 
 def explore() -> None:
@@ -214,7 +235,7 @@ def explore() -> None:
             1.15,
         )
         published = min(c["seconds_per_digit"] for c in timed if c["smoother"] == paper)
-        print(f"  the paper's smoother at its best sweep count takes {published / chosen:.2f} times as long")
+        print(f"  the paper's smoother takes {published / chosen:.2f} times as long")
 
 
 def petsc() -> None:
