@@ -79,8 +79,7 @@ void Multigrid::add_stage(GridLevel& grid, const Stage& stage, const Stencil& op
     actions.push_back({{Kind::relax, &grid.stencils.emplace_back(unit - weight * op, 1), nullptr, colour,
                         weight.to_double()}});
   } else if (is_pointwise(stage) || stage.kind == Stage::Kind::stencil) {
-    const RowStencil* stencil = &grid.stencils.emplace_back(
-        is_pointwise(stage) ? 1 / op.at({}) * unit : stage.approximate_inverse.scalar(), stage.weight);
+    const RowStencil* stencil = &grid.stencils.emplace_back(unweighted_stencil(stage, op), stage.weight);
     actions.push_back({residual, {}, colour.modulus == unit_box ? stencil : nullptr});
     actions.push_back({{Kind::update, stencil, nullptr, colour}});
   } else {

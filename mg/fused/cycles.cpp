@@ -14,9 +14,7 @@ namespace {
 
 /// The C of a stage that is a stencil or a point relaxation.
 Stencil applied_stencil(const Stage& stage, const Stencil& op) {
-  return Rational::from_double(stage.weight) * (is_pointwise(stage)
-                                                    ? 1 / op.at({}) * Stencil::identity(op.dimension())
-                                                    : stage.approximate_inverse.scalar());
+  return Rational::from_double(stage.weight) * unweighted_stencil(stage, op);
 }
 
 template <class Real>
@@ -155,20 +153,25 @@ bool is_decoupled(const Colouring& colour, const Stencil& op) {
                       [&](const Offset& o) { return o != Offset{} && through_origin.contains(o); });
 }
 
+Stencil unweighted_stencil(const Stage& stage, const Stencil& op) {
+  return is_pointwise(stage) ? 1 / op.at({}) * Stencil::identity(op.dimension())
+                             : stage.approximate_inverse.scalar();
+}
+
 std::vector<Stage> paired_stages(const std::vector<Sweep>& sweeps, const Stencil& op) {
+  const auto is_jacobi = [&](const Stage& stage) {
+    return stage.colour.modulus == unit_box && form_of(unweighted_stencil(stage, op)) == Form::point;
+  };
   std::vector<Stage> stages;
-  bool waiting = false;  // the last stage is a Jacobi step without a partner
   for (const Sweep& sweep : sweeps)
     for (const Stage& stage : sweep) {
-      const bool jacobi =
-          stage.colour.modulus == unit_box && form_of(applied_stencil(stage, op)) == Form::point;
-      if (!std::exchange(waiting, jacobi && !waiting) || !jacobi) {
+      if (stages.empty() || !is_jacobi(stages.back()) || !is_jacobi(stage)) {
         stages.push_back(stage);
         continue;
       }
-      const Stencil first = applied_stencil(stages.back(), op);
-      const Stencil second = applied_stencil(stage, op);
       Stage& pair = stages.back();
+      const Stencil first = applied_stencil(pair, op);
+      const Stencil second = applied_stencil(stage, op);
       pair.kind = Stage::Kind::stencil;
       pair.weight = 1;
       pair.approximate_inverse = first + second - second * op * first;

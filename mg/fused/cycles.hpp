@@ -36,6 +36,8 @@ class FusedCycles {
 /// True if no two points of the colour are coupled, so that they can be relaxed in place.
 bool is_decoupled(const Colouring& colour, const Stencil& op);
 bool is_pointwise(const Stage& stage);
+/// What a stencil stage or a point relaxation applies to the residual, before its weight.
+Stencil unweighted_stencil(const Stage& stage, const Stencil& op);
 /// The stages of sweeps that the fused path covers. Two Jacobi steps in a row, as in a Chebyshev polynomial,
 /// become one stencil, which saves a residual.
 std::vector<Stage> paired_stages(const std::vector<Sweep>& sweeps, const Stencil& op);

@@ -30,6 +30,9 @@ class RowStore {
   std::size_t rows_ = 0;
 };
 
+/// Where a split row holds point x.
+constexpr int place_in_row(int x, int half) { return x % 2 * half + x / 2; }
+
 /// The distance in a table from a row to the one in the next plane, or 0 in 2D.
 inline int plane_step(const Shape& shape) {
   return shape.dimension == 2 ? 0 : shape.points(1) + widest_fused_radius;
@@ -89,7 +92,7 @@ struct FusedGrid {
 
   /// The value at an unknown of a field that is stored whole.
   Real& at(const RowTable<Real>& field, const Offset& point) const {
-    return field.plane(point[2])[point[1]][point[0] % 2 * half + point[0] / 2];
+    return field.plane(point[2])[point[1]][place_in_row(point[0], half)];
   }
 };
 

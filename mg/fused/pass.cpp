@@ -100,7 +100,7 @@ class Pass {
     Real* const counted = grid_.counted.row(0);
     std::fill_n(counted, 2 * window_.half, 0);
     for (auto [x, end] = schedule_.columns(strip, {Kind::stencil}); x < end; ++x)
-      counted[x % 2 * window_.half + x / 2] = 1;
+      counted[place_in_row(x, window_.half)] = 1;
   }
 
   void run_slab(int slab) const {
@@ -108,7 +108,7 @@ class Pass {
     Real* const points = scratch();
     const int last_lag = schedule_.lags.back();
     std::vector<Fetcher::Span> spans;
-    for (int top = 0; top == 0 || (schedule_.tiled && top - last_lag < shape_.end(1));
+    for (int top = 0; top == 0 || (schedule_.tiled() && top - last_lag < shape_.end(1));
          top += schedule_.tile_rows)
       for (int front = schedule_.cuts[slab]; front < schedule_.cuts[slab + 1] + last_lag;
            front += schedule_.band) {
@@ -218,11 +218,8 @@ class Pass {
                      add(half_row, half_row + window_.n / 4);
                  });
     };
-    const auto behind = [&](IndexRange rows, int lag) {
-      return IndexRange{schedule_.rows(top, lag).begin, rows.end};
-    };
     // Each array is missed where it is first touched, and again on the rows that the last tile left undone.
-    if (on_top()) of_caller(caller_.u, 0, behind(schedule_.rows(top, 0), 2));
+    if (on_top()) of_caller(caller_.u, 0, {schedule_.rows(top, 2).begin, schedule_.rows(top, 0).end});
     for (std::size_t s = 0; s < operations_.size(); ++s) {
       const int lag = schedule_.lags[s];
       const IndexRange planes = schedule_.planes(slab, front, lag);

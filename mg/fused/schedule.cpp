@@ -40,8 +40,7 @@ void cut_tiles(Schedule& schedule, int span, std::size_t value_bytes) {
   for (std::size_t field = 0; field < schedule.fields.size(); ++field)
     bytes += schedule.fields[field].depth * (field == caller_u ? sizeof(double) : value_bytes);
   const int rows = std::max({static_cast<int>(cache_bytes / (bytes * shape.points(0))), 8, span});
-  schedule.tiled = rows < shape.points(1);
-  schedule.tile_rows = schedule.tiled ? rows : shape.points(1);
+  schedule.tile_rows = std::min(rows, shape.points(1));
 }
 
 void place_rings(Schedule& schedule) {
@@ -51,7 +50,7 @@ void place_rings(Schedule& schedule) {
   const std::ptrdiff_t slabs = schedule.slabs();
   for (Schedule::Field& field : schedule.fields) {
     if (!field.in_ring) continue;
-    field.handed = schedule.tiled ? field.last - field.first : 0;
+    field.handed = schedule.tiled() ? field.last - field.first : 0;
     field.seams = take(2 * (slabs - 1) * field.last * schedule.shape.points(1));
     field.planes = take(slabs * field.depth * schedule.tile_rows);
     field.edges = take((schedule.shape.points(2) + slabs * field.depth) * field.handed);

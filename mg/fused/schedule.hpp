@@ -1,6 +1,6 @@
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <vector>
 
 #include "mg/shape.hpp"
@@ -66,6 +66,7 @@ struct Schedule {
   Schedule(const std::vector<Access>& accesses, const Shape& grid, bool on_top, std::size_t value_bytes);
 
   int slabs() const { return static_cast<int>(cuts.size()) - 1; }
+  bool tiled() const { return tile_rows < shape.points(1); }
   /// The planes and the rows of an operation, when the front and its tile start at `front` and `top`.
   IndexRange planes(int slab, int front, int lag) const {
     return {std::max(front - lag, cuts[slab] + (slab > 0 ? lag : 0)),
@@ -73,7 +74,7 @@ struct Schedule {
   }
   IndexRange rows(int top, int lag) const {
     return {std::max(shape.first(1), top - lag),
-            tiled ? std::min(shape.end(1), top + tile_rows - lag) : shape.end(1)};
+            tiled() ? std::min(shape.end(1), top + tile_rows - lag) : shape.end(1)};
   }
   /// The columns of a strip, in the grid.
   IndexRange window(int strip) const;
@@ -96,7 +97,7 @@ struct Schedule {
     const std::ptrdiff_t first_slot = cuts[slab] + 1L * slab * field.depth;
     const std::ptrdiff_t own = field.planes + (1L * slab * field.depth + k % field.depth) * tile_rows;
     int slot = k - cuts[slab];
-    for (int top = tiled ? -field.first : 0; top < shape.end(1); top += tile_rows) {
+    for (int top = tiled() ? -field.first : 0; top < shape.end(1); top += tile_rows) {
       const int edge = top + tile_rows - field.handed;
       run(top, edge, own);
       run(edge, edge + field.handed, field.edges + (first_slot + slot) * field.handed);
@@ -110,7 +111,6 @@ struct Schedule {
   std::vector<int> cuts;  // the first plane of each slab, and the end
   int band = 1;           // planes in one step of the front
   int tile_rows = 0;
-  bool tiled = false;
   int strips = 1;
   int strip_width = 0;
   std::ptrdiff_t ring_rows = 0;
