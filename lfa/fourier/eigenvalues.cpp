@@ -57,8 +57,12 @@ Vector eigenvalues(const Matrix& a) {
   return {values.data(), values.data() + values.size()};
 }
 
-double largest_eigenvalue_modulus(const Matrix& a) {
-  if (a.rows == 1) return std::abs(a(0, 0));
+double largest_eigenvalue_modulus(const Matrix& given) {
+  if (given.rows == 1) return std::abs(given(0, 0));
+  const bool large =
+      std::any_of(given.entries.begin(), given.entries.end(), [](Complex x) { return squared(x) > 1e4; });
+  const Matrix rescaled = large ? balanced(given) : Matrix();
+  const Matrix& a = large ? rescaled : given;
   if (is_real(a)) {
     thread_local Eigen::EigenSolver<Eigen::MatrixXd> solver;
     thread_local Eigen::MatrixXd real;
@@ -110,6 +114,19 @@ std::vector<Sensitivity> leading_singular_values(const Matrix& a, int count) {
     for (Complex& entry : leading[n].left) entry /= leading[n].value;
   }
   return leading;
+}
+
+std::vector<std::pair<double, Frequency>> principal_axes(const std::array<Frequency, 3>& a, int size) {
+  if (size == 1) return {{a[0][0], {1, 0, 0}}};
+  Eigen::MatrixXd matrix(size, size);
+  for (int i = 0; i < size; ++i) std::copy_n(a[i].begin(), size, &matrix(0, i));
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(matrix);
+  std::vector<std::pair<double, Frequency>> axes(size);
+  for (int i = 0; i < size; ++i) {
+    axes[size - 1 - i].first = solver.eigenvalues()[i];
+    std::copy_n(&solver.eigenvectors()(0, i), size, axes[size - 1 - i].second.begin());
+  }
+  return axes;
 }
 
 }  // namespace lfa::detail

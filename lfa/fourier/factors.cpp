@@ -32,18 +32,22 @@ Frequency harmonic(Frequency theta, const Offset& period, int index) {
 }
 
 Resolution scalar_resolution(int dimension, int degree) {
-  const int per_pi = std::clamp(6 * degree, std::array{256, 64, 24}[dimension - 1],
-                                std::array{4096, 512, 96}[dimension - 1]);
-  return {pi / per_pi, dimension < 3 ? 6 : 2};
+  const int per_pi = std::clamp(search::nodes_per_degree * degree, search::least_scalar_nodes[dimension - 1],
+                                search::most_scalar_nodes[dimension - 1]);
+  return {pi / per_pi, search::graded_scalar_nodes[dimension - 1]};
 }
 
 /// Fewer nodes as the matrices grow: a long period also means a small box of base frequencies.
 Resolution general_resolution(int dimension, const Offset& period, int rows, int reach) {
   const int longest = std::max({period[0], period[1], period[2]});
-  int per_pi = std::max(std::array{256, 48, 16}[dimension - 1], std::min(8 * reach, 32));
-  per_pi = std::max(rows > 32 ? per_pi * 2 / 3 : per_pi, (rows > 128 ? 2 : 4) * longest);
-  return {pi / per_pi, rows > 32 ? (dimension < 3 ? 1 : 0) : std::array{6, 4, 1}[dimension - 1],
-          rows > 32 ? 6U : 48U, rows > 32 ? 1e-5 : 1e-7};
+  const int usual =
+      std::max(search::matrix_nodes[dimension - 1],
+               std::min(search::matrix_nodes_per_reach * reach, search::most_matrix_nodes_for_reach));
+  if (rows <= search::large_symbol)
+    return {pi / std::max(usual, 4 * longest), search::graded_matrix_nodes[dimension - 1],
+            search::polished_cycle_peaks, search::cycle_tolerance};
+  return {pi / std::max(usual * 2 / 3, (rows > search::huge_symbol ? 2 : 4) * longest),
+          search::graded_large_nodes[dimension - 1], search::polished_large_peaks, search::large_tolerance};
 }
 
 /// det(z - E) at a generic z is analytic in θ and fixes the spectrum, so a map that keeps it at generic
@@ -127,13 +131,16 @@ Landscape scalar_high_landscape(FrequencyFunction height, int dimension, const O
 Landscape operator_landscape(const Operator& op, Measure measure, std::vector<double> parameters) {
   const Offset& period = op.node().period;
   const MatrixFunction symbol = [plan = std::make_shared<const SymbolPlan>(op, period),
-                                 parameters = std::move(parameters)](const Frequency& theta) {
+                                 parameters](const Frequency& theta) {
     thread_local SymbolPlan::Workspace work;
     return plan->evaluate(theta, work, parameters);
   };
   Landscape landscape =
       matrix_landscape(op, period, base_box(op.input().dimension, period, {}), symbol, measure, 1);
-  landscape.origin_radius = 2e-4;
+  landscape.origin_radius = search::matrix_origin;
+  landscape.denominators = [op, parameters = std::move(parameters)] {
+    return denominators_of(op, parameters);
+  };
   return landscape;
 }
 
@@ -174,20 +181,24 @@ Landscape high_frequency_landscape(const Operator& op, const Offset& coarsening,
       for (int i = 0; i < size; ++i) part(i, j) = (*whole)(high[i], high[j]);
     return &part;
   };
-  return matrix_landscape(op, period, box, symbol, Measure::radius, 1.0 / sweeps);
+  Landscape landscape = matrix_landscape(op, period, box, symbol, Measure::radius, 1.0 / sweeps);
+  landscape.denominators = [op] { return denominators_of(op); };
+  return landscape;
 }
 
 Landscape smoothing_landscape(const Level& level) {
   const std::vector<Sweep> sweeps = all_sweeps(level);
   const int count = static_cast<int>(sweeps.size());
   if (const auto scalar = ScalarSmoothing::of(level)) {
-    const auto height = [symbol = std::make_shared<const ScalarSmoothing>(*scalar),
-                         count](const Frequency& theta) {
+    const auto symbol = std::make_shared<const ScalarSmoothing>(*scalar);
+    const auto height = [symbol, count](const Frequency& theta) {
       const double size = std::sqrt(squared((*symbol)(theta)));
       return count == 1 ? size : std::pow(size, 1.0 / count);
     };
-    return scalar_high_landscape(height, level.op.dimension(), level.coarsening, scalar->symmetries(),
-                                 scalar->degree());
+    Landscape landscape = scalar_high_landscape(height, level.op.dimension(), level.coarsening,
+                                                scalar->symmetries(), scalar->degree());
+    landscape.denominators = [symbol] { return symbol->denominators(); };
+    return landscape;
   }
   return high_frequency_landscape(sweeps_error(sweeps, level.op, stencil_operator(level.op, level.grid)),
                                   level.coarsening, count);
@@ -201,7 +212,7 @@ Peak smoothing_peak(const Level& level, const Sampling& sampling) {
     for (int k = 1; k < volume(landscape.period); ++k)
       if (landscape.height(harmonic(base, landscape.period, k)) >= peak.value)
         peak.theta = harmonic(base, landscape.period, k);
-  } else if (!scalar) {
+  } else if (!scalar && std::isfinite(peak.value)) {
     // Name the high harmonic that the worst eigenvector is largest on.
     const Operator error = sweeps_error(all_sweeps(level), level.op, stencil_operator(level.op, level.grid));
     SymbolPlan::Workspace work;
@@ -239,12 +250,14 @@ Landscape cycle_landscape(const Hierarchy& hierarchy, Measure measure) {
   landscape.base = base_box(landscape.dimension, fine.coarsening, scalar->symmetries());
   landscape.regions = {landscape.base};
   landscape.resolution = scalar_resolution(landscape.dimension, scalar->degree());
-  landscape.resolution.tolerance = 1e-7;
-  landscape.resolution.most_polished = 48;
-  landscape.base_height = landscape.height = [symbol = std::make_shared<const ScalarTwoGrid>(*scalar)](
-                                                 const Frequency& theta) { return (*symbol)(theta); };
-  // The transfers' rounding is divided by θ^order.
-  landscape.origin_radius = differential_order(fine.op.scalar()).value.value_or(0) > 2 ? 5e-4 : 1e-6;
+  landscape.resolution.tolerance = search::cycle_tolerance;
+  landscape.resolution.most_polished = search::polished_cycle_peaks;
+  const auto symbol = std::make_shared<const ScalarTwoGrid>(*scalar);
+  landscape.base_height = landscape.height = [symbol](const Frequency& theta) { return (*symbol)(theta); };
+  landscape.denominators = [symbol] { return symbol->denominators(); };
+  landscape.origin_radius = differential_order(fine.op.scalar()).value.value_or(0) > 2
+                                ? search::high_order_origin
+                                : search::scalar_origin;
   return landscape;
 }
 

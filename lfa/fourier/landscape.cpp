@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "lfa/fourier/ridges.hpp"
+#include "lfa/fourier/valley_floor.hpp"
 #include "lfa/support/fail.hpp"
 #include "lfa/support/limits.hpp"
 #include "lfa/support/parallel.hpp"
@@ -12,10 +14,6 @@
 
 namespace lfa::detail {
 namespace {
-
-double distance_from_origin(const Frequency& theta) {
-  return std::max({std::abs(theta[0]), std::abs(theta[1]), std::abs(theta[2])});
-}
 
 Frequency at_distance(const Frequency& theta, double distance) {
   const double factor = distance / distance_from_origin(theta);
@@ -57,7 +55,7 @@ std::vector<Peak> peaks_with_limits(const Landscape& landscape, double floor) {
   std::erase_if(found, [](const Peak& peak) { return distance_from_origin(peak.theta) == 0; });
   for (Peak& peak : found)
     if (distance_from_origin(peak.theta) < radius) peak.theta = at_distance(peak.theta, radius);
-  std::vector<Peak> followed(std::min<std::size_t>(found.size(), 4));
+  std::vector<Peak> followed(std::min<std::size_t>(found.size(), search::followed_peaks));
   parallel_for(followed.size(), [&](std::size_t i) { followed[i] = follow_inwards(landscape, found[i]); });
   std::copy(followed.begin(), followed.end(), found.begin());
 
@@ -73,17 +71,33 @@ std::vector<Peak> peaks_with_limits(const Landscape& landscape, double floor) {
   return found;
 }
 
-/// A pole shows as a great height that is gone a small step away.
-bool is_pole(const Landscape& landscape, const Peak& peak) {
-  if (peak.value < 30) return false;
-  if (distance_from_origin(peak.theta) < 2 * landscape.origin_radius)
-    return landscape.height(at_distance(peak.theta, 5 * distance_from_origin(peak.theta))) < peak.value / 3;
-  for (int axis = 0; axis < landscape.dimension; ++axis) {
-    Frequency beside = peak.theta;
-    beside[axis] += beside[axis] > 0 ? -1e-4 : 1e-4;
-    if (landscape.height(beside) < peak.value / 3) return true;
-  }
-  return false;
+/// True if the peak lies at the origin's radius, and has been growing like a negative power of |θ|.
+bool is_pole_at_origin(const Landscape& landscape, const Peak& peak) {
+  const double radius = distance_from_origin(peak.theta);
+  if (radius >= 2 * landscape.origin_radius) return false;
+  const double further = landscape.height(at_distance(peak.theta, search::pole_step * radius));
+  const double furthest =
+      landscape.height(at_distance(peak.theta, search::pole_step * search::pole_step * radius));
+  return peak.value > 1 && peak.value > 2 * further &&
+         (further > 2 * furthest || peak.value > search::pole_height);
+}
+
+/// Joins the scan's peaks with what the denominators lead to.
+void add_ridges(const Landscape& landscape, std::vector<Peak>& found) {
+  const Ridges ridges =
+      search_ridges(landscape, found.empty() ? 0 : without_noise(landscape.height, found[0]).value);
+  if (ridges.has_valleys)
+    parallel_for(found.size(), [&](std::size_t i) { found[i] = without_noise(landscape.height, found[i]); });
+  sort_by_height(found);
+  if (!found.empty() && !ridges.passes_origin_radius && is_pole_at_origin(landscape, found[0]))
+    found[0].value = HUGE_VAL;
+  found.insert(found.end(), ridges.peaks.begin(), ridges.peaks.end());
+  std::erase_if(found, [](const Peak& peak) { return !(peak.value > -HUGE_VAL); });
+  sort_by_height(found);
+  if (found.empty() || std::isinf(found[0].value)) return;
+  // A ridge that was left while it still climbed may pass a peak that is only a little higher.
+  found[0].at_least = found[0].at_least || ridges.unresolved ||
+                      (ridges.open_end > 0.99 * found[0].value && ridges.open_end > 0);
 }
 
 Peak sampled_maximum(const Landscape& landscape, const Sampling& sampling) {
@@ -137,8 +151,9 @@ std::vector<Peak> peaks(const Landscape& landscape, double floor) {
       landscape.origin_radius > 0
           ? peaks_with_limits(landscape, floor)
           : PeakSearch(landscape.regions, landscape.resolution).peaks(landscape.height, floor);
+  if (landscape.denominators) add_ridges(landscape, found);
   if (found.empty()) fail("the method inverts a symbol that is singular or overflows at every frequency");
-  if (is_pole(landscape, found[0])) found[0].value = std::numeric_limits<double>::infinity();
+
   return found;
 }
 
@@ -150,6 +165,30 @@ Peak highest(const Landscape& landscape, const Sampling& sampling) {
   const Peak peak = sampled_maximum(landscape, sampling);
   if (peak.value < 0) fail("the symbol is singular at every sample; use more samples, or --shift 0.5");
   return peak;
+}
+
+std::optional<std::string> remark_on(const std::string& name, const Peak& supremum, int dimension) {
+  if (std::isfinite(supremum.value))
+    return supremum.at_least ? std::optional(fmt::format(
+                                   "{} is at least {:.6g}: a symbol that the method inverts has a feature "
+                                   "too narrow, or too near θ = 0, for double precision to resolve",
+                                   name, supremum.value))
+                             : std::nullopt;
+  const Frequency& theta = supremum.theta;
+  if (!supremum.over_a_zero)
+    return name +
+           " is unbounded: it has a pole at θ = 0, where the transfers do not make up for the vanishing "
+           "coarse symbol. On a finite grid it is finite, and grows with N; --samples N gives it for a "
+           "periodic grid";
+  std::vector<std::string> angles(dimension);
+  std::transform(theta.begin(), theta.begin() + dimension, angles.begin(), [&](double angle) {
+    return fmt::format("{:.4g}", std::abs(angle) < 1e-9 * distance_from_origin(theta) ? 0 : angle);
+  });
+  return fmt::format(
+      "{} is unbounded: it has a pole at θ = ({}), a wave of {:.3g} grid points, where a symbol that the "
+      "method inverts vanishes. On a finite grid it is finite, and depends on how near the grid's "
+      "frequencies come to such a pole; --samples N gives it for a periodic grid",
+      name, join(angles, ", "), 2 * pi / std::hypot(theta[0], theta[1], theta[2]));
 }
 
 }  // namespace lfa::detail

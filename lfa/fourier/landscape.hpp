@@ -1,7 +1,10 @@
 #pragma once
 
+#include <optional>
+#include <string>
 #include <vector>
 
+#include "lfa/fourier/denominator.hpp"
 #include "lfa/fourier/search.hpp"
 #include "lfa/method.hpp"
 
@@ -21,6 +24,8 @@ struct Landscape {
   FrequencyFunction base_height;
   /// If positive, the height is 0/0 at θ = 0 and accurate only this far out; its limits are taken there.
   double origin_radius = 0;
+  /// What the height divides by. They are made on demand, since only a supremum needs them.
+  std::function<std::vector<Denominator>()> denominators;
 };
 
 /// The local maxima, highest first: the supremum, and all that may exceed `floor`. A pole has an infinite
@@ -29,6 +34,9 @@ std::vector<Peak> peaks(const Landscape& landscape, double floor = std::numeric_
 
 /// The supremum, or the maximum over the samples. Fails if no frequency has a value.
 Peak highest(const Landscape& landscape, const Sampling& sampling);
+
+/// What a reader must know about a supremum that is a pole, or that is only "at least" its value.
+std::optional<std::string> remark_on(const std::string& name, const Peak& supremum, int dimension);
 
 /// The sampled base frequencies, axis by axis. Fails unless the harmonics of a sample are samples too.
 std::array<std::vector<double>, 3> sample_nodes(const Region& base, const Offset& period, int dimension,

@@ -1,6 +1,8 @@
 #include "lfa/fourier/matrix.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include <Eigen/LU>
 
@@ -11,6 +13,16 @@ Eigen::Map<const Eigen::MatrixXcd> view(const Matrix& a) { return {a.entries.dat
 Eigen::Map<Eigen::MatrixXcd> view(Matrix& a) { return {a.entries.data(), a.rows, a.columns}; }
 
 bool is_zero(Complex a) { return a.real() == 0 && a.imag() == 0; }
+
+/// A pivot is judged against the terms it was formed from, so the scaling of the fields does not matter.
+bool has_pivots(const Eigen::MatrixXcd& factors) {
+  for (int i = 0; i < factors.rows(); ++i) {
+    double terms = 0;
+    for (int k = 0; k < i; ++k) terms += squared(factors(i, k)) * squared(factors(k, i));
+    if (!(squared(factors(i, i)) > 1e-27 * terms)) return false;
+  }
+  return true;
+}
 
 bool is_diagonal(const Matrix& a) {
   for (int column = 0; column < a.columns; ++column)
@@ -69,14 +81,8 @@ bool invert(const Matrix& a, Matrix& result) {
     }
     return true;
   }
-  // A pivot is judged against the terms it was formed from, so the scaling of the fields does not matter.
   const Eigen::PartialPivLU<Eigen::MatrixXcd> lu(view(a));
-  const Eigen::MatrixXcd& factors = lu.matrixLU();
-  for (int i = 0; i < a.rows; ++i) {
-    double terms = 0;
-    for (int k = 0; k < i; ++k) terms += squared(factors(i, k)) * squared(factors(k, i));
-    if (!(squared(factors(i, i)) > 1e-27 * terms)) return false;
-  }
+  if (!has_pivots(lu.matrixLU())) return false;
   view(result) = lu.inverse();
   return true;
 }
@@ -96,5 +102,35 @@ Vector adjoint_image_of(const Matrix& a, const Vector& x) {
 }
 
 Complex determinant(const Matrix& a) { return Eigen::PartialPivLU<Eigen::MatrixXcd>(view(a)).determinant(); }
+
+Complex log_determinant(const Matrix& a) {
+  const Eigen::PartialPivLU<Eigen::MatrixXcd> lu(view(a));
+  if (!has_pivots(lu.matrixLU())) return -HUGE_VAL;
+  Complex sum(0, lu.permutationP().determinant() < 0 ? pi : 0);
+  for (int i = 0; i < a.rows; ++i) sum += std::log(lu.matrixLU()(i, i));
+  return sum;
+}
+
+Matrix balanced(Matrix a) {
+  bool changed = true;
+  for (int pass = 0; pass < 30 && std::exchange(changed, false); ++pass)
+    for (int i = 0; i < a.rows; ++i) {
+      double row = 0;
+      double column = 0;
+      for (int k = 0; k < a.rows; ++k) {
+        row += squared(a(i, k));
+        column += squared(a(k, i));
+      }
+      if (!std::isnormal(row / column)) continue;
+      const double factor = std::ldexp(1.0, std::ilogb(row / column) / 4);
+      if (factor == 1) continue;
+      changed = true;
+      for (int k = 0; k < a.rows; ++k) {
+        a(i, k) /= factor;
+        a(k, i) *= factor;
+      }
+    }
+  return a;
+}
 
 }  // namespace lfa::detail

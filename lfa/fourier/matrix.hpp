@@ -34,6 +34,14 @@ bool invert(const Matrix& a, Matrix& result);
 Vector image_of(const Matrix& a, const Vector& x);
 Vector adjoint_image_of(const Matrix& a, const Vector& x);
 Complex determinant(const Matrix& a);
+/// log det a, which neither overflows nor underflows; its real part is -∞ for a singular matrix.
+Complex log_determinant(const Matrix& a);
+/// D⁻¹ a D, with powers of two in the diagonal D that make each row as large as its column (Osborne, 1960).
+/// The eigenvalues stay, and their rounding, which goes with the matrix's norm, shrinks.
+Matrix balanced(Matrix a);
+
+/// The eigenvalues and eigenvectors of the leading size × size part of a symmetric matrix, largest first.
+std::vector<std::pair<double, Frequency>> principal_axes(const std::array<Frequency, 3>& a, int size);
 
 /// By the complex Schur form, whatever the matrix.
 Vector eigenvalues(const Matrix& a);

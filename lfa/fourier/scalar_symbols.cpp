@@ -116,4 +116,18 @@ double ScalarTwoGrid::operator()(const Frequency& theta) const {
   return secular_radius(poles, weights);
 }
 
+std::vector<Denominator> ScalarSmoothing::denominators() const {
+  std::vector<Denominator> found;
+  for (const Step& step : steps_)
+    for (const auto& [symbol, inverted] : step.factors)
+      if (inverted && symbol.reach() > 0) found.push_back(scalar_denominator(symbol, unit_box));
+  return found;
+}
+
+std::vector<Denominator> ScalarTwoGrid::denominators() const {
+  std::vector<Denominator> found = smoothing_.denominators();
+  found.push_back(scalar_denominator(coarse_, coarsening_));
+  return found;
+}
+
 }  // namespace lfa::detail

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "lfa/fourier/symbol.hpp"
+#include "lfa/fourier/denominator.hpp"
 #include "lfa/model/hierarchy.hpp"
 #include "lfa/model/symmetry.hpp"
 
@@ -19,6 +19,7 @@ class ScalarSmoothing {
   /// Fills `op` with A and `values` with the product, at each harmonic.
   void evaluate(const Harmonics& harmonics, std::vector<Complex>& op, std::vector<Complex>& values) const;
   Complex operator()(const Frequency& theta) const;
+  std::vector<Denominator> denominators() const;
   int reach() const { return reach_; }
   /// Of the product as a trigonometric polynomial, counting a repeated stage once.
   int degree() const { return degree_; }
@@ -47,6 +48,7 @@ class ScalarTwoGrid {
   double operator()(const Frequency& theta) const;
   const Group& symmetries() const { return symmetries_; }
   int degree() const { return smoothing_.degree(); }
+  std::vector<Denominator> denominators() const;
 
  private:
   ScalarTwoGrid(ScalarSmoothing smoothing, const Level& fine, const Stencil& coarse);

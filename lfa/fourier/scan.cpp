@@ -66,8 +66,8 @@ double Scan::expected_rise(int orbit) const {
     }
     const auto [low, high] = cell(node, axis);
     // The parabola is itself off by a share of the second difference.
-    const double gain =
-        parabola_top(x, y, low, high).second - points_[orbit].value + 0.02 * std::abs(y[0] - 2 * y[1] + y[2]);
+    const double gain = parabola_top(x, y, low, high).second - points_[orbit].value +
+                        search::parabola_error * std::abs(y[0] - 2 * y[1] + y[2]);
     if (std::isfinite(gain)) rise += gain;
   }
   return rise;
@@ -102,9 +102,9 @@ void Scan::lift(double threshold, std::size_t most) {
   std::vector<std::pair<double, int>> due;
   for (int orbit = 0; orbit < static_cast<int>(points_.size()); ++orbit) {
     const double value = points_[orbit].value;
-    if (!(threshold - value < 0.2 * std::abs(threshold))) continue;
+    if (!(threshold - value < search::cell_reach * std::abs(threshold))) continue;
     const double rise = expected_rise(orbit);
-    if (rise > 1e-13 * std::abs(value) && value + 1.5 * rise >= threshold)
+    if (rise > 1e-13 * std::abs(value) && value + search::rise_margin * rise >= threshold)
       due.emplace_back(-value - rise, orbit);
   }
   std::sort(due.begin(), due.end());
@@ -133,8 +133,9 @@ void Scan::add_local_maxima(double spacing, std::vector<PeakStart>& candidates) 
     // A peak between nodes rises above them by less than the function falls from one node to the next.
     // Among the graded nodes that fall says little, so those peaks get a margin.
     const bool graded = *std::max_element(steps.begin(), steps.end()) < spacing / 8;
-    candidates.push_back(
-        {points_[orbit], value + 2 * drop + (graded ? 1e-3 * std::abs(value) : 0), steps, &patch_.region});
+    candidates.push_back({points_[orbit],
+                          value + 2 * drop + (graded ? search::graded_margin * std::abs(value) : 0), steps,
+                          &patch_.region});
   }
 }
 

@@ -112,7 +112,8 @@ std::vector<Peak> PeakSearch::peaks(const FrequencyFunction& f, double floor) co
   for (const Patch& patch : patches_) highest = std::max(highest, scans.emplace_back(patch, f).highest());
   std::vector<PeakStart> candidates;
   for (Scan& scan : scans) {
-    scan.lift(std::clamp(floor, highest - 1e-4 * std::abs(highest), highest), 2 * resolution_.most_polished);
+    scan.lift(std::clamp(floor, highest - search::level_ridge * std::abs(highest), highest),
+              2 * resolution_.most_polished);
     scan.add_local_maxima(resolution_.spacing, candidates);
   }
   for (const PeakStart& candidate : candidates) highest = std::max(highest, candidate.start.value);
@@ -163,7 +164,7 @@ Peak polish(const FrequencyFunction& f, const Peak& start, const Region& region,
     return std::isfinite(value) ? (start.value - value) / scale : 1e-3;
   };
   minimize_in_box(descent, x, low, high, 1, tolerance / *std::max_element(steps.begin(), steps.end()),
-                  150 * static_cast<int>(axes.size()));
+                  search::polish_evaluations_per_axis * static_cast<int>(axes.size()));
   return best;
 }
 

@@ -4,6 +4,7 @@
 #include <limits>
 #include <vector>
 
+#include "lfa/fourier/search_constants.hpp"
 #include "lfa/model/symmetry.hpp"
 
 /// Global maxima over boxes of frequencies: scan a grid, then polish every local maximum that could matter.
@@ -15,6 +16,10 @@ using FrequencyFunction = std::function<double(const Frequency&)>;
 struct Peak {
   double value = -std::numeric_limits<double>::infinity();
   Frequency theta{};
+  /// The search could not resolve all features, so the supremum may be higher.
+  bool at_least = false;
+  /// Of a pole: it lies at a zero of a denominator, and is no limit at θ = 0.
+  bool over_a_zero = false;
 };
 
 /// A box, and the symmetries about its centre that the function has.
@@ -59,8 +64,8 @@ struct Resolution {
   double spacing;
   /// Extra nodes that close in on zero by factors of 4, for the narrow features of anisotropic problems.
   int graded = 0;
-  std::size_t most_polished = 400;
-  double tolerance = 1e-9;  // of a polished position
+  std::size_t most_polished = search::polished_scalar_peaks;
+  double tolerance = search::scalar_tolerance;  // of a polished position
 };
 
 /// A region with its grid, of which one node for each orbit is evaluated.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <optional>
 #include <utility>
 
 #include "lfa/model/stencil_tools.hpp"
@@ -26,6 +27,20 @@ std::vector<long> to_basis(std::vector<long> series) {
   return series;
 }
 
+/// The quotient by Fejér's kernel [1 2 … c … 2 1]/c² along an axis, if that leaves no remainder.
+std::optional<Stencil> without_kernel(Stencil rest, int axis, int c, int reach) {
+  Stencil quotient(rest.dimension());
+  while (!rest.entries().empty()) {
+    auto [offset, value] = std::pair<Offset, Rational>(*rest.entries().begin());
+    if (offset[axis] + 2 * (c - 1) > reach) return std::nullopt;
+    Offset middle = offset;
+    middle[axis] += c - 1;
+    quotient.add(middle, c * c * value);
+    for (int k = 1; k < 2 * c; ++k, ++offset[axis]) rest.add(offset, -std::min(k, 2 * c - k) * value);
+  }
+  return quotient;
+}
+
 /// exp(i n θ) as pairs of a basis function and its factor. Function 2k + 1 carries i sin θ.
 std::vector<std::pair<int, long>> expand(int n) {
   const int length = std::abs(n);
@@ -45,7 +60,7 @@ std::vector<std::pair<int, long>> expand(int n) {
 
 void Harmonics::set(const Frequency& theta, const Offset& counts, int reach) {
   size_ = volume(counts);
-  functions_ = 2 * reach + 2;
+  functions_ = 2 * reach + 3;
   table_.resize(static_cast<std::size_t>(3) * functions_ * size_);
   for (int axis = 0, stride = 1; axis < 3; stride *= counts[axis++]) {
     const int count = counts[axis];
@@ -56,6 +71,9 @@ void Harmonics::set(const Frequency& theta, const Offset& counts, int reach) {
       const double x = s * s;
       double even = 1;
       double before = 0;
+      double* halves = &table_[static_cast<std::size_t>((axis + 1) * functions_ - 1) * size_];
+      for (int start = k * stride; start < size_; start += stride * count)
+        std::fill_n(halves + start, stride, c);
       for (int degree = 0; degree <= reach; ++degree) {
         double* row = &table_[static_cast<std::size_t>(axis * functions_ + 2 * degree) * size_];
         for (int start = k * stride; start < size_; start += stride * count)
@@ -72,7 +90,18 @@ void Harmonics::set(const Frequency& theta, const Offset& counts, int reach) {
 }
 
 Symbol::Symbol(const Stencil& stencil) : reach_(largest_radius(stencil)) {
-  std::map<Offset, Rational> terms = stencil.entries();
+  Stencil rest = stencil;
+  for (int axis = 0; axis < stencil.dimension(); ++axis)
+    for (int c = std::min(reach_ + 1, limits::coarsening); c > 1 && !rest.entries().empty();) {
+      const std::optional<Stencil> quotient = without_kernel(rest, axis, c, radius(rest)[axis]);
+      if (quotient) {
+        rest = *quotient;
+        kernels_.emplace_back(axis, c);
+      } else {
+        --c;
+      }
+    }
+  std::map<Offset, Rational> terms = rest.entries();
   for (int axis = 0; axis < stencil.dimension(); ++axis) {
     std::map<Offset, Rational> converted;
     for (const auto& [offset, value] : terms) {
@@ -92,7 +121,7 @@ Symbol::Symbol(const Stencil& stencil) : reach_(largest_radius(stencil)) {
   }
 }
 
-void Symbol::add_up(const std::vector<Term>& terms, const Harmonics& harmonics, double* values) {
+void Symbol::add_up(const std::vector<Term>& terms, const Harmonics& harmonics, double* values) const {
   const int size = harmonics.size();
   std::array<double, limits::symbol_rows> bulk;
   std::fill_n(values, size, 0.0);
@@ -110,6 +139,16 @@ void Symbol::add_up(const std::vector<Term>& terms, const Harmonics& harmonics, 
     }
   }
   for (int i = 0; i < size; ++i) values[i] = std::abs(values[i]) < 5e-16 * bulk[i] ? 0 : values[i];
+  for (const auto& [axis, c] : kernels_) {
+    const double* cosine = harmonics.half_cosines(axis);
+    for (int i = 0; i < size; ++i) {
+      // sin(cθ/2) / sin(θ/2) is Chebyshev's U_(c-1) of cos(θ/2).
+      double u = 2 * cosine[i];
+      double before = 1;
+      for (int k = 2; k < c; ++k) before = std::exchange(u, 2 * cosine[i] * u - before);
+      values[i] *= std::abs(u) < 5e-16 * c ? 0 : u * u / (c * c);
+    }
+  }
 }
 
 void Symbol::evaluate(const Harmonics& harmonics, std::vector<Complex>& values) const {

@@ -11,6 +11,8 @@
 ///
 /// On each axis, with x = sin²(θ/2), the basis is 1, x, x², x² cos θ, x² cos 2θ, ..., each also times sin θ.
 /// A stencil is converted to it exactly, so the terms that cancel at θ = 0 are gone before any rounding.
+/// Transfers vanish at the harmonics 2πk/c instead. Their factors (sin(cθ/2) / (c sin(θ/2)))² are divided
+/// out.
 namespace lfa::detail {
 
 using Complex = std::complex<double>;
@@ -31,6 +33,9 @@ class Harmonics {
     return &table_[static_cast<std::size_t>(axis * functions_ + function) * size_];
   }
 
+  /// cos(θ/2).
+  const double* half_cosines(int axis) const { return values(axis, functions_ - 1); }
+
  private:
   int size_ = 0;
   int functions_ = 0;
@@ -45,7 +50,7 @@ class Symbol {
   bool is_real() const { return imaginary_.empty(); }
   /// Values within rounding of zero come out as zero, so that singular symbols can be told.
   void evaluate(const Harmonics& harmonics, std::vector<Complex>& values) const;
-  void evaluate_real(const Harmonics& harmonics, double* values) const { add_up(real_, harmonics, values); }
+
   Complex operator()(const Frequency& theta) const;
 
  private:
@@ -53,10 +58,11 @@ class Symbol {
     double coefficient;
     Offset function;
   };
-  static void add_up(const std::vector<Term>& terms, const Harmonics& harmonics, double* values);
+  void add_up(const std::vector<Term>& terms, const Harmonics& harmonics, double* values) const;
 
   std::vector<Term> real_;
   std::vector<Term> imaginary_;
+  std::vector<std::pair<int, int>> kernels_;  // the axis and the c of each factor that was divided out
   int reach_;
 };
 
