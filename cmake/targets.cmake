@@ -1,4 +1,8 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Asking for a version would refuse every later major one.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "lfa-design needs Eigen 3.4 or later, not ${Eigen3_VERSION}")
+endif()
 find_package(nlohmann_json 3.9 REQUIRED)
 
 if(LFA_BUILD_FUZZER)

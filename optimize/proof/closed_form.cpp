@@ -5,7 +5,9 @@
 #include "lfa/support/fraction.hpp"
 
 // FLINT defines short macros, so it comes last.
+#include <flint/fmpz.h>
 #include <flint/fmpz_lll.h>
+#include <flint/fmpz_mat.h>
 
 namespace lfa::detail {
 namespace {

@@ -41,6 +41,15 @@ def test_galerkin_levels_get_their_own_designs():
     assert len(set(re.findall(r"smoothing factor (\S+)", output))) > 1 and iterations(output) <= 11
 
 
+def test_a_symmetric_format_is_read_whole():
+    options = "-da_refine 2 -dm_mat_type sbaij -mat_ignore_lower_triangular -mat_getrow_uppertriangular"
+    assert "predicted smoothing factor 0.342465753" in poisson(2, f"{options} -ksp_view")
+
+
+def test_a_method_that_needs_the_transpose():
+    assert iterations(poisson(2, "-da_refine 2 -ksp_type bicg -pc_type lfa")) < 60
+
+
 @pytest.mark.parametrize(
     ("options", "part"),
     [

@@ -98,7 +98,16 @@ PetscErrorCode set_up(PC pc) {
   PetscCall(DMCreateGlobalVector(state.ghosted, &state.jacobi));
   PetscCall(VecDuplicate(state.jacobi, &state.masked));
   PetscCall(DMCreateLocalVector(state.ghosted, &state.input));
-  PetscCall(read_level_stencil(pc->pmat, state.ghosted, state.op, state.centre, state.jacobi));
+  // The rows of a symmetric format hold only the upper triangle.
+  PetscBool is_half = PETSC_FALSE;
+  PetscCall(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(pc->pmat), &is_half, MATSEQSBAIJ,
+                                      MATMPISBAIJ, ""));
+  Mat whole = nullptr;
+  if (is_half) PetscCall(MatConvert(pc->pmat, MATAIJ, MAT_INITIAL_MATRIX, &whole));
+  const PetscErrorCode status =
+      read_level_stencil(is_half ? whole : pc->pmat, state.ghosted, state.op, state.centre, state.jacobi);
+  PetscCall(MatDestroy(&whole));
+  PetscCall(status);
 
   const std::string complaint = choose_smoother(state);
   PetscCheck(complaint.empty(), ranks_of(pc), PETSC_ERR_ARG_WRONG, "lfa: %s", complaint.c_str());
@@ -110,6 +119,7 @@ PetscErrorCode set_up(PC pc) {
 }
 
 /// The stencil neither reads nor writes the rows that have a Jacobi weight.
+template <bool transpose>
 PetscErrorCode apply(PC pc, Vec x, Vec y) {
   State& state = state_of(pc);
   const LocalGrid& local = state.local;
@@ -129,7 +139,7 @@ PetscErrorCode apply(PC pc, Vec x, Vec y) {
   std::vector<int> shifts;
   for (const auto& [o, value] : state.smoother.entries()) {
     weights.push_back(value.to_double() / state.centre);
-    shifts.push_back(o[0] + local.ghosted[0] * (o[1] + local.ghosted[1] * o[2]));
+    shifts.push_back((transpose ? -1 : 1) * (o[0] + local.ghosted[0] * (o[1] + local.ghosted[1] * o[2])));
   }
   std::vector<const double*> taps(shifts.size());
   for (int row = 0; row < size; row += local.owned[0]) {
@@ -150,7 +160,13 @@ PetscErrorCode apply(PC pc, Vec x, Vec y) {
   return PetscLogFlops(2.0 * size * static_cast<double>(taps.size()));
 }
 
-PetscErrorCode set_from_options(PC pc, PetscOptionItems* PetscOptionsObject) {
+#if PETSC_VERSION_GE(3, 23, 0)
+using OptionItems = PetscOptionItems;
+#else
+using OptionItems = PetscOptionItems*;
+#endif
+
+PetscErrorCode set_from_options(PC pc, OptionItems PetscOptionsObject) {
   State& state = state_of(pc);
   PetscOptionsHeadBegin(PetscOptionsObject, "Designed stencil smoother");
   PetscCall(PetscOptionsString("-pc_lfa_pattern",
@@ -195,7 +211,8 @@ PetscErrorCode destroy(PC pc) {
 PetscErrorCode create(PC pc) {
   pc->data = new State;
   pc->ops->setup = set_up;
-  pc->ops->apply = apply;
+  pc->ops->apply = apply<false>;
+  pc->ops->applytranspose = apply<true>;
   pc->ops->setfromoptions = set_from_options;
   pc->ops->view = view;
   pc->ops->reset = reset;
