@@ -9,6 +9,17 @@
 
 namespace lfa::detail {
 
+namespace {
+
+bool is_on(const std::string& flag, const std::string& value) {
+  const std::string word = " " + lowercase(trim(value)) + " ";
+  if (contains(" false 0 0.0 no off ", word)) return false;
+  if (value.empty() || contains(" true 1 1.0 yes on ", word)) return true;
+  fail("--{} is a switch: it takes true or false, not '{}'", flag, excerpt(value));
+}
+
+}  // namespace
+
 const std::vector<CommandInfo>& command_infos() {
   static const std::vector<CommandInfo> commands{
       {"table", "Optimal factors of the named smoothers, and the paper's two-grid table",
@@ -57,7 +68,9 @@ const std::vector<OptionInfo>& option_infos() {
         {"cycle", "V|W|F|FMG", "The cycle (V); FMG in solve only", cycles},
         {"interpolation", "STENCIL", "A name or a stencil (linear)", methods},
         {"restriction", "STENCIL", "A name or a stencil (full-weighting)", methods},
-        {"h", "H", "The mesh size (1)", "analyze design explore report export"},
+        {"h", "H", "The mesh size (1), or one for each axis: 12,1,7", "analyze design explore report export"},
+        {"as-given", "", "The operator's numbers are the finest matrix itself; apply no power of h", methods,
+         Kind::flag},
         {"set", "NAME=VALUE", "A parameter's value, or its range LOW..HIGH", methods, Kind::repeated},
         {"snap", "", "Read rounded decimals in the operator as fractions: 0.3333 as 1/3", methods,
          Kind::flag},
@@ -88,6 +101,7 @@ const std::vector<OptionInfo>& option_infos() {
         {"example", "1|2|3", "One of the paper's examples; implies its operator", "solve verify"},
         {"rhs", "DATA", "The right-hand side: a formula in x, y, z, or a .npy file", "solve"},
         {"boundary", "DATA", "The boundary values; by default those of --exact, or 0", "solve"},
+        {"ghosts", "reflect|data", "What a wide stencil sees beyond the boundary (reflect)", "solve"},
         {"exact", "DATA", "The exact solution, for max_error", "solve"},
         {"solution", "FILE", "Write the solution as .npy or .vti", "solve"},
         {"to", "c|cpp|fortran|python|julia|matlab|latex|mtx", "What to write", "export"},
@@ -106,9 +120,8 @@ bool OptionInfo::belongs_to(const std::string& command) const {
   return contains(" " + commands + " ", " " + command + " ");
 }
 
-Arguments::Arguments(const std::string& command, std::map<std::string, std::vector<std::string>> values)
-    : values_(std::move(values)) {
-  for (const auto& given : values_) {
+Arguments::Arguments(const std::string& command, std::map<std::string, std::vector<std::string>> values) {
+  for (auto& given : values) {
     const auto known = std::find_if(
         option_infos().begin(), option_infos().end(),
         [&](const OptionInfo& option) { return option.name == given.first && option.belongs_to(command); });
@@ -116,6 +129,9 @@ Arguments::Arguments(const std::string& command, std::map<std::string, std::vect
       fail("{0} has no option --{1} (`lfa-design {0} --help` shows them all)", command, excerpt(given.first));
     if (known->kind == OptionInfo::Kind::value && (given.second.size() != 1 || given.second[0].empty()))
       fail("--{} needs one value", given.first);
+    if (known->kind != OptionInfo::Kind::flag || given.second.empty() ||
+        is_on(given.first, given.second.back()))
+      values_[given.first] = std::move(given.second);
   }
 }
 
@@ -151,7 +167,8 @@ Method Arguments::method() const {
                 text("h"),
                 {},
                 text("method"),
-                has("snap")};
+                has("snap"),
+                has("as-given")};
   for (const std::string& setting : all("set")) {
     const auto equals = setting.find('=');
     if (equals == std::string::npos) fail("--set '{}': expected NAME=VALUE", excerpt(setting));

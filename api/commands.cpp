@@ -7,10 +7,11 @@
 #include "lfa/fourier/factors.hpp"
 #include "lfa/support/fail.hpp"
 #include "lfa/support/files.hpp"
+#include "lfa/support/output_files.hpp"
 #include "lfa/support/parallel.hpp"
 #include "lfa/support/text.hpp"
 #include "optimize/design/designed_smoothers.hpp"
-#include "optimize/proof/named_check.hpp"
+#include "optimize/proof/file_check.hpp"
 #include "reports/export.hpp"
 #include "reports/plots/figures.hpp"
 #include "reports/report.hpp"
@@ -95,18 +96,23 @@ class Command {
 
   void write_outputs() {
     for (const std::string& path : output_paths()) inputs_.require_untouched(path);
-    if (figure_ && arguments_.has("title")) figure_->title = text("title");
-    if (figure_ && has_gnuplot()) write_file(text("plot"), draw(*figure_, picture_format(text("plot"))));
-    if (figure_ && !has_gnuplot()) {
-      const std::string data = text("plot") + ".csv";
-      inputs_.require_untouched(data);
-      write_file(data, csv_text(figure_data(*figure_)));
-      outcome_.document.notes.push_back(
-          fmt::format("the plot's data is in {}, but {}", data, gnuplot_advice));
-    }
+
     if (arguments_.has("solution"))
       write_solution(text("solution"), outcome_.shape, outcome_.solution.data());
     if (to_file()) write_file(text("output"), std::exchange(outcome_.printed, {}));
+    if (figure_) write_plot(*figure_, text("plot"));
+  }
+
+  /// A picture that cannot be drawn costs no result: its data is written in its place.
+  void write_plot(Figure& figure, const std::string& path) {
+    if (arguments_.has("title")) figure.title = text("title");
+    const Picture picture = draw(figure, picture_format(path));
+    if (picture.obstacle.empty()) return write_file(path, picture.bytes);
+    const std::string data = path + ".csv";
+    inputs_.require_untouched(data);
+    write_file(data, csv_text(figure_data(figure)));
+    outcome_.document.notes.push_back(
+        fmt::format("the plot's data is in {}, but {}", data, picture.obstacle));
   }
 
   void plot(const std::function<Figure()>& make) {
@@ -144,8 +150,8 @@ class Command {
     const std::string path = text("file");
     if (path.empty()) fail("check needs a FILE that --prove wrote");
     outcome_.document =
-        describe(path.starts_with('{') ? check_named_proof(path, "the proof")
-                                       : check_named_proof(read_file(path), path == "-" ? "stdin" : path));
+        describe(path.starts_with('{') ? check_proof_file(path, "the proof")
+                                       : check_proof_file(read_file(path), path == "-" ? "stdin" : path));
   }
 
   void explore() {
@@ -234,6 +240,9 @@ SolverOptions solver_options(const Arguments& arguments, Method& method) {
   options.conjugate_gradients =
       arguments.has("krylov") && find_name("Krylov method", arguments.text("krylov"), {"none", "cg"}) == 1;
   options.tolerance = arguments.number("tol").value_or(options.tolerance);
+  options.strict_tolerance = arguments.has("tol");
+  options.zero_ghosts = arguments.has("ghosts") &&
+                        find_name("choice of ghosts", arguments.text("ghosts"), {"reflect", "data"}) == 1;
   options.max_iterations = arguments.integer("max-iterations", 1, 1000000).value_or(options.max_iterations);
   options.full_multigrid = same_name(method.cycle, "FMG");
   if (options.full_multigrid) method.cycle = "V";

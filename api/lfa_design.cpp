@@ -4,7 +4,8 @@
 
 #include "lfa/model/error_operator.hpp"
 #include "lfa/support/fail.hpp"
-#include "optimize/proof/named_check.hpp"
+#include "lfa/support/files.hpp"
+#include "optimize/proof/file_check.hpp"
 #include "reports/results.hpp"
 
 namespace lfa {
@@ -20,6 +21,7 @@ void require_arrays(std::size_t size, std::span<const double> in, std::span<cons
 }  // namespace
 
 Analysis analyze(const Method& method, const AnalysisOptions& options) {
+  const detail::InputLog inputs;
   const detail::AnalysisResult result = detail::analyze_method(method, options);
   const detail::Level& level = result.method.hierarchy.levels[0];
   std::vector<Stencil> stencils;
@@ -30,7 +32,7 @@ Analysis analyze(const Method& method, const AnalysisOptions& options) {
   return {result.method.omega,
           result.smoothing.value,
           result.convergence.value,
-          result.norm,
+          result.norm ? std::optional(result.norm->value) : std::nullopt,
           result.h_ellipticity,
           result.smoothing.theta,
           stencils,
@@ -39,21 +41,24 @@ Analysis analyze(const Method& method, const AnalysisOptions& options) {
 }
 
 Design design(const Method& method, const DesignOptions& options) {
+  const detail::InputLog inputs;
   const detail::DesignResult result = detail::design_method(method, options);
   std::vector<Stencil> stencils;
   for (const detail::SystemStencil& sweep : result.stencils.sweeps)
     if (sweep.is_scalar()) stencils.push_back(sweep.scalar());
-  return {stencils,     result.smoothing.value,       result.convergence_factor, result.stencils.optimal,
+  return {stencils,     result.smoothing.value,       result.convergence.value, result.stencils.optimal,
           result.notes, detail::describe(result).json};
 }
 
 ProofCheck check(const std::string& json) {
-  const detail::Verdict verdict = detail::check_named_proof(json, "the proof");
+  const detail::Verdict verdict = detail::check_proof_file(json, "the proof");
   return {verdict.holds, verdict.statements};
 }
 
-Solver::Solver(const Method& method, const SolverOptions& options)
-    : setup_(std::make_unique<detail::SolverSetup>(detail::set_up_solver(method, options, 0))) {}
+Solver::Solver(const Method& method, const SolverOptions& options) {
+  const detail::InputLog inputs;
+  setup_ = std::make_unique<detail::SolverSetup>(detail::set_up_solver(method, options, 0));
+}
 Solver::Solver(Solver&&) noexcept = default;
 Solver& Solver::operator=(Solver&&) noexcept = default;
 Solver::~Solver() = default;
@@ -69,8 +74,7 @@ Convergence Solver::solve(std::span<const double> f, std::span<double> u) {
 void Solver::precondition(std::span<const double> r, std::span<double> z) {
   require_arrays(size(), r, z);
   detail::require_finite(setup_->grids[0], r.data(), "the residual", false);
-  std::fill(z.begin(), z.end(), 0.0);
-  setup_->multigrid->precondition(r.data(), z.data());
+  detail::precondition(*setup_->multigrid, r.data(), z.data());
 }
 
 }  // namespace lfa

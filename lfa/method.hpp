@@ -21,10 +21,11 @@ struct Method {
   std::string cycle;                              ///< "V", "W" or "F"
   std::string interpolation;                      ///< a name or a stencil
   std::string restriction;                        ///< a name or a stencil
-  std::string h;                                  ///< the mesh size; 1
+  std::string h;                                  ///< the mesh size, or one for each axis "12,1,7"; 1
   std::map<std::string, std::string> parameters;  ///< values, or ranges "0.25..1"
   std::string file;                               ///< a method file (docs/method-files.md)
   bool snap = false;                              ///< read rounded decimals such as 0.3333 as fractions
+  bool as_given = false;  ///< the operator's numbers are the finest matrix itself: no power of h applies
 };
 
 /// Which frequencies a maximum is taken over: all of them, or θ = 2π(k + shift)/samples.

@@ -138,7 +138,7 @@ Operator smoother(const Operator& a, const std::string& kind, double omega) {
   level.grid = grid;
   level.op = explicit_stencil(inverse(a).node().operands[0], "a smoother");
   level.coarsening = on_axes(grid.dimension, 2, 1);
-  const Sweep sweep = read_smoother("the smoother", kind, grid.dimension, {}).build(level, {}).front();
+  const Sweep sweep = read_smoother("the smoother", kind, grid.dimension, {}).build(level, {}).sweeps.front();
   return sweeps_error({weighted(sweep, omega)}, level.op, a);
 }
 

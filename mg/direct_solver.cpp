@@ -15,7 +15,7 @@ constexpr int largest_inverted = 64;
 
 /// Fixing the first unknown removes the constants from the kernel, and keeps the matrix sparse.
 std::vector<MatrixEntry> coarsest_matrix(const Stencil& op, const Shape& shape, bool singular) {
-  std::vector<MatrixEntry> entries = stencil_matrix(op, shape, Closure::reflection);
+  std::vector<MatrixEntry> entries = stencil_matrix(op, shape, shape.outside);
   if (singular) entries.push_back({0, 0, largest_entry(op).to_double() * (op.at({}).sign() < 0 ? -1 : 1)});
   return entries;
 }

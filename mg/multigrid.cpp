@@ -40,6 +40,7 @@ Multigrid::Multigrid(const Hierarchy& hierarchy, const std::vector<Shape>& grids
   if (path != Path::general && exact_level + 1 == grids.size())
     fused_ = FusedCycles::create(hierarchy, grids, path == Path::fused_in_double);
   const Level& finest = hierarchy.levels[0];
+  for (const auto& entry : finest.op.scalar().entries()) operator_size_ += std::abs(entry.second.to_double());
   const Transfer cubic = read_transfer(TransferRole::interpolation, "cubic", finest.op.dimension(),
                                        finest.coarsening, {Offset{}});
   RowTransfer cubic_rows(cubic.fixed->scalar(), finest.coarsening);

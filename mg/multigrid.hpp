@@ -23,6 +23,8 @@ class Multigrid {
             Path path = Path::fastest);
 
   const Shape& shape() const { return levels_.front().shape; }
+  /// Σ |a_o| of the finest operator.
+  double operator_size() const { return operator_size_; }
   bool is_fused() const { return fused_ != nullptr; }
   /// Comes before the first cycle on any data.
   double residual_norm(const double* f, double* u);
@@ -83,6 +85,7 @@ class Multigrid {
   std::size_t exact_level_;
   CoarsestSolver coarsest_;
   std::unique_ptr<FusedCycles> fused_;
+  double operator_size_ = 0;
   bool half_done_ = false;
 };
 

@@ -14,6 +14,12 @@ struct SolverOptions {
   bool full_multigrid = false;  ///< the first iteration is full multigrid, which ignores the initial guess
   bool conjugate_gradients = false;
   std::function<void(int iteration, double reduction)> progress;
+  /// With the default tolerance, a residual that has fallen to its rounding errors counts as converged. With
+  /// this, or with any other tolerance, it does not.
+  bool strict_tolerance = false;
+  /// A stencil wider than one point sees zeros beyond a Dirichlet boundary, not the odd reflection. The
+  /// values that belong there are then the caller's to move into f.
+  bool zero_ghosts = false;
 };
 
 struct Convergence {
@@ -21,7 +27,7 @@ struct Convergence {
   int iterations = 0;
   double rate = 0;                ///< (‖r_k‖/‖r_0‖)^(1/k)
   std::vector<double> residuals;  ///< Euclidean norms, from ‖r_0‖ on
-  std::string obstacle;           ///< why it did not converge
+  std::string obstacle;           ///< why it stopped short of the tolerance; empty if it did not
 };
 
 }  // namespace lfa

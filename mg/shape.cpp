@@ -1,31 +1,9 @@
 #include "mg/shape.hpp"
 
-#include <sys/mman.h>
-#include <sys/resource.h>
-#include <unistd.h>
-
-#include <fstream>
-
 #include "lfa/support/fail.hpp"
 #include "lfa/support/parallel.hpp"
 
 namespace lfa::detail {
-namespace {
-
-double available_memory() {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  std::ifstream status("/proc/meminfo");
-  double figure = 0;
-  for (std::string word; status >> word;)
-    if (word == "MemAvailable:" && status >> figure) bytes = 1024 * figure;
-  for (const char* limit : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
-    if (std::ifstream(limit) >> figure) bytes = std::min(bytes, figure);
-  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
-    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
-  return bytes;
-}
-
-}  // namespace
 
 Offset read_intervals(std::string_view what, std::string_view text, int dimension) {
   return times(read_sizes(what, text, dimension, 2, 1 << 28), on_axes(dimension, 1, 0));
@@ -49,25 +27,6 @@ void share_rows(const Shape& shape, int first, int last, const std::function<voi
     run_part(0);
   else
     parallel_for(parts, run_part);
-}
-
-Buffer::Buffer(std::size_t count) : size_(count) {
-  if (count == 0) return;
-  const std::size_t bytes = count * sizeof(double);
-  void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (memory == MAP_FAILED) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  if (bytes >= std::size_t{2} << 20) madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
-  data_.reset(static_cast<double*>(memory), [bytes](double* start) { munmap(start, bytes); });
-}
-
-void require_memory(double bytes, const std::string& what) {
-  constexpr double gibibyte = 1 << 30;
-  if (bytes < gibibyte / 64) return;
-  if (const double available = available_memory(); bytes > available)
-    fail("{} needs {:.4g} GiB of memory, but {:.3g} GiB are available", what, bytes / gibibyte,
-         available / gibibyte);
 }
 
 bool fits_direct_solver(const Shape& shape) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "lfa/model/lattice.hpp"
+#include "mg/memory.hpp"
 
 namespace lfa::detail {
 
@@ -17,11 +18,19 @@ inline Offset streamed(const Offset& offset, int dimension) {
   return dimension == 2 ? Offset{offset[0], offset[2], offset[1]} : offset;
 }
 
+/// What a stencil sees beyond a Dirichlet boundary.
+enum class Closure {
+  zero,
+  reflection,    // v(-i) = 2 v(0) - v(i), which is exact for linear functions
+  extrapolation  // the same, but for cubics at the first point outside
+};
+
 /// One grid, in streamed axes. A Dirichlet grid stores its boundary points too.
 struct Shape {
   int dimension = 1;
   Offset intervals{};  // 0 on an axis that the problem does not have
   bool periodic = false;
+  Closure outside = Closure::reflection;  // for the operator
 
   bool has_boundary(int axis) const { return !periodic && intervals[axis] > 0; }
   int points(int axis) const {
@@ -46,19 +55,12 @@ struct Shape {
   }
   /// `coarsening` is in the problem's own axes.
   Shape coarsened(const Offset& coarsening) const {
-    return {dimension, divide(intervals, streamed(coarsening, dimension)), periodic};
+    return {dimension, divide(intervals, streamed(coarsening, dimension)), periodic, outside};
   }
 };
 
 /// Reads "256" or "512x256", in the problem's own axes; an axis that it does not have gets 0.
 Offset read_intervals(std::string_view what, std::string_view text, int dimension);
-
-/// What a stencil sees beyond a Dirichlet boundary.
-enum class Closure {
-  zero,
-  reflection,    // v(-i) = 2 v(0) - v(i), which is exact for linear functions
-  extrapolation  // the same, but for cubics at the first point outside
-};
 
 /// Calls visit(j, weight) for the stored points j that stand for point i of an axis.
 template <class Visit>
@@ -79,22 +81,6 @@ void resolve(const Shape& shape, int axis, int i, Closure closure, double weight
 
 /// Shares the unknown rows of the planes [first, last) among the threads, in calls of visit(k, begin, end).
 void share_rows(const Shape& shape, int first, int last, const std::function<void(int, int, int)>& visit);
-
-/// Zeroed doubles, on huge pages where the system offers them.
-class Buffer {
- public:
-  Buffer() = default;
-  explicit Buffer(std::size_t count);
-  double* data() const { return data_.get(); }
-  std::size_t size() const { return size_; }
-
- private:
-  std::shared_ptr<double> data_;
-  std::size_t size_ = 0;
-};
-
-/// Fails, with both figures, if this many bytes are not available.
-void require_memory(double bytes, const std::string& what);
 
 /// The grids from `finest` down, as far as they coarsen. Fails if the last is too large to solve directly.
 std::vector<Shape> grid_sequence(const Shape& finest, const Offset& coarsening);

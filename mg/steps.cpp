@@ -27,7 +27,7 @@ class Worker {
                                       data.coarse_f, data.coarse_shape, k, begin, end);
     if (step.kind != Kind::clear)
       stencils_.set_plane(*step.stencil, reads_u(step) ? u : (step.kind == Kind::update ? residual : f),
-                          reads_u(step) ? Closure::reflection : Closure::zero, k);
+                          reads_u(step) ? shape.outside : Closure::zero, k);
     const ArrayField& target = step.kind == Kind::residual ? residual : u;
     const int modulus = step.colour.modulus[0];
     const bool coloured = step.colour.modulus != unit_box;

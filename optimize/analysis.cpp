@@ -18,17 +18,14 @@ void add_notes(AnalysisResult& result) {
   if (result.theorem) notes.insert(notes.end(), result.theorem->notes.begin(), result.theorem->notes.end());
   if (result.h_ellipticity == 0.0 && result.smoothing.value > 1 - 1e-6)
     notes.push_back(*ellipticity_obstacle(result.method.hierarchy.levels[0]));
-  else if (result.smoothing.value > 1 + 1e-9)
+  else if (result.smoothing.value > 1 + 1e-9 && std::isfinite(result.smoothing.value))
     notes.emplace_back("the smoothing factor is above 1: this smoother amplifies some high frequency");
-  if (std::isinf(result.convergence.value))
-    notes.emplace_back(
-        "the convergence factor is unbounded: a coarse symbol vanishes at a frequency where the transfers do "
-        "not make up for it");
-  else if (result.convergence.value > 1 + 1e-9)
+  if (result.convergence.value > 1 + 1e-9 && std::isfinite(result.convergence.value))
     notes.emplace_back("the convergence factor is above 1: this cycle diverges");
-  if (result.norm && std::isinf(*result.norm))
-    notes.emplace_back(
-        "the spectral norm is unbounded: the transfers are of too low an order for this operator");
+  for (const auto& [name, peak] : {std::pair("the smoothing factor", result.smoothing),
+                                   {"the convergence factor", result.convergence},
+                                   {"the spectral norm", result.norm.value_or(Peak{0})}})
+    if (const auto remark = remark_on(name, peak, result.problem.grid.dimension)) notes.push_back(*remark);
 }
 
 }  // namespace
@@ -77,7 +74,7 @@ AnalysisResult analyze_method(const Method& method, const AnalysisOptions& optio
   }
   result.convergence = highest(cycle_landscape(hierarchy), options.sampling);
   result.smoothing = smoothing_peak(fine, options.sampling);
-  if (options.norm) result.norm = highest(cycle_landscape(hierarchy, Measure::norm), options.sampling).value;
+  if (options.norm) result.norm = highest(cycle_landscape(hierarchy, Measure::norm), options.sampling);
   if (const auto least = h_ellipticity(fine.op, fine.coarsening)) result.h_ellipticity = least->value;
   if (claim) result.theorem = prove(precise_optimum(*claim, most_refined_digits));
   add_notes(result);

@@ -18,7 +18,7 @@ struct AnalysisResult {
   TunedMethod method;
   Peak smoothing;
   Peak convergence;
-  std::optional<double> norm;
+  std::optional<Peak> norm;
   std::optional<double> h_ellipticity;
   std::optional<Theorem> theorem;
   std::vector<std::string> notes;

@@ -115,7 +115,7 @@ void design_for_ranges(DesignResult& result) {
   result.problem = at_position(problem, worst[0].second);
   // The other factor has its own worst parameters.
   const double other = worst_for(!goal.whole_cycle)[0].first;
-  (goal.whole_cycle ? result.smoothing.value : result.convergence_factor) = other;
+  (goal.whole_cycle ? result.smoothing.value : result.convergence.value) = other;
 }
 
 void note_amplification(DesignResult& result) {
@@ -176,11 +176,14 @@ DesignResult design_method(const Method& method, const DesignOptions& options) {
   result.hierarchy = with_stencils(build_levels(problem, problem.levels),
                                    result.stencils.for_each_sweep(result.goal), problem.pre);
   const Peak here = smoothing_peak(result.hierarchy.levels[0], options.sampling);
-  result.smoothing = {std::max(here.value, result.smoothing.value), here.theta};
-  result.convergence_factor =
-      std::max(result.convergence_factor, highest(cycle_landscape(result.hierarchy), options.sampling).value);
+  result.smoothing = {std::max(here.value, result.smoothing.value), here.theta, here.at_least};
+  const double over_ranges = result.convergence.value;
+  result.convergence = highest(cycle_landscape(result.hierarchy), options.sampling);
+  const auto remark = remark_on("the convergence factor", result.convergence, problem.grid.dimension);
+  result.convergence.value = std::max(result.convergence.value, over_ranges);
   result.jacobi_factor = jacobi_factor(problem);
   result.notes = problem.notes;
+  if (remark) result.notes.push_back(*remark);
   note_amplification(result);
   if (result.stencils.theorem)
     result.notes.insert(result.notes.end(), result.stencils.theorem->notes.begin(),

@@ -18,7 +18,7 @@ struct DesignResult {
   DesignedStencils stencils;
   Hierarchy hierarchy;  // with the stencils in place
   Peak smoothing;
-  double convergence_factor = 0;
+  Peak convergence;
   /// The smoothing factor of Jacobi at its best ω; empty where Jacobi cannot be used.
   std::optional<double> jacobi_factor;
   std::vector<std::string> notes;

@@ -32,6 +32,23 @@ double best_stencil_weight(const Stencil& smoother, const Level& level) {
   return size == 0 ? 1 : 2 / (low + high);
 }
 
+/// The interval around a minimum `at` on which a smoothing factor below 1 stays level; a point if there is
+/// none.
+Interval level_range(const std::function<double(double)>& factor, double at, const Interval& limits) {
+  const double least = factor(at);
+  const auto is_level = [&](double omega) { return factor(omega) <= least * (1 + 1e-9); };
+  const auto end_towards = [&](double outer) {
+    double inner = at + 2e-3 * (outer - at);
+    if (!(least < 1 - 1e-9) || !is_level(inner)) return at;
+    for (int step = 0; step < 24; ++step) {
+      const double middle = (inner + outer) / 2;
+      (is_level(middle) ? inner : outer) = middle;
+    }
+    return inner;
+  };
+  return {end_towards(limits.low), end_towards(limits.high)};
+}
+
 class Tuner {
  public:
   Tuner(const Problem& problem, int levels) : problem_(problem), counts_{problem.pre, problem.post} {
@@ -57,9 +74,11 @@ class Tuner {
     };
     for (std::size_t i = 0; i + 1 < levels.size(); ++i) {
       Sweeps& here = sweeps.emplace_back();
-      here[0] = smoothers_[0].build(levels[i], problem_.variables);
-      here[1] = shared_ ? here[0] : smoothers_[1].build(levels[i], problem_.variables);
-      weights.push_back(scales(i) ? Weights(weights.back()) : own_weights(levels[i], here));
+      const BuiltSmoother built = smoothers_[0].build(levels[i], problem_.variables);
+      if (i == 0) result_.interval = built.interval;
+      here[0] = built.sweeps;
+      here[1] = shared_ ? here[0] : smoothers_[1].build(levels[i], problem_.variables).sweeps;
+      weights.push_back(scales(i) ? Weights(weights.back()) : own_weights(i, here));
     }
 
     double factor = 1;
@@ -117,7 +136,8 @@ class Tuner {
     }
   }
 
-  double best_weight(Level level, const std::vector<Sweep>& sweeps) {
+  double best_weight(std::size_t index, const std::vector<Sweep>& sweeps) {
+    Level level = result_.hierarchy.levels[index];
     if (sweeps.size() == 1 && level.op.is_scalar())
       if (const std::optional<Stencil> stencil = as_stencil(sweeps[0], level.op))
         return best_stencil_weight(*stencil, level);
@@ -136,10 +156,20 @@ class Tuner {
       fill(level, {sweeps, sweeps}, {omega[0], omega[0]});
       return smoothing_landscape(level);
     };
-    return best_parameters(landscape, {largest / 2}, {0}, {largest})[0];
+    const double best = best_parameters(landscape, {largest / 2}, {0}, {largest})[0];
+    const auto [low, high] =
+        level_range([&](double omega) { return highest(landscape({omega}), {}).value; }, best, {0, largest});
+    if (low == high) return best;
+    // A polynomial's inner extrema do not move with ω, so many weights may smooth alike.
+    Hierarchy two{{level, result_.hierarchy.levels[index + 1]}};
+    const LandscapeAt cycle = [&](const std::vector<double>& omega) {
+      fill(two.levels[0], {sweeps, sweeps}, {omega[0], omega[0]});
+      return cycle_landscape(two);
+    };
+    return best_parameters(cycle, {best}, {low}, {high})[0];
   }
 
-  Weights own_weights(const Level& level, const Sweeps& sweeps) {
+  Weights own_weights(std::size_t level, const Sweeps& sweeps) {
     Weights weights{given_, given_};
     for (int side = 0; side < 2; ++side)
       if (weighting_[side] != Weighting::given)

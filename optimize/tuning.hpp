@@ -19,6 +19,8 @@ struct TunedMethod {
   bool omega_is_global = true;
   /// The pre-smoother's stencil without ω, where it is one.
   std::optional<Stencil> stencil;
+  /// Of a Chebyshev pre-smoother, on the finest level.
+  std::optional<DampedInterval> interval;
   std::vector<std::string> notes;
 };
 

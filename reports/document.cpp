@@ -1,11 +1,13 @@
 #include "reports/document.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cstdlib>
 
 #include "lfa/support/text.hpp"
+#include "reports/latex.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -16,15 +18,10 @@ using Escape = std::string (*)(const std::string&);
 
 constexpr std::size_t text_width = 100;
 
-/// In columns of a terminal: continuation bytes and combining marks take none.
-std::size_t width_of(const std::string& text) {
-  return std::count_if(text.begin(), text.end(), [](char c) { return (c & 0xC0) != 0x80 && c != '\xCC'; });
-}
-
 bool is_number(const std::string& text) {
-  char* end = nullptr;
-  std::strtod(text.c_str(), &end);
-  return !text.empty() && *end == '\0';
+  double value = 0;
+  const char* end = text.data() + text.size();
+  return !text.empty() && std::from_chars(text.data(), end, value).ptr == end;
 }
 
 std::string printable(const std::string& text) {
@@ -32,19 +29,6 @@ std::string printable(const std::string& text) {
   std::replace_if(
       result.begin(), result.end(), [](char c) { return static_cast<unsigned char>(c) < 32 || c == 127; },
       ' ');
-  return result;
-}
-
-std::string escaped(const std::string& text,
-                    std::initializer_list<std::pair<std::string_view, std::string_view>> replacements) {
-  std::string result;
-  const std::string clean = printable(text);
-  for (std::string_view rest = clean; !rest.empty();) {
-    const auto* match = std::find_if(replacements.begin(), replacements.end(),
-                                     [&](const auto& pair) { return rest.starts_with(pair.first); });
-    result += match == replacements.end() ? rest.substr(0, 1) : match->second;
-    rest.remove_prefix(match == replacements.end() ? 1 : match->first.size());
-  }
   return result;
 }
 
@@ -134,18 +118,12 @@ std::string markdown_block(const Block& block) {
 std::string latex_block(const Block& block) {
   if (block.plain || block.kind == Kind::html) return "";
   if (block.kind == Kind::latex) return block.text;
-  if (block.kind == Kind::heading) return "\\subsection*{" + latex_escaped(block.text) + "}\n";
-  if (block.kind == Kind::paragraph) return latex_escaped(block.text) + "\n";
-  if (block.kind == Kind::code)
-    return "\\texttt{" + replace_all(latex_escaped(block.text), "--", "-{}-") + "}\n";
+  if (block.kind == Kind::heading) return "\\subsection*{\\raggedright " + latex_escaped(block.text) + "}\n";
+  if (block.kind == Kind::paragraph) return "{\\raggedright " + latex_escaped(block.text) + "\\par}\n";
+  if (block.kind == Kind::code) return latex_code(block.text);
   if (block.kind == Kind::stencil)
-    return latex_escaped(block.text) + "\n\\[\n" + latex_matrices(block.planes) + "\n\\]\n";
-  const Table& table = block.table;
-  if (table.rows.empty()) return "";
-  std::string text = "\\begin{tabular}{" + std::string(table.rows[0].size(), 'l') + "}\n\\hline\n";
-  if (!table.columns.empty()) text += joined(table.columns, " & ", latex_escaped) + " \\\\\n\\hline\n";
-  for (const auto& row : table.rows) text += joined(row, " & ", latex_escaped) + " \\\\\n";
-  return text + "\\hline\n\\end{tabular}\n";
+    return latex_escaped(block.text) + "\n\\[\n" + latex_matrices(block.planes, 0) + "\n\\]\n";
+  return latex_table(block.table);
 }
 
 std::string html_block(const Block& block) {
@@ -184,52 +162,25 @@ std::string csv_text(const Table& table) {
   return text;
 }
 
-std::string latex_escaped(const std::string& text) {
-  return escaped(text, {{"μ_opt", "$\\mu_{\\mathrm{opt}}$"},
-                        {"ω_opt", "$\\omega_{\\mathrm{opt}}$"},
-                        {"\\", "\\textbackslash{}"},
-                        {"{", "\\{"},
-                        {"}", "\\}"},
-                        {"$", "\\$"},
-                        {"&", "\\&"},
-                        {"#", "\\#"},
-                        {"%", "\\%"},
-                        {"_", "\\_"},
-                        {"^", "\\textasciicircum{}"},
-                        {"~", "\\textasciitilde{}"},
-                        {"<", "$<$"},
-                        {">", "$>$"},
-                        {"|", "$|$"},
-                        {"[", "{[}"},
-                        {"*", "{*}"},
-                        {"μ", "$\\mu$"},
-                        {"ω", "$\\omega$"},
-                        {"ρ", "$\\rho$"},
-                        {"ν", "$\\nu$"},
-                        {"θ", "$\\theta$"},
-                        {"π", "$\\pi$"},
-                        {"Δ", "$\\Delta$"},
-                        {"≤", "$\\le$"},
-                        {"²", "$^2$"},
-                        {"·", "$\\cdot$"},
-                        {"×", "$\\times$"}});
+std::size_t width_of(const std::string& text) {
+  return std::count_if(text.begin(), text.end(), [](char c) { return (c & 0xC0) != 0x80 && c != '\xCC'; });
+}
+
+std::string escaped(const std::string& text,
+                    std::initializer_list<std::pair<std::string_view, std::string_view>> replacements) {
+  std::string result;
+  const std::string clean = printable(text);
+  for (std::string_view rest = clean; !rest.empty();) {
+    const auto* match = std::find_if(replacements.begin(), replacements.end(),
+                                     [&](const auto& pair) { return rest.starts_with(pair.first); });
+    result += match == replacements.end() ? rest.substr(0, 1) : match->second;
+    rest.remove_prefix(match == replacements.end() ? 1 : match->first.size());
+  }
+  return result;
 }
 
 std::string html_escaped(const std::string& text) {
   return escaped(text, {{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}, {"'", "&#39;"}});
-}
-
-std::string latex_matrices(const Layout& planes) {
-  std::vector<std::string> matrices;
-  for (const auto& plane : planes) {
-    std::vector<std::string> rows;
-    rows.reserve(plane.size());
-    for (const auto& row : plane) rows.push_back(join(row, " & "));
-    matrices.push_back("\\begin{bmatrix} " + join(rows, " \\\\ ") + " \\end{bmatrix}");
-  }
-  const std::string columns = planes[0][0].size() > 10 ? "\\setcounter{MaxMatrixCols}{40}" : "";
-  return columns + (planes.size() == 1 ? matrices[0]
-                                       : "\\begin{Bmatrix}\n" + join(matrices, "\n") + "\n\\end{Bmatrix}");
 }
 
 std::string render(const Document& document, Format format) {

@@ -57,9 +57,12 @@ Format read_format(const std::string& name);
 std::string render(const Document& document, Format format);
 
 std::string csv_text(const Table& table);
-std::string latex_escaped(const std::string& text);
+
+/// In columns of a terminal: continuation bytes and combining marks take none.
+std::size_t width_of(const std::string& text);
+/// With each first match replaced, and control characters as spaces.
+std::string escaped(const std::string& text,
+                    std::initializer_list<std::pair<std::string_view, std::string_view>> replacements);
 std::string html_escaped(const std::string& text);
-/// A row of bmatrix environments, one for each plane. The cells are mathematics already.
-std::string latex_matrices(const Layout& planes);
 
 }  // namespace lfa::detail

@@ -9,6 +9,7 @@
 #include "lfa/support/text.hpp"
 #include "mg/direct_solver.hpp"
 #include "optimize/analysis.hpp"
+#include "reports/latex.hpp"
 #include "reports/numbers.hpp"
 #include "reports/sweep_code.hpp"
 
@@ -20,8 +21,10 @@ constexpr double most_matrix_entries = 5e7;
 /// The p for which the operator is h^-p times fixed numbers.
 std::optional<int> scaling_order(Problem problem) {
   const SystemStencil op = finest_operator(problem);
+  if (problem.method.as_given) return std::nullopt;
   if (!problem.discretization.uses_mesh && !differential_order(op.scalar()).value) return std::nullopt;
-  problem.h = problem.h / 2;
+  if (!is_uniform(problem.h)) return std::nullopt;
+  for (Rational& size : problem.h) size = size / 2;
   const std::optional<Rational> factor = ratio(finest_operator(problem), op);
   for (int order = 0; factor && order <= 16; ++order)
     if (*factor == power(2, order)) return order;
@@ -43,7 +46,7 @@ std::string comment_safe(const std::string& text) {
 ExportedSmoother prepare(const Problem& problem, const TunedMethod& tuned, bool at_unit_mesh) {
   const Level& level = tuned.hierarchy.levels[0];
   const std::optional<int> order = at_unit_mesh ? scaling_order(problem) : std::nullopt;
-  const Rational scale = power(problem.h, order.value_or(0));
+  const Rational scale = power(problem.h[0], order.value_or(0));
   ExportedSmoother smoother{scale * level.op.scalar(), {}, order.value_or(0), {}};
   std::vector<Sweep> sweeps = all_sweeps(level);
   if (std::all_of(sweeps.begin(), sweeps.end(), [&](const Sweep& sweep) { return sweep == sweeps[0]; }))
@@ -68,7 +71,8 @@ ExportedSmoother prepare(const Problem& problem, const TunedMethod& tuned, bool 
       fmt::format("Smoothing factor: {} (computed).",
                   fixed(highest(smoothing_landscape(level), {}).value, 9)),
       order ? fmt::format("Scaling: A is h^-{0} times its numbers, and M is h^{0} times its numbers.", *order)
-            : fmt::format("Scaling: none. The numbers are those for h = {}.", problem.h.to_string()),
+            : fmt::format("Scaling: none. The numbers are those for h = {}.",
+                          mesh_text(problem.h, problem.grid.dimension)),
       "Boundary: u holds the Dirichlet values, and M sees a zero residual outside the interior."};
   if (largest_radius(smoother.op) > 1)
     smoother.comment.emplace_back("Beyond the boundary A sees the odd reflection u(-i) = 2 u(0) - u(i).");
@@ -84,17 +88,18 @@ std::string commented(const ExportedSmoother& smoother) {
 }
 
 std::string latex_export(const ExportedSmoother& smoother) {
-  const auto entry = [](const Rational& x) {
-    return bit_size(x) <= 48 ? latex_number(x) : latex_decimal(full(x.to_double()));
-  };
   const std::string scale = smoother.order == 0 ? "" : fmt::format("h^{{{}}} ", smoother.order);
   std::string text = commented(smoother);
   int number = 0;
   const bool single = smoother.sweeps.size() == 1 && smoother.sweeps[0].size() == 1;
   for (const auto& sweep : smoother.sweeps)
-    for (const Stencil& stencil : sweep)
+    for (const Stencil& stencil : sweep) {
+      const auto entry = [&](const Rational& x) {
+        return bit_size(x) <= 48 ? latex_number(x) : latex_entry(x.to_double(), largest_radius(stencil));
+      };
       text += fmt::format("\\[\nM{} = {}{}\n\\]\n", single ? "" : fmt::format("_{{{}}}", ++number), scale,
                           latex_matrices(layout(stencil, entry)));
+    }
   return text;
 }
 

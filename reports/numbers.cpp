@@ -1,6 +1,6 @@
 #include "reports/numbers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -63,26 +63,29 @@ class Builder {
     report_.files[figure.name + ".csv"] = csv_text(figure_data(figure));
     std::string image = "<p>" + html_escaped(figure.title) + "</p>";
     std::string links = fmt::format("<a href=\"{}.csv\">CSV</a>", figure.name);
-    if (has_gnuplot()) {
-      const std::array<std::string, 3> formats{"svg", "png", "pdf"};
-      std::array<std::string, 3> pictures;
-      parallel_for(formats.size(), [&](std::size_t i) { pictures[i] = draw(figure, formats[i]); });
-      for (std::size_t i = 0; i < formats.size(); ++i) {
-        report_.files[figure.name + "." + formats[i]] = pictures[i];
-        links += fmt::format(" · <a href=\"{}.{}\">{}</a>", figure.name, formats[i],
-                             std::array{"SVG", "PNG", "PDF"}[i]);
+    const std::array<std::string, 3> formats{"svg", "png", "pdf"};
+    std::array<Picture, 3> pictures;
+    parallel_for(formats.size(), [&](std::size_t i) { pictures[i] = draw(figure, formats[i]); });
+    for (std::size_t i = 0; i < formats.size(); ++i) {
+      if (!pictures[i].obstacle.empty()) {
+        obstacles_.insert(pictures[i].obstacle);
+        continue;
       }
-      image =
-          fmt::format(R"(<img alt="{}" src="{}">)", html_escaped(figure.title), data_address(pictures[0]));
+      report_.files[figure.name + "." + formats[i]] = pictures[i].bytes;
+      links += fmt::format(" · <a href=\"{}.{}\">{}</a>", figure.name, formats[i],
+                           std::array{"SVG", "PNG", "PDF"}[i]);
     }
+    if (pictures[0].obstacle.empty())
+      image = fmt::format(R"(<img alt="{}" src="{}">)", html_escaped(figure.title),
+                          data_address(pictures[0].bytes));
     page.blocks.push_back({Document::Block::Kind::html,
                            fmt::format("<figure{}>{}<figcaption>{}</figcaption></figure>\n",
                                        figure.maps.size() > 1 ? " class=\"wide\"" : "", image, links)});
   }
 
   Report finish(const std::string& default_title) {
-    if (!has_gnuplot())
-      report_.notes.push_back(fmt::format("the tables and data are written, but {}", gnuplot_advice));
+    for (const std::string& obstacle : obstacles_)
+      report_.notes.push_back("the tables and data are written, but " + obstacle);
     const std::string title = html_escaped(options_.title.empty() ? default_title : options_.title);
     report_.files["index.html"] = fmt::format(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" "
@@ -97,6 +100,7 @@ class Builder {
  private:
   const ReportOptions& options_;
   Report report_;
+  std::set<std::string> obstacles_;  // to drawing
 };
 
 void add_examples(Builder& report) {

@@ -1,6 +1,6 @@
 #include "reports/result_json.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -8,6 +8,7 @@
 #include "lfa/support/text.hpp"
 #include "optimize/check/proof_file.hpp"
 #include "optimize/design/design_file.hpp"
+#include "reports/equation.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -80,7 +81,7 @@ Json with_method(const char* command, const Problem& problem, const Level& level
   }
   method.update({{"dimension", problem.grid.dimension},
                  {"fields", problem.grid.fields},
-                 {"h", problem.h.to_string()},
+                 {"h", mesh_text(problem.h, problem.grid.dimension)},
                  {"parameters", parameters_json(problem, false)},
                  {"pre", level.pre.size()},
                  {"post", level.post.size()},
@@ -90,6 +91,7 @@ Json with_method(const char* command, const Problem& problem, const Level& level
                  {"cycle", given.cycle},
                  {"interpolation", given.interpolation},
                  {"restriction", given.restriction}});
+  if (given.as_given) method["as_given"] = true;
   if (sampling.samples != 0) method.update({{"samples", sampling.samples}, {"shift", sampling.shift}});
   if (level.op.period() != unit_box)
     method["period"] = offset_json(level.op.period(), problem.grid.dimension);
@@ -99,15 +101,26 @@ Json with_method(const char* command, const Problem& problem, const Level& level
   if (tuned != nullptr && tuned->stencil) result["smoother"] = stencil_json(*tuned->stencil);
   if (tuned != nullptr) result["omega"] = tuned->omega;
   if (tuned != nullptr && !given.post_smoother.empty()) result["post_omega"] = tuned->post_omega;
+  if (tuned != nullptr && tuned->interval)
+    result["chebyshev_interval"] = {tuned->interval->low, tuned->interval->high};
   result["coarse_operator"] = given.coarse_operator;
   return result;
+}
+
+/// Lists the keys whose values are only lower bounds, if there are any.
+void add_at_least(Json& json, std::initializer_list<std::pair<const char*, bool>> keys) {
+  for (const auto& [key, at_least] : keys)
+    if (at_least) json["at_least"].push_back(key);
 }
 
 Json factors_json(const AnalysisResult& result) {
   Json json{{"omega", result.method.omega},
             {"smoothing_factor", result.smoothing.value},
             {"convergence_factor", result.convergence.value}};
-  if (result.norm) json["convergence_norm"] = *result.norm;
+  if (result.norm) json["convergence_norm"] = result.norm->value;
+  add_at_least(json, {{"smoothing_factor", result.smoothing.at_least},
+                      {"convergence_factor", result.convergence.at_least},
+                      {"convergence_norm", result.norm && result.norm->at_least}});
   json["h_ellipticity"] = or_null(result.h_ellipticity);
   json["factors"] = result.options.sampling.samples == 0 ? "computed" : "sampled";
   return json;
@@ -192,7 +205,7 @@ void set_data(Document& document, const DesignResult& result) {
   Json json =
       with_method("design", result.problem, result.hierarchy.levels[0], result.options.sampling, nullptr);
   const Json factors{{"smoothing_factor", result.smoothing.value},
-                     {"convergence_factor", result.convergence_factor},
+                     {"convergence_factor", result.convergence.value},
                      {"status", stencils.optimal ? "optimal" : "best found"}};
   json.update({{"pattern", stencil_json(goal.pattern)},
                {"objective", goal.whole_cycle ? "two-grid" : "smoothing"},
@@ -211,6 +224,8 @@ void set_data(Document& document, const DesignResult& result) {
     if (stencils.integers.size() > 1) json["integer_sweeps"].push_back(pair);
   }
   json.update(factors);
+  add_at_least(json, {{"smoothing_factor", result.smoothing.at_least},
+                      {"convergence_factor", result.convergence.at_least}});
   if (stencils.lower_bound) json["lower_bound"] = *stencils.lower_bound;
   json["jacobi_smoothing_factor"] = or_null(result.jacobi_factor);
   json["worst_frequency"] = frequency_json(result.smoothing.theta, dimension);
@@ -237,7 +252,8 @@ void set_data(Document& document, const DesignResult& result) {
 
 void set_data(Document& document, const Verdict& verdict) {
   Json json = start("check");
-  json.update({{"valid", verdict.holds}, {"statements", verdict.statements}});
+  json.update(
+      {{"valid", verdict.holds}, {"statements", verdict.statements}, {"unchecked", verdict.unchecked}});
   finish(document, json, Json::array({record_with(json, {{"statement", join(verdict.statements, " ")}})}));
 }
 
@@ -256,7 +272,9 @@ void set_data(Document& document, const SolveResult& result) {
   for (const auto& [key, text] :
        {std::pair{"rhs", result.data.rhs}, {"boundary", result.data.boundary}, {"exact", result.data.exact}})
     if (!text.empty()) method[key] = text;
-  json.update({{"converged", run.converged},
+  if (options.zero_ghosts) method["ghosts"] = "data";
+  json.update({{"equation", equation_text(result.setup.method.hierarchy.levels[0])},
+               {"converged", run.converged},
                {"iterations", run.iterations},
                {"rate", run.rate},
                {"residuals", run.residuals},
@@ -278,6 +296,7 @@ void set_data(Document& document, const VerifyResult& result) {
                {"predicted_levels", result.predicted_levels},
                {"prediction", result.sampling.samples == 0 ? "computed" : "sampled"},
                {"cycles", result.measured.history.size()}});
+  add_at_least(json, {{"predicted", result.predicted_at_least}});
   if (!result.agrees) json["reason"] = result.reason;
   finish(document, json, Json::array({json}));
 }

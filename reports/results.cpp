@@ -1,12 +1,14 @@
 #include "reports/results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "lfa/gallery/patterns.hpp"
 #include "lfa/support/text.hpp"
+#include "reports/equation.hpp"
+#include "reports/latex.hpp"
 #include "reports/numbers.hpp"
 #include "reports/theorem_text.hpp"
 
@@ -52,13 +54,27 @@ std::vector<std::string> omega_row(const TunedMethod& method) {
           kind};
 }
 
+std::string supremum_text(const Peak& peak, int places) {
+  return (peak.at_least ? "at least " : "") + fixed(peak.value, places);
+}
+
+/// ω, after the interval of a Chebyshev smoother.
+TextRows weight_rows(const TunedMethod& method) {
+  if (!method.interval) return {omega_row(method)};
+  return {{"Chebyshev interval",
+           fmt::format("{} to {}", fixed(method.interval->low, 7), fixed(method.interval->high, 7)),
+           method.interval->stated ? "given, in the spectrum of ω M A"
+                                   : "computed, in the spectrum of ω M A at ω = 1"},
+          omega_row(method)};
+}
+
 void add_symbols(Document& document, const std::vector<SymbolText>& symbols) {
   document.heading("Symbols");
   std::string latex;
   for (const SymbolText& symbol : symbols) {
     document.code(fmt::format("{}\u0303 = {}", symbol.name, symbol.text));
     document.blocks.back().plain = true;
-    latex += fmt::format("\\[\n\\widetilde{{{}}}(\\theta) = {}\n\\]\n", symbol.name, symbol.latex);
+    latex += latex_formula(fmt::format("\\widetilde{{{}}}(\\theta) = {}", symbol.name, symbol.latex));
   }
   document.blocks.push_back({Document::Block::Kind::latex, latex});
   document.blocks.push_back({Document::Block::Kind::paragraph, "For SymPy:", {}, {}, true});
@@ -121,13 +137,15 @@ Document describe(const AnalysisResult& result, bool symbolic) {
   for (const auto& range : problem.ranges)
     facts.rows.push_back(
         {range.first, fixed(problem.variables.at(range.first).to_double(), 6), "best found"});
-  if (problem.formulas.empty() || result.method.omega != 1) facts.rows.push_back(omega_row(result.method));
-  facts.rows.push_back({"smoothing factor μ", fixed(result.smoothing.value, 9),
+  if (problem.formulas.empty() || result.method.omega != 1)
+    for (const auto& row : weight_rows(result.method)) facts.rows.push_back(row);
+  facts.rows.push_back({"smoothing factor μ", supremum_text(result.smoothing, 9),
                         kind + ", per sweep, at θ = " + frequency_text(result.smoothing.theta, dimension)});
   facts.rows.push_back({"convergence factor ρ",
-                        fixed(result.convergence.value, result.options.sampling.samples == 0 ? 6 : 9),
+                        supremum_text(result.convergence, result.options.sampling.samples == 0 ? 6 : 9),
                         kind + ", per cycle"});
-  if (result.norm) facts.rows.push_back({"spectral norm", fixed(*result.norm, 6), kind + ", per cycle"});
+  if (result.norm)
+    facts.rows.push_back({"spectral norm", supremum_text(*result.norm, 6), kind + ", per cycle"});
   if (result.h_ellipticity)
     facts.rows.push_back({"h-ellipticity", fixed(*result.h_ellipticity, 6), "computed"});
   document.table(facts);
@@ -156,9 +174,9 @@ Document describe(const SweepResult& result) {
     for (const Rational& value : result.values[i]) row.push_back(fixed(value.to_double(), 6));
     for (const auto& range : one.problem.ranges)
       row.push_back(fixed(one.problem.variables.at(range.first).to_double(), 6));
-    for (const double value : {one.method.omega, one.smoothing.value, one.convergence.value})
-      row.push_back(fixed(value, 6));
-    if (one.norm) row.push_back(fixed(*one.norm, 6));
+    row.insert(row.end(), {fixed(one.method.omega, 6), supremum_text(one.smoothing, 6),
+                           supremum_text(one.convergence, 6)});
+    if (one.norm) row.push_back(supremum_text(*one.norm, 6));
     for (const std::string& note : one.problem.notes)
       if (std::find(document.notes.begin(), document.notes.end(), note) == document.notes.end())
         document.notes.push_back(note);
@@ -179,13 +197,14 @@ Document describe(const DesignResult& result) {
                   result.goal.pattern.entries().size(), operator_name(problem)));
   document.paragraph(
       fmt::format("One sweep is u += M (f - A u), with ω included and h = {}. Objective: the {} factor.",
-                  problem.h.to_string(), result.goal.whole_cycle ? "cycle's convergence" : "smoothing"));
+                  mesh_text(problem.h, problem.grid.dimension),
+                  result.goal.whole_cycle ? "cycle's convergence" : "smoothing"));
   add_designed_stencils(document, result);
-  Table facts{{}, {{"smoothing factor μ", fixed(result.smoothing.value, 9), kind + ", per sweep"}}};
+  Table facts{{}, {{"smoothing factor μ", supremum_text(result.smoothing, 9), kind + ", per sweep"}}};
   if (stencils.lower_bound)
     facts.rows.push_back(
         {"lower bound on μ", fixed(*stencils.lower_bound, 9), "computed, for every stencil of the pattern"});
-  facts.rows.push_back({"convergence factor ρ", fixed(result.convergence_factor, 6),
+  facts.rows.push_back({"convergence factor ρ", supremum_text(result.convergence, 6),
                         kind + "; " + cycle_text(problem, result.hierarchy.levels[0], problem.levels)});
   if (const double mu = result.smoothing.value;
       result.jacobi_factor > 0.0 && result.jacobi_factor < 1.0 && mu > 0 && mu < 1)
@@ -214,19 +233,30 @@ Document describe(const SolveResult& result) {
   const SolverSetup& setup = result.setup;
   const Convergence& run = result.convergence;
   Document document{.notes = setup.notes, .answer_is_no = !run.converged};
-  if (!run.converged) document.notes.push_back("no convergence: " + run.obstacle);
-  document.heading(fmt::format("{} on {}: {}", smoother_name(setup.problem), operator_name(setup.problem),
-                               run.converged ? "converged" : "not converged"));
+  const bool one_pass =
+      setup.options.full_multigrid && setup.options.max_iterations == 1 && !run.converged && run.rate < 1;
+  if (one_pass)
+    document.notes.emplace_back(
+        "one pass of full multigrid is meant to reach the discretisation error, not --tol; `converged` and "
+        "the exit status judge by --tol alone");
+  else if (!run.obstacle.empty())
+    document.notes.push_back((run.converged ? "" : "no convergence: ") + run.obstacle);
+  document.heading(
+      fmt::format("{} on {}: {}", smoother_name(setup.problem), operator_name(setup.problem),
+                  run.converged ? "converged" : (one_pass ? "one pass of full multigrid" : "not converged")));
+  document.paragraph(fmt::format("Equation: {}, with {}.", equation_text(setup.method.hierarchy.levels[0]),
+                                 scale_text(setup.problem)));
   document.paragraph(fmt::format("Grid: {}. Cycle: {}{}{}.", grid_text(setup),
                                  setup.options.full_multigrid ? "full multigrid, then " : "",
                                  cycle_text(setup.problem, setup.method.hierarchy.levels[0], setup.levels),
                                  setup.options.conjugate_gradients ? ", inside CG" : ""));
   Table facts{{},
-              {omega_row(setup.method),
-               {"iterations", std::to_string(run.iterations), run.converged ? "measured" : run.obstacle},
+              {{"iterations", std::to_string(run.iterations), run.converged ? "measured" : run.obstacle},
                {"rate", fixed(run.rate, 4), "measured, mean per iteration"},
                {"residual", fmt::format("{:.2e}", run.residuals.back() / std::max(run.residuals[0], 1e-300)),
                 "measured, relative to the first"}}};
+  const TextRows weights = weight_rows(setup.method);
+  facts.rows.insert(facts.rows.begin(), weights.begin(), weights.end());
   if (result.max_error)
     facts.rows.push_back({"max error", fmt::format("{:.4e}", *result.max_error), "measured"});
   facts.rows.push_back({"seconds", fixed(result.seconds, 3), "measured, set-up and cycles"});
@@ -244,7 +274,7 @@ Document describe(const VerifyResult& result) {
                                  cycle_text(setup.problem, setup.method.hierarchy.levels[0], setup.levels)));
   document.table({{},
                   {omega_row(setup.method),
-                   {"predicted", fixed(result.predicted, 4),
+                   {"predicted", supremum_text({result.predicted, {}, result.predicted_at_least}, 4),
                     fmt::format("{}, {} grids", factor_kind(result.sampling), result.predicted_levels)},
                    {"measured", fixed(result.measured.rate, 4),
                     fmt::format("asymptotic rate after {} cycles", result.measured.history.size())},

@@ -1,10 +1,11 @@
 #include "reports/theorem_text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "lfa/support/text.hpp"
+#include "reports/latex.hpp"
 #include "reports/numbers.hpp"
 
 namespace lfa::detail {
@@ -33,7 +34,8 @@ std::vector<std::string> form_row(const std::string& name, const ClosedForm& for
   return {name, fmt::format("none found up to degree {}", theorem.degree_searched), ""};
 }
 
-Layout surd_layout(const SurdStencil& stencil, int dimension, std::string (*write)(const Surd&)) {
+Layout surd_layout(const SurdStencil& stencil, int dimension,
+                   const std::function<std::string(const Surd&)>& write) {
   // The layout is made for fractions, so it is given the entries' numbers.
   std::vector<Surd> values{0};
   Stencil numbered(dimension);
@@ -97,7 +99,8 @@ std::string latex_theorem(const Theorem& theorem) {
   const Claim& claim = theorem.claim;
   const int dimension = claim.op.dimension();
   std::string text = fmt::format(
-      "% Needs amsmath and a theorem environment.\n\\begin{{theorem}}\nLet\n\\[\nA = {}\n\\]\nand let the "
+      "% Needs amsmath and a theorem environment.\n\\begin{{theorem}}\\raggedright\nLet\n\\[\nA = "
+      "{}\n\\]\nand let the "
       "coarsening factor be ${}$.\n",
       latex_stencil(claim.op), replace_all(sizes_text(claim.coarsening, dimension), "x", " \\times "));
   text += claim.whole_pattern ? fmt::format(
@@ -122,12 +125,13 @@ std::string latex_theorem(const Theorem& theorem) {
                                    : latex_matrices(surd_layout(*theorem.stencil, dimension, latex_number)));
   } else {
     text += fmt::format(
-        "satisfies\n\\[\n{} \\le \\mu_{{\\mathrm{{opt}}}} \\le {}.\n\\]\nThe upper bound is reached by a "
+        "satisfies\n\\begin{{align*}}\n\\mu_{{\\mathrm{{opt}}}} &\\ge {}, \\\\\n\\mu_{{\\mathrm{{opt}}}} "
+        "&\\le {}.\n\\end{{align*}}\nThe upper bound is reached by a "
         "rational stencil with\n\\[\n\\omega M \\approx {}.\n\\]\n",
         decimal_bound(theorem.bounds.lower, theorem.bounds.upper, false),
         decimal_bound(theorem.bounds.lower, theorem.bounds.upper, true),
-        latex_matrices(surd_layout(theorem.bounds.stencil, dimension, [](const Surd& x) {
-          return latex_decimal(fmt::format("{:.12g}", value_of(x)));
+        latex_matrices(surd_layout(theorem.bounds.stencil, dimension, [&](const Surd& x) {
+          return latex_entry(value_of(x), largest_radius(claim.family));
         })));
   }
   text +=
@@ -136,8 +140,8 @@ std::string latex_theorem(const Theorem& theorem) {
     text += "Numerically, but without proof, $\\mu_{\\mathrm{opt}} = " + latex_number(*theorem.factor.value) +
             "$.\n";
   if (!theorem.factor.minimal_polynomial.empty())
-    text += "Numerically, but without proof, $\\mu_{\\mathrm{opt}}$ is a root of $" +
-            polynomial_text(theorem.factor.minimal_polynomial, true) + "$.\n";
+    text += "Numerically, but without proof, $\\mu_{\\mathrm{opt}}$ is a root of\n" +
+            latex_formula(polynomial_text(theorem.factor.minimal_polynomial, true) + ".");
   return text;
 }
 

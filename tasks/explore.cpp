@@ -244,7 +244,7 @@ std::string solve_command(const Method& method, const std::string& n) {
   add("n", method.coarsening == "2" || contains(n, "x")
                ? n
                : default_size(read_problem(method), on_axes(3, std::stoi(n), 0)));
-  return command + (method.snap ? " --snap" : "");
+  return command + (method.snap ? " --snap" : "") + (method.as_given ? " --as-given" : "");
 }
 
 }  // namespace lfa::detail

@@ -12,6 +12,7 @@
 #include "lfa/input/npy.hpp"
 #include "lfa/support/fail.hpp"
 #include "lfa/support/files.hpp"
+#include "lfa/support/output_files.hpp"
 #include "lfa/support/parallel.hpp"
 #include "lfa/support/text.hpp"
 #include "tasks/solver_setup.hpp"
@@ -23,6 +24,27 @@ double mesh_size(const Shape& shape) {
   return 1.0 / std::max({shape.intervals[0], shape.intervals[1], shape.intervals[2]});
 }
 
+/// The parser would take `x=0` as an assignment, and `0<x<1` as a comparison of a truth value with 1.
+void refuse_misleading(const std::string& option, const std::string& text) {
+  std::vector<bool> has_comparison{false};  // for each open bracket
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    if (c == '(') has_comparison.push_back(false);
+    if (c == ')' && has_comparison.size() > 1) has_comparison.pop_back();
+    if (contains("&|?:,", {&c, 1})) has_comparison.back() = false;
+    if (!contains("<>=!", {&c, 1})) continue;
+    const bool with_equals = text[i + 1] == '=';
+    if (c == '=' && !with_equals)
+      fail("{}: '{}' has a single '='; write == to compare, and leave out a left-hand side", option,
+           excerpt(text));
+    if (has_comparison.back())
+      fail("{}: '{}' chains two comparisons; write 0<x && x<1 for 0<x<1, or put each in brackets", option,
+           excerpt(text));
+    has_comparison.back() = true;
+    i += with_equals ? 1 : 0;
+  }
+}
+
 struct Formula {
   std::array<double, 3> position{};
   mu::Parser parser;
@@ -32,6 +54,7 @@ RowSource formula_source(const std::string& option, const std::string& text, con
                          const Variables& variables) {
   if (text.size() > limits::expression_length)
     fail("{}: longer than the limit of {} characters", option, limits::expression_length);
+  refuse_misleading(option, text);
   // A parser holds its variables, so each thread has its own.
   const auto formulas = std::make_shared<std::vector<Formula>>(thread_count());
   try {
@@ -50,14 +73,16 @@ RowSource formula_source(const std::string& option, const std::string& text, con
     fail("{}: cannot read '{}' as a formula in {}: {}", option, excerpt(text),
          std::string("x, y, z").substr(0, 3 * shape.dimension - 2), error.GetMsg());
   }
-  return [formulas, shape, h = mesh_size(shape)](int j, int k, int begin, int end, double* row) {
-    Formula& formula = (*formulas)[omp_get_thread_num() % formulas->size()];
-    const Offset own = streamed({0, j, k}, shape.dimension);
-    for (int x = begin; x < end; ++x) {
-      formula.position = {x * h, own[1] * h, own[2] * h};
-      row[x] = formula.parser.Eval();
-    }
-  };
+  // i/N is the double nearest to the point, so that x == 1 and x <= 0.3 hold where they should; i·h is not.
+  return
+      [formulas, shape, n = std::round(1 / mesh_size(shape))](int j, int k, int begin, int end, double* row) {
+        Formula& formula = (*formulas)[omp_get_thread_num() % formulas->size()];
+        const Offset own = streamed({0, j, k}, shape.dimension);
+        for (int x = begin; x < end; ++x) {
+          formula.position = {x / n, own[1] / n, own[2] / n};
+          row[x] = formula.parser.Eval();
+        }
+      };
 }
 
 RowSource array_source(const std::string& path, const Shape& shape, Points needed) {
@@ -139,6 +164,25 @@ void fill(const Shape& shape, Points points, const RowSource& source, double* va
       source(j, k, shape.end(0), shape.points(0), row);
     }
   });
+}
+
+void subtract_ghosts(const Shape& shape, const Stencil& op, const RowSource& outside, double* f) {
+  const int reach = largest_radius(op);
+  std::vector<double> padded(shape.points(0) + 2 * reach);
+  double* const row = padded.data() + reach;
+  for (const auto& [own, value] : op.entries()) {
+    const Offset o = streamed(own, shape.dimension);
+    const double weight = value.to_double();
+    for (int k = shape.first(2); k < shape.end(2); ++k)
+      for (int j = shape.first(1); j < shape.end(1); ++j) {
+        const bool whole_row =
+            j + o[1] < 0 || j + o[1] >= shape.points(1) || k + o[2] < 0 || k + o[2] >= shape.points(2);
+        const int begin = whole_row || o[0] < 0 ? 1 + o[0] : std::max(1 + o[0], shape.points(0));
+        const int end = whole_row || o[0] >= 0 ? shape.end(0) + o[0] : std::min(shape.end(0) + o[0], 0);
+        outside(j + o[1], k + o[2], begin, end, row);
+        for (int x = begin; x < end; ++x) f[shape.index({x - o[0], j, k})] -= weight * row[x];
+      }
+  }
 }
 
 std::pair<double, double> difference_range(const Shape& shape, const RowSource& source,

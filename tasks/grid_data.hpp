@@ -4,6 +4,7 @@
 #include <string>
 
 #include "lfa/input/expression.hpp"
+#include "lfa/stencil.hpp"
 #include "mg/shape.hpp"
 
 namespace lfa::detail {
@@ -23,6 +24,8 @@ RowSource example_solution(int example, const Shape& shape);
 RowSource example_right_side(int example, const Shape& shape, int sign);
 
 void fill(const Shape& shape, Points points, const RowSource& source, double* values);
+/// f -= Σ a_o g(x + o) over the points x + o beyond the boundary. `outside` must be a formula.
+void subtract_ghosts(const Shape& shape, const Stencil& op, const RowSource& outside, double* f);
 /// The least and the largest of values - source on the unknowns.
 std::pair<double, double> difference_range(const Shape& shape, const RowSource& source, const double* values);
 

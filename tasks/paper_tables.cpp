@@ -1,6 +1,6 @@
 #include "tasks/paper_tables.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

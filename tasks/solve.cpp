@@ -43,6 +43,10 @@ void check_data(const SolverOptions& options, ProblemData& data) {
     if (options.periodic) fail("the examples have Dirichlet boundaries; drop --bc periodic");
   }
   if (options.periodic && !data.boundary.empty()) fail("a periodic grid has no boundary; drop --boundary");
+  if (options.zero_ghosts &&
+      (options.periodic || data.example != 0 ||
+       lowercase(data.boundary.empty() ? data.exact : data.boundary).ends_with(".npy")))
+    fail("--ghosts data needs Dirichlet values as a formula, from --boundary or --exact");
   if (data.initial.empty()) data.initial = given ? "zero" : "random";
   data.initial = find_name("initial guess", data.initial, {"zero", "random"}) == 0 ? "zero" : "random";
   if (!given && data.example == 0 && options.full_multigrid)
@@ -56,7 +60,7 @@ RowSource fill_data(SolveResult& result, double* f, double* u) {
   const Shape& shape = setup.grids[0];
   if (data.example != 0) {
     const Stencil& op = setup.method.hierarchy.levels[0].op.scalar();
-    if (laplacian_sign(setup.problem.h * setup.problem.h * op) == 0)
+    if (laplacian_sign(power(setup.problem.h[0], 2) * op) == 0)
       setup.notes.emplace_back(
           "the example's solution belongs to -Δ, so with this operator max_error is no discretisation error");
     fill(shape, Points::unknowns, example_right_side(data.example, shape, op.at({}).sign() < 0 ? -1 : 1), f);
@@ -74,6 +78,9 @@ RowSource fill_data(SolveResult& result, double* f, double* u) {
          data.boundary.empty() ? exact : read("--boundary", data.boundary, Points::boundary), u);
   if (!data.rhs.empty()) {
     fill(shape, Points::unknowns, read("--rhs", data.rhs, Points::unknowns), f);
+    if (const double mean = setup.removable_mean(f); std::abs(mean) > 1e-11 * largest_on_unknowns(shape, f))
+      setup.notes.push_back(fmt::format(
+          "the right-hand side's mean of {:.2g} is zero to the precision of its data, and is removed", mean));
   } else if (!data.exact.empty()) {
     setup.notes.emplace_back(
         "with no --rhs, the right-hand side is the stencil applied to --exact, so max_error is the algebraic "
@@ -82,7 +89,20 @@ RowSource fill_data(SolveResult& result, double* f, double* u) {
     setup.multigrid->residual(nullptr, u, f);
     std::transform(f, f + shape.size(), f, std::negate());
     fill(shape, Points::unknowns, read("", "0", Points::unknowns), u);
+    return exact;
   }
+  const Stencil& op = setup.method.hierarchy.levels[0].op.scalar();
+  if (setup.options.zero_ghosts)
+    subtract_ghosts(shape, op,
+                    read("--boundary", data.boundary.empty() ? data.exact : data.boundary, Points::boundary),
+                    f);
+  else if (largest_radius(op) > 1 && !shape.periodic && !(data.rhs.empty() && data.boundary.empty()))
+    setup.notes.emplace_back(
+        "beyond the boundary this stencil sees the odd reflection u(-i) = 2 u(0) - u(i), which is of second "
+        "order "
+        "unless the solution's second normal derivative vanishes there; --ghosts data takes those outer "
+        "layers "
+        "from --boundary or --exact");
   return exact;
 }
 

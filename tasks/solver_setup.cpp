@@ -20,17 +20,27 @@ double SolverSetup::two_grid_factor() const {
   return highest(cycle_landscape(two), {}).value;
 }
 
+double SolverSetup::removable_mean(const double* f) const {
+  if (!singular()) return 0;
+  const Shape& shape = grids[0];
+  const double mean = mean_value(shape, f);
+  const double largest = largest_on_unknowns(shape, f);
+  if (!(std::abs(mean) > 0x1p-52 * largest)) return 0;
+  // A few roundings of the data, or in double precision also those of a long sum.
+  if (std::abs(mean) > std::max(1e-11, 2 * apparent_precision(f, shape.size())) * largest)
+    fail(
+        "this periodic problem has no solution: the operator's row sum is zero, so the right-hand side "
+        "needs mean zero, not {:.3g}",
+        mean);
+  return mean;
+}
+
 Convergence SolverSetup::solve(const double* f, double* u) const {
-  if (singular()) {
-    double largest = 0;
-    for (std::size_t i = 0; i < grids[0].size(); ++i) largest = std::max(largest, std::abs(f[i]));
-    if (const double mean = mean_value(grids[0], f); std::abs(mean) > 1e-11 * largest)
-      fail(
-          "this periodic problem has no solution: the operator's row sum is zero, so the right-hand side "
-          "needs mean zero, not {:.3g}",
-          mean);
-  }
-  return iterate(*multigrid, options, f, u);
+  const double mean = removable_mean(f);
+  if (mean == 0) return iterate(*multigrid, options, f, u);
+  const Buffer compatible(grids[0].size());
+  std::transform(f, f + compatible.size(), compatible.data(), [&](double value) { return value - mean; });
+  return iterate(*multigrid, options, compatible.data(), u);
 }
 
 SolverSetup set_up_solver(Method method, const SolverOptions& options, int caller_arrays) {
@@ -43,7 +53,8 @@ SolverSetup set_up_solver(Method method, const SolverOptions& options, int calle
   method.h = fmt::format("1/{}", *std::max_element(intervals.begin(), intervals.end()));
   if (method.smoother.empty() && unscaled.method.smoother.empty()) method.smoother = "optimal";
 
-  const Shape finest{dimension, streamed(intervals, dimension), options.periodic};
+  const Shape finest{dimension, streamed(intervals, dimension), options.periodic,
+                     options.zero_ghosts ? Closure::zero : Closure::reflection};
   const std::string what = fmt::format("a grid of {} intervals", sizes_text(intervals, dimension));
   const double array_bytes =
       sizeof(double) * finest.unknowns() * (caller_arrays + (options.conjugate_gradients ? 3 : 0));
@@ -64,7 +75,7 @@ SolverSetup set_up_solver(Method method, const SolverOptions& options, int calle
     setup.grids.resize(setup.levels);
   setup.method = tune(problem, static_cast<int>(setup.grids.size()), false);
   if (options.conjugate_gradients)
-    if (const auto reason = asymmetry(setup.method.hierarchy, options.periodic))
+    if (const auto reason = asymmetry(setup.method.hierarchy, finest))
       fail("--krylov cg needs a symmetric method, but {}", *reason);
   require_memory(array_bytes + Multigrid::bytes_needed(setup.method.hierarchy, setup.grids), what);
   setup.multigrid = std::make_shared<Multigrid>(setup.method.hierarchy, setup.grids, setup.levels - 1);

@@ -21,6 +21,8 @@ struct SolverSetup {
   bool singular() const;
   /// The prediction for the two finest grids.
   double two_grid_factor() const;
+  /// Of a singular problem's right-hand side, if that is zero to the data's own precision; fails if not.
+  double removable_mean(const double* f) const;
   /// Fails on data that has no solution.
   Convergence solve(const double* f, double* u) const;
 };

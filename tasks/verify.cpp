@@ -15,6 +15,8 @@ constexpr int cheap_symbol_rows = 64;
 std::string likely_reason(const VerifyResult& result) {
   const SolverSetup& setup = result.setup;
   const bool slower = result.measured.rate > result.predicted;
+  if (std::isinf(result.predicted))
+    return "the prediction has a pole, and the frequencies of this grid only come near it";
   if (slower && result.predicted_levels < setup.levels)
     return fmt::format(
         "a {}-cycle on {} grids is judged by {}, which takes the rest as solved exactly; compare with "
@@ -56,12 +58,17 @@ VerifyResult verify_method(Method method, SolverOptions options, std::uint64_t s
   if (options.periodic && streamed(shape.intervals, shape.dimension) == on_axes(shape.dimension, n, 0) &&
       index_in(landscape.period, {n, n, n}) == 0)
     result.sampling.samples = n;
-  result.predicted = highest(landscape, result.sampling).value;
+  const Peak predicted = highest(landscape, result.sampling);
+  result.predicted = predicted.value;
+  result.predicted_at_least = predicted.at_least;
+  if (const auto remark = remark_on("the prediction", predicted, shape.dimension))
+    result.setup.notes.push_back(*remark);
 
   result.tolerance = (result.sampling.samples != 0 && result.predicted_levels == setup.levels ? 0.002 : 0.01);
   std::optional<Offset> left_out;
   if (setup.singular()) left_out = result.sampling.samples != 0 ? landscape.period : unit_box;
-  result.measured = asymptotic_rate(*setup.multigrid, left_out, seed, result.tolerance / 6, options);
+  result.measured =
+      asymptotic_rate(*setup.multigrid, {left_out, seed, result.tolerance / 6, result.predicted}, options);
   result.agrees = std::abs(result.measured.rate - result.predicted) <=
                   result.tolerance * std::clamp(result.predicted, 1.0, 1e6);
   if (!result.agrees) result.reason = likely_reason(result);

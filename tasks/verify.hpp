@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "mg/rate.hpp"
 #include "tasks/solver_setup.hpp"
 
 namespace lfa::detail {
@@ -9,6 +10,7 @@ namespace lfa::detail {
 struct VerifyResult {
   SolverSetup setup;
   double predicted = 0;
+  bool predicted_at_least = false;
   int predicted_levels = 2;
   Sampling sampling;
   MeasuredRate measured;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lfa/input/rounding.hpp"
 #include "lfa/support/fail.hpp"
 #include "lfa/support/text.hpp"
 
@@ -167,12 +168,7 @@ Discretization read_discretization(const std::string& option, const std::string&
   ReadOptions options;
   for (const auto& [name, unused] : method.parameters) options.names.insert(name);
   StencilText text = parse_stencil(source.bytes, source.origin, options);
-  if (method.snap) snap_to_fractions(text);
-  if (sums_to_zero_within_digits(text))
-    text.notes.push_back(
-        source.origin +
-        ": the row sum is zero only up to the printed digits, so this is taken as a shifted operator; "
-        "--snap reads the entries as the simplest fractions with those digits");
+  settle_rounding(text, method.snap);
   return text_discretization(text);
 }
 

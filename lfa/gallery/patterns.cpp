@@ -52,7 +52,7 @@ Stencil any_pattern(const std::string& text, int dimension) {
     return ones(dimension, reach,
                 [&](const Offset& o) { return parts[0] == "box" || std::count(o.begin(), o.end(), 0) >= 2; });
   }
-  if (!text.empty() && is_letter(text[0]) && text.find_first_of("./[") == std::string::npos &&
+  if (!text.empty() && is_letter(text[0]) && text.find_first_of("./[{(") == std::string::npos &&
       !contains(text, "\n") && !path_exists(text))
     fail("no pattern named '{}'; give a point count, star:R, box:R or a mask", excerpt(text));
   const Source source = open_source("--pattern", text, {});

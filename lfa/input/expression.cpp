@@ -1,5 +1,6 @@
 #include "lfa/input/expression.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -23,6 +24,21 @@ Expression node(Kind kind, Expression first, Expression second) {
   Expression result = node(kind, std::move(first));
   result.arguments.push_back(std::move(second));
   return result;
+}
+
+/// What other languages write for a fraction, a conversion or a function: Rational(1, 6), np.float64(2),
+/// np.sqrt(2).
+Expression in_own_words(Expression call) {
+  const std::string name = " " + call.text.substr(call.text.rfind('.') + 1) + " ";
+  if (call.arguments.size() == 2 && contains(" Rational Fraction ", name))
+    return node(Kind::divide, std::move(call.arguments[0]), std::move(call.arguments[1]));
+  if (call.arguments.size() == 2 && name == " pow ")
+    return node(Kind::power, std::move(call.arguments[0]), std::move(call.arguments[1]));
+  if (call.arguments.size() == 1 &&
+      contains(" float float32 float64 int64 double dble Integer Float S Rational Fraction ", name))
+    return std::move(call.arguments[0]);
+  if (is_scalar_function(trim(name))) call.text = trim(name);
+  return call;
 }
 
 class Parser {
@@ -102,7 +118,7 @@ class Parser {
     do result.arguments.push_back(sum());
     while (accept(','));
     if (!accept(')')) unexpected();
-    return result;
+    return in_own_words(std::move(result));
   }
 
   Expression number() {
@@ -171,6 +187,12 @@ Expression constant_expression(const Rational& value) { return {Kind::number, va
 void collect_names(const Expression& expression, std::set<std::string>& names) {
   if (expression.kind == Kind::name && expression.text != "pi") names.insert(expression.text);
   for (const Expression& argument : expression.arguments) collect_names(argument, names);
+}
+
+bool is_same_formula(const Expression& a, const Expression& b) {
+  return a.kind == b.kind && (a.kind == Kind::number ? a.number == b.number : a.text == b.text) &&
+         std::equal(a.arguments.begin(), a.arguments.end(), b.arguments.begin(), b.arguments.end(),
+                    is_same_formula);
 }
 
 bool is_scalar_function(const std::string& name) { return scalar_functions().contains(name); }

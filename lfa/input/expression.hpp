@@ -25,6 +25,8 @@ struct Expression {
 Expression parse_expression(std::string_view text);
 Expression constant_expression(const Rational& value);
 void collect_names(const Expression& expression, std::set<std::string>& names);
+/// The same tree, with numbers compared by their value.
+bool is_same_formula(const Expression& a, const Expression& b);
 bool is_scalar_function(const std::string& name);
 
 /// Exact, but for pi, sqrt, exp, log, sin, cos and tan, which are rounded to double precision.

@@ -7,14 +7,19 @@
 namespace lfa::detail {
 
 Json parse_json(const std::string& text, const std::string& origin) {
-  const auto shallow = [&](int depth, Json::parse_event_t, const Json&) {
+  std::vector<std::set<std::string>> open_objects;
+  const auto watch = [&](int depth, Json::parse_event_t event, const Json& parsed) {
     if (depth > limits::expression_depth)
       fail("{}: nested deeper than the limit of {}", origin, limits::expression_depth);
+    if (event == Json::parse_event_t::object_start) open_objects.emplace_back();
+    if (event == Json::parse_event_t::object_end) open_objects.pop_back();
+    if (event == Json::parse_event_t::key && !open_objects.back().insert(parsed.get<std::string>()).second)
+      fail("{}: the key \"{}\" is given twice", origin, excerpt(parsed.get<std::string>()));
     return true;
   };
   Json document;
   try {
-    document = Json::parse(text, shallow, true, true);
+    document = Json::parse(text, watch, true, true);
   } catch (const Json::exception& error) {
     const std::string message = error.what();
     fail("{}: not valid JSON: {}", origin, message.substr(message.find(']') + 2, 200));

@@ -13,7 +13,8 @@ using Json = nlohmann::ordered_json;
 /// The version of the design, proof and result files that this release writes.
 constexpr int format_version = 1;
 
-/// Fails with the place of a syntax error, on excessive nesting, and on a later `format_version`.
+/// Fails with the place of a syntax error, on excessive nesting, on a key that is given twice, and on a later
+/// `format_version`.
 Json parse_json(const std::string& text, const std::string& origin);
 const Json& member(const Json& object, const std::string& key);
 const Json& list_member(const Json& object, const std::string& key);

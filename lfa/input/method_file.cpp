@@ -6,6 +6,7 @@
 
 #include "lfa/input/decode.hpp"
 #include "lfa/input/formula.hpp"
+#include "lfa/input/rounding.hpp"
 #include "lfa/model/operator_node.hpp"
 #include "lfa/support/fail.hpp"
 #include "lfa/support/files.hpp"
@@ -169,16 +170,14 @@ class Reader {
     options.half_shift = half_shift;
     const std::string written = text(node);
     StencilText stencil =
-        parse_stencil(contains(written, "[") || contains(written, "\n") ? written : "[(" + written + ")]",
+        parse_stencil(written.find_first_of("[{\n") != std::string::npos ? written : "[(" + written + ")]",
                       place(node), options);
     if (stencil.dimension > result_.dimension)
       fail("{}: this stencil is {}D, but the method is {}D", place(node), stencil.dimension,
            result_.dimension);
     stencil.dimension = result_.dimension;
-    if (problem_.method.snap) snap_to_fractions(stencil);
-    if (sums_to_zero_within_digits(stencil))
-      result_.notes.push_back(place(node) +
-                              ": the row sum is zero only up to the printed digits; see --snap");
+    settle_rounding(stencil, problem_.method.snap);
+    result_.notes.insert(result_.notes.end(), stencil.notes.begin(), stencil.notes.end());
     note_mesh(stencil.names());
     return stencil;
   }
@@ -236,7 +235,7 @@ class Reader {
     if (node.is_table()) return read_periodic(*node.as_table(), half_shift);
     const std::string written = text(node);
     if (is_named_operator(written)) return read_gallery(node);
-    if (!contains(written, "[") && !contains(written, "\\")) return read_formula(node, true);
+    if (written.find_first_of("[{\\") == std::string::npos) return read_formula(node, true);
     return [stencil = read_stencil(node, half_shift)](const FormulaScope& scope, const Grid& grid) {
       return Operator(stencil.evaluate(scope.variables), {grid.dimension, grid.spacing});
     };
@@ -304,7 +303,7 @@ class Reader {
       stage.kind = Stage::Kind::formula;
       stage.error = std::make_shared<const Operator>(build(scope.scope(), level.grid));
       at_place(at, [&] { return *stage.error + a; });  // checks the grid
-      return std::vector<Sweep>{Sweep{stage}};
+      return BuiltSmoother{{Sweep{stage}}};
     };
   }
 

@@ -1,7 +1,12 @@
 #include "lfa/input/npy.hpp"
 
+#include <algorithm>
+#include <array>
 #include <bit>
+#include <cmath>
 #include <cstdint>
+#include <cstring>
+#include <limits>
 
 #include "lfa/support/fail.hpp"
 #include "lfa/support/text.hpp"
@@ -18,8 +23,31 @@ std::uint64_t unsigned_value(std::string_view bytes, bool big_endian) {
   return value;
 }
 
+double from_half(std::uint64_t bits) {
+  const int exponent = static_cast<int>(bits >> 10 & 31);
+  const auto fraction = static_cast<double>(bits & 1023);
+  const double size = exponent == 31
+                          ? (fraction == 0 ? HUGE_VAL : NAN)
+                          : std::ldexp(fraction + (exponent == 0 ? 0 : 1024), std::max(exponent, 1) - 25);
+  return (bits >> 15) != 0 ? -size : size;
+}
+
+/// A .npy file does not say which long double it holds. Like NumPy, this takes it for the machine's own.
+double from_long_double(std::string_view bytes, bool big_endian) {
+  std::array<char, sizeof(long double)> native{};
+  if (big_endian == (std::endian::native == std::endian::big))
+    std::copy(bytes.begin(), bytes.end(), native.begin());
+  else
+    std::copy(bytes.rbegin(), bytes.rend(), native.begin());
+  long double value = 0;
+  std::memcpy(&value, native.data(), sizeof value);
+  return std::abs(value) > std::numeric_limits<double>::max() ? HUGE_VAL : static_cast<double>(value);
+}
+
 double element(std::string_view bytes, char kind, bool big_endian) {
+  if (bytes.size() > 8) return from_long_double(bytes, big_endian);
   const std::uint64_t bits = unsigned_value(bytes, big_endian);
+  if (kind == 'f' && bytes.size() == 2) return from_half(bits);
   if (kind == 'f')
     return bytes.size() == 8 ? std::bit_cast<double>(bits)
                              : std::bit_cast<float>(static_cast<std::uint32_t>(bits));
@@ -50,18 +78,22 @@ Array parse_npy(std::string_view bytes) {
   const std::string_view data = bytes.substr(start + length);
 
   const std::string_view type = field(header, "'descr'", '\'', "'");
-  if (type.size() != 3 ||
-      !contains(" f4 f8 i1 i2 i4 i8 u1 u2 u4 u8 b1 ", fmt::format(" {} ", type.substr(1))))
-    fail("the .npy file holds '{}', not real numbers", excerpt(type));
-  const auto width = static_cast<std::size_t>(type[2] - '0');
+  if (type.size() < 3 ||
+      !contains(fmt::format(" f2 f4 f8 f{} i1 i2 i4 i8 u1 u2 u4 u8 b1 ", sizeof(long double)),
+                fmt::format(" {} ", type.substr(1))) ||
+      contains(type, " "))
+    fail("the .npy file holds '{}', not real numbers of a kind that this machine has", excerpt(type));
+  const auto width = static_cast<std::size_t>(read_integer("a width", type.substr(2), 1, 16));
   Array array;
-  array.single_precision = type.substr(1) == "f4";
+  if (type[1] == 'f') array.bits = static_cast<int>(8 * width);
   double count = 1;
   for (const std::string& size : split(field(header, "'shape'", '(', ")"), ",")) {
     if (trim(size).empty()) continue;
     array.shape.push_back(read_integer("a size in the .npy header", size, 1, 1 << 30));
     count *= static_cast<double>(array.shape.back());
   }
+  // A convolution's weights have further axes of length one.
+  while (array.shape.size() > 3 && array.shape[0] == 1) array.shape.erase(array.shape.begin());
   if (array.shape.empty() || array.shape.size() > 3)
     fail("the .npy array has {} axes, not 1 to 3", array.shape.size());
   if (count * static_cast<double>(width) != static_cast<double>(data.size()))

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lfa/input/cells.hpp"
 #include "lfa/support/fail.hpp"
 #include "lfa/support/files.hpp"
 #include "lfa/support/text.hpp"
@@ -25,16 +26,7 @@ NamedChoice parse_choice(const std::string& text) {
   const auto colon = text.find(':');
   NamedChoice choice{trim(text.substr(0, colon)), {}};
   if (colon == std::string::npos) return choice;
-  std::vector<std::string> items(1);
-  int depth = 0;
-  for (const char c : text.substr(colon + 1)) {
-    depth += (c == '[' || c == '(' ? 1 : 0) - (c == ']' || c == ')' ? 1 : 0);
-    if (c == ',' && depth == 0)
-      items.emplace_back();
-    else
-      items.back() += c;
-  }
-  for (const std::string& item : items) {
+  for (const std::string& item : split_outside_brackets(text.substr(colon + 1), ',')) {
     const auto equals = item.find('=');
     if (equals == std::string::npos)
       fail("'{}': expected NAME=VALUE, found '{}'", excerpt(text), excerpt(item));
@@ -59,7 +51,7 @@ Source open_source(const std::string& option, const std::string& value,
   const auto dot = value.rfind('.');
   const bool has_extension = dot != std::string::npos && dot + 2 < value.size() &&
                              std::all_of(value.begin() + static_cast<long>(dot) + 1, value.end(), is_letter);
-  if (value.find_first_of("[\n\\") == std::string::npos &&
+  if (value.find_first_of("[{\n\\") == std::string::npos &&
       (has_extension || value[0] == '/' || value.starts_with("./")))
     fail("{}: there is no file '{}'", option, value);
   return {std::nullopt, value, option};

@@ -1,30 +1,21 @@
 #include "lfa/input/stencil_text.hpp"
 
 #include <cmath>
+#include <map>
 
 #include "lfa/input/cells.hpp"
 #include "lfa/input/decode.hpp"
 #include "lfa/input/npy.hpp"
+#include "lfa/input/offset_lists.hpp"
+#include "lfa/input/rounding.hpp"
 #include "lfa/model/stencil_tools.hpp"
+#include "lfa/model/symmetry.hpp"
 #include "lfa/support/fail.hpp"
 #include "lfa/support/limits.hpp"
 #include "lfa/support/text.hpp"
 
 namespace lfa::detail {
 namespace {
-
-/// Half a unit of the last digit of a decimal with two or more digits after the point; otherwise zero.
-Rational printed_uncertainty(const Expression& entry) {
-  if (entry.kind == Expression::Kind::negate) return printed_uncertainty(entry.arguments[0]);
-  if (entry.kind != Expression::Kind::number) return {};
-  std::string unit = entry.text;
-  const std::size_t end = std::min(unit.find_first_of("eEdD"), unit.size());
-  const std::size_t point = unit.find('.');
-  if (point == std::string::npos || end - point < 3) return {};
-  for (std::size_t i = 0; i < end; ++i) unit[i] = i == point ? '.' : '0';
-  unit[end - 1] = '1';
-  return from_decimal(unit) / 2;
-}
 
 Cells npy_cells(std::string_view bytes) {
   const Array array = parse_npy(bytes);
@@ -33,15 +24,18 @@ Cells npy_cells(std::string_view bytes) {
   const std::size_t height = axes > 1 ? array.shape[axes - 2] : 1;
   if (array.values.size() > 40000)
     fail("an array of shape {} is too large for a stencil", shape_text(array.shape));
-  Cells cells;
+  Cells cells{.orientation = as_printed};
   for (std::size_t i = 0; i < array.values.size(); ++i) {
     if (i % (width * height) == 0) cells.planes.emplace_back();
     if (i % width == 0) cells.planes.back().push_back({{}, static_cast<int>(i / width) + 1});
     const double value = array.values[i];
     std::string text =
-        array.single_precision ? fmt::format("{}", static_cast<float>(value)) : fmt::format("{}", value);
-    if (std::isfinite(value) && !array.single_precision && bit_size(intended_value(value)) <= 40)
+        array.bits == 32 ? fmt::format("{}", static_cast<float>(value)) : fmt::format("{}", value);
+    if (std::isfinite(value) && array.bits >= 64 && bit_size(intended_value(value)) <= 40)
       text = intended_value(value).to_string();
+    // Half precision has three digits, which the note on a rounded row sum and --snap then go by.
+    if (std::isfinite(value) && array.bits == 16 && value * 64 != std::round(value * 64))
+      text = fmt::format("{:.2e}", value);
     cells.planes.back().back().cells.push_back(text);
   }
   return cells;
@@ -66,7 +60,8 @@ Offset rectangular_shape(const Cells& cells, const std::string& origin) {
   return {static_cast<int>(width), static_cast<int>(height), static_cast<int>(cells.planes.size())};
 }
 
-StencilText from_cells(const Cells& cells, const std::string& origin, const Offset& half_shift) {
+void place_entries(const Cells& cells, const Offset& half_shift, StencilText& text) {
+  const std::string& origin = text.origin;
   const Offset shape = rectangular_shape(cells, origin);
   Offset first{};
   for (int axis = 0; axis < 3; ++axis) {
@@ -80,13 +75,7 @@ StencilText from_cells(const Cells& cells, const std::string& origin, const Offs
            shape[axis], unit, axis == 0 ? " (a comma separates entries here, so 1,5 is two numbers)" : "");
     first[axis] = twice_first / 2;
   }
-  StencilText text;
-  text.origin = origin;
   text.dimension = shape[2] > 1 ? 3 : (shape[1] > 1 ? 2 : 1);
-  text.factor =
-      at_place(origin + ": the factor outside the stencil", [&] { return parse_expression(cells.factor); });
-  for (const std::string& title : cells.skipped_titles)
-    text.notes.push_back(fmt::format("{}: read '{}' as a title", origin, excerpt(title)));
   for (const Offset& at : points_of(shape)) {
     const CellRow& row = cells.planes[at[2]][shape[1] - 1 - at[1]];
     if (row.cells[at[0]].empty()) continue;
@@ -94,6 +83,35 @@ StencilText from_cells(const Cells& cells, const std::string& origin, const Offs
     text.entries.push_back(
         {plus(first, at), at_place(place, [&] { return parse_expression(row.cells[at[0]]); }), place});
   }
+}
+
+/// True if reading the axes in another order or direction would give the same stencil.
+bool has_all_symmetries(const StencilText& text) {
+  std::map<Offset, const Expression*> entries;
+  for (const auto& entry : text.entries)
+    if (entry.value.kind != Expression::Kind::number || !entry.value.number.is_zero())
+      entries[entry.offset] = &entry.value;
+  for (const Symmetry& g : cube_group(text.dimension))
+    for (const auto& [offset, value] : entries)
+      if (!entries.contains(g(offset)) || !is_same_formula(*entries[g(offset)], *value)) return false;
+  return true;
+}
+
+StencilText from_cells(Cells cells, const std::string& origin, const Offset& half_shift) {
+  StencilText text;
+  text.origin = origin;
+  text.factor =
+      at_place(origin + ": the factor outside the stencil", [&] { return parse_expression(cells.factor); });
+  for (const std::string& note : cells.notes) text.notes.push_back(fmt::format("{}: {}", origin, note));
+  if (!read_offset_list(cells, text))
+    place_entries(cells, half_shift, text);
+  else if (half_shift != Offset{})
+    fail("{}: between staggered fields, write the stencil as a table, not as a list of offsets", origin);
+  if (!cells.orientation.empty() && !has_all_symmetries(text))
+    text.notes.push_back(fmt::format(
+        "{}: this stencil's orientation matters. It is read with {}{}", origin, cells.orientation,
+        text.dimension == 3 && cells.orientation == as_printed ? ", and the lowest z in the first plane"
+                                                               : ""));
   return text;
 }
 
@@ -120,7 +138,7 @@ Stencil StencilText::evaluate(const Variables& variables) const {
   }
   if (stencil.entries().size() > limits::stencil_points)
     fail("{}: more non-zero entries than the limit of {}", origin, limits::stencil_points);
-  return stencil;
+  return rounding.is_zero() ? stencil : without_rounding(stencil, rounding);
 }
 
 StencilText parse_stencil(std::string_view bytes, const std::string& origin, const ReadOptions& options) {
@@ -128,34 +146,10 @@ StencilText parse_stencil(std::string_view bytes, const std::string& origin, con
     return from_cells(at_place(origin, [&] { return npy_cells(bytes); }), origin, options.half_shift);
   const std::string text = plain_symbols(at_place(origin, [&] { return decode_text(bytes); }));
   const auto start = text.find_first_not_of(" \t\n[");
-  if (start != std::string::npos && text[start] == '{' && !contains(text, "\\begin{"))
+  if (start != std::string::npos && text[start] == '{' &&
+      trim(text.substr(start + 1, 200)).starts_with('"') && contains(text, ":"))
     return json_stencil(text, origin);
   return from_cells(find_cells(text, origin, options.names), origin, options.half_shift);
-}
-
-bool sums_to_zero_within_digits(const StencilText& text) {
-  Rational sum;
-  Rational slack;
-  for (const auto& entry : text.entries) {
-    std::set<std::string> names;
-    collect_names(entry.value, names);
-    if (!names.empty()) return false;
-    const Rational value = at_place(entry.place, [&] { return evaluate(entry.value, {}); });
-    const Rational digits = printed_uncertainty(entry.value);
-    sum += value;
-    // Seventeen printed digits still carry the rounding of a double.
-    if (!digits.is_zero()) slack += digits + magnitude(value) * Rational(1, 1L << 51);
-  }
-  return !sum.is_zero() && magnitude(sum) <= slack;
-}
-
-void snap_to_fractions(StencilText& text) {
-  for (auto& entry : text.entries) {
-    const Rational slack = printed_uncertainty(entry.value);
-    if (slack.is_zero()) continue;
-    const Rational value = evaluate(entry.value, {});
-    entry.value = constant_expression(simplest_near(value, slack + magnitude(value) * Rational(1, 1L << 51)));
-  }
 }
 
 }  // namespace lfa::detail

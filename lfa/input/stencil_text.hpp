@@ -23,6 +23,9 @@ struct StencilText {
   std::string origin;
   std::vector<std::string> notes;
 
+  /// The entries' relative error. Moments that vanish within it are made to vanish.
+  Rational rounding;
+
   std::set<std::string> names() const;
   Stencil evaluate(const Variables& variables) const;
 };
@@ -36,11 +39,6 @@ struct ReadOptions {
 
 /// Reads any of the notations of docs/input.md. `origin` names the text in messages.
 StencilText parse_stencil(std::string_view bytes, const std::string& origin, const ReadOptions& options = {});
-
-/// True if the row sum is not zero, but would be with other digits after the last printed one.
-bool sums_to_zero_within_digits(const StencilText& text);
-/// Replaces each rounded decimal with the simplest fraction that prints the same.
-void snap_to_fractions(StencilText& text);
 
 /// The JSON notation: a list of {"offset", "value"}, alone or under the key "stencil".
 StencilText json_stencil(const std::string& text, const std::string& origin);

@@ -32,16 +32,6 @@ std::vector<std::string> split_fields(const std::string& line, char separator) {
   return cells;
 }
 
-bool is_entry(const std::string& cell, const std::set<std::string>& names) {
-  try {
-    std::set<std::string> used;
-    collect_names(parse_expression(cell), used);
-    return std::includes(names.begin(), names.end(), used.begin(), used.end());
-  } catch (const InputError&) {
-    return false;
-  }
-}
-
 /// A line that starts with a word, and is mostly words.
 bool is_title(std::string line, const std::set<std::string>& names) {
   std::replace_if(
@@ -135,7 +125,7 @@ Cells table_cells(const std::string& text, const std::string& origin, const std:
     if (content.ends_with('*'))
       result.factor = content + "1";
     else if (is_title(content, names))
-      result.skipped_titles.push_back(content);
+      result.notes.push_back(fmt::format("read '{}' as a title", excerpt(content)));
     else
       break;
     line = "\f";
@@ -151,10 +141,11 @@ Cells table_cells(const std::string& text, const std::string& origin, const std:
                                           [](const auto& piece) { return split(piece, ",").size() > 2; });
   if (contains(body, "|") ||
       (contains(body, ";") && (commas_in_rows || std::any_of(pieces.begin(), pieces.end(), holds_a_row)))) {
-    result.planes = find_cells("[" + body + "]", origin, names).planes;
+    result.planes = matrix_cells(body, 1, origin).planes;
     return result;
   }
 
+  result.orientation = as_printed;
   const char separator = find_separator(body);
   result.planes.emplace_back();
   for (int line = 1; line <= static_cast<int>(lines.size()); ++line) {

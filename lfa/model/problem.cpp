@@ -1,5 +1,7 @@
 #include "lfa/model/problem.hpp"
 
+#include <algorithm>
+
 #include "lfa/input/method_file.hpp"
 #include "lfa/support/fail.hpp"
 #include "lfa/support/limits.hpp"
@@ -16,10 +18,54 @@ void read_parameters(Problem& problem) {
   problem.variables = problem.discretization.defaults;
   problem.ranges = problem.discretization.ranges;
   for (const auto& [name, text] : problem.method.parameters) {
-    if (name == "h") fail("give the mesh size with --h, not with --set");
+    if (is_mesh_name(name))
+      fail("--set {}: give mesh sizes with --h, as one number or as one for each axis, such as --h 2,1",
+           name);
     problem.ranges.erase(name);
     read_value_or_range(name, text, problem.variables, problem.ranges);
   }
+}
+
+/// The operator on the grid of this spacing. Numbers that are taken as given have the mesh size 1.
+SystemStencil operator_on(const Problem& problem, const Offset& spacing) {
+  Mesh mesh = problem.method.as_given ? Mesh{1, 1, 1} : problem.h;
+  for (int axis = 0; axis < 3; ++axis) mesh[axis] *= spacing[axis];
+  return problem.discretization.at(mesh, problem.variables);
+}
+
+/// Plain numbers get a power of h or none, by their moments. Says so wherever that could be a surprise.
+void check_scale(Problem& problem) {
+  const Discretization& source = problem.discretization;
+  if (problem.method.as_given) {
+    if (source.uses_mesh)
+      fail("--as-given is for plain numbers, but this operator is written with the mesh size");
+    return;
+  }
+  if (!is_uniform(problem.h) && !source.per_axis)
+    fail(
+        "--h {} differs between the axes, but the operator cannot tell them apart; write its entries with "
+        "hx, hy, hz",
+        excerpt(problem.method.h));
+  if (source.uses_mesh || problem.h[0] == 1) return;
+  const SystemStencil numbers = source.at({1, 1, 1}, problem.variables);
+  const Order order = numbers.is_scalar() ? differential_order(numbers.scalar())
+                                          : Order{std::nullopt, "it is a system, or varies"};
+  if (!order.value) {
+    problem.notes.push_back(
+        fmt::format("the operator's numbers are taken as given, with no power of h, because {}; write them "
+                    "with h to scale them, or confirm this with --as-given",
+                    order.obstacle));
+    return;
+  }
+  // Whole-number stencils have entries of up to a few dozen. A domain or a coefficient can take three digits
+  // off h^-p.
+  const double size = largest_entry(numbers.scalar()).to_double();
+  const double factor = power(problem.h[0], -*order.value).to_double();
+  if (factor > 1 && (size >= factor || size >= std::max(factor / 1000, 100.0)))
+    problem.notes.push_back(
+        fmt::format("the operator's numbers are multiplied by h^-{0} = {1:.6g}, but they look as if they "
+                    "held such a factor already; if they do, give --as-given",
+                    *order.value, factor));
 }
 
 /// Why the coarse operator cannot be had by rediscretising; empty if it can.
@@ -46,10 +92,11 @@ void choose_coarse_operator(Problem& problem) {
     problem.galerkin = !same_name(choice, "rediscretise") &&
                        find_name("coarse operator", choice, {"rediscretize", "galerkin"}) == 1;
     if (!problem.galerkin && !obstacle.empty())
-      fail(
-          "cannot rediscretize this operator: {}; write its entries with h, or use --coarse-operator "
-          "galerkin",
-          obstacle);
+      fail("cannot rediscretize this operator: {}; {}use --coarse-operator galerkin", obstacle,
+           finest_operator(problem).period() != unit_box
+               ? ""
+               : (problem.discretization.uses_mesh ? "write hx, hy, hz in place of h, or "
+                                                   : "write its entries with the mesh size, or "));
   }
   choice = problem.galerkin ? "galerkin" : "rediscretize";
 }
@@ -109,19 +156,35 @@ Problem read_problem(const Method& method) {
   }
   problem.notes = problem.discretization.notes;
   default_to(problem.method.h, "1");
-  problem.h = read_number("--h", problem.method.h);
-  if (problem.h.to_double() < 1e-12 || problem.h.to_double() > 1e12)
-    fail("--h must be from 1e-12 to 1e12, not {}", excerpt(problem.method.h));
+  problem.h = read_mesh(problem.method.h, problem.grid.dimension);
   read_parameters(problem);
   if (diagonal_size(finest_operator(problem)).is_zero()) fail("the operator is zero");
+  check_scale(problem);
   read_cycle(problem);
   choose_coarse_operator(problem);
   return problem;
 }
 
-SystemStencil finest_operator(const Problem& problem) {
-  return problem.discretization.at({problem.h, problem.h, problem.h}, problem.variables);
+Mesh read_mesh(const std::string& text, int dimension) {
+  const std::vector<std::string> sizes = split(text, ",");
+  if (sizes.size() != 1 && static_cast<int>(sizes.size()) != dimension)
+    fail("--h '{}' has {} sizes, but the operator is {}D", excerpt(text), sizes.size(), dimension);
+  Mesh h;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    h[axis] = read_number("--h", sizes[axis < sizes.size() ? axis : 0]);
+    if (h[axis].to_double() < 1e-12 || h[axis].to_double() > 1e12)
+      fail("--h must be from 1e-12 to 1e12, not {}", excerpt(text));
+  }
+  return h;
 }
+
+std::string mesh_text(const Mesh& h, int dimension) {
+  std::string text = h[0].to_string();
+  for (int axis = 1; axis < dimension && !is_uniform(h); ++axis) text += "," + h[axis].to_string();
+  return text;
+}
+
+SystemStencil finest_operator(const Problem& problem) { return operator_on(problem, unit_box); }
 
 Stencil scalar_operator(const Problem& problem, const std::string& purpose) {
   const SystemStencil op = finest_operator(problem);
@@ -134,12 +197,14 @@ Stencil scalar_operator(const Problem& problem, const std::string& purpose) {
 Hierarchy build_levels(const Problem& problem, int count) {
   Level level;
   level.grid = problem.grid;
-  level.mesh = {problem.h, problem.h, problem.h};
+  level.mesh = problem.h;
   level.op = finest_operator(problem);
   level.coarsening = problem.coarsening;
   const std::optional<int> order =
       level.op.is_scalar() ? differential_order(level.op.scalar()).value : std::nullopt;
-  level.stencil_scale = power(problem.h, order.value_or(problem.discretization.uses_mesh ? 2 : 0));
+  if (!problem.method.as_given)
+    level.stencil_scale = power(*std::min_element(problem.h.begin(), problem.h.end()),
+                                order.value_or(problem.discretization.uses_mesh ? 2 : 0));
 
   Hierarchy hierarchy{{level}, problem.cycle};
   while (static_cast<int>(hierarchy.levels.size()) < count) {
@@ -150,10 +215,10 @@ Hierarchy build_levels(const Problem& problem, int count) {
                            ? *problem.restriction.fixed
                            : scaled(Rational(1, volume(fine.coarsening)), transposed(fine.interpolation));
     level.grid.spacing = times(fine.grid.spacing, fine.coarsening);
-    for (int axis = 0; axis < 3; ++axis) level.mesh[axis] = problem.h * level.grid.spacing[axis];
+    for (int axis = 0; axis < 3; ++axis) level.mesh[axis] = problem.h[axis] * level.grid.spacing[axis];
     level.op = problem.galerkin
                    ? product(fine.restriction, product(fine.op, fine.interpolation), fine.coarsening)
-                   : problem.discretization.at(level.mesh, problem.variables);
+                   : operator_on(problem, level.grid.spacing);
     if (diagonal_size(level.op).is_zero())
       fail("the operator on grid {} is zero", hierarchy.levels.size() + 1);
     level.stencil_scale = fine.stencil_scale * diagonal_size(fine.op) / diagonal_size(level.op);

@@ -22,7 +22,7 @@ struct Problem {
   Grid grid;
   std::vector<Offset> positions;  // of the fields, in half cells
   Discretization discretization;
-  Rational h = 1;
+  Mesh h{1, 1, 1};
   Variables variables;
   /// Parameters given as ranges: a robust design covers them, and an analysis tunes them.
   std::map<std::string, Range> ranges;
@@ -43,6 +43,11 @@ struct Problem {
 
 Problem read_problem(const Method& method);
 Offset read_coarsening(const std::string& text, int dimension);
+
+/// Reads "1/64", or one size for each axis as in "12,1,7", and writes the same form.
+Mesh read_mesh(const std::string& text, int dimension);
+std::string mesh_text(const Mesh& h, int dimension);
+inline bool is_uniform(const Mesh& h) { return h[0] == h[1] && h[0] == h[2]; }
 
 SystemStencil finest_operator(const Problem& problem);
 /// The same, for work that needs one constant stencil. Fails, naming `purpose`, on anything else.

@@ -89,16 +89,25 @@ Rational integer_unit(const Stencil& stencil) {
   return stencil.at({}).sign() < 0 ? -unit : unit;
 }
 
+std::vector<Offset> derivatives_of_order(int dimension, int order) {
+  std::vector<Offset> all = points_of(on_axes(dimension, order + 1, 1));
+  std::erase_if(all, [&](const Offset& p) { return p[0] + p[1] + p[2] != order; });
+  return all;
+}
+
+Rational moment(const Stencil& stencil, const Offset& p) {
+  Rational sum;
+  for (const auto& [o, value] : stencil.entries())
+    sum += value * power(o[0], p[0]) * power(o[1], p[1]) * power(o[2], p[2]);
+  return sum;
+}
+
 Order differential_order(const Stencil& stencil) {
   if (!row_sum(stencil).is_zero()) return {std::nullopt, "its row sum is not zero"};
   const Offset reach = radius(stencil);
   for (int order = 1; order <= 2 * (reach[0] + reach[1] + reach[2]); ++order) {
-    for (const Offset& p : points_of(on_axes(stencil.dimension(), order + 1, 1))) {
-      if (p[0] + p[1] + p[2] != order) continue;
-      Rational moment;
-      for (const auto& [o, value] : stencil.entries())
-        moment += value * power(o[0], p[0]) * power(o[1], p[1]) * power(o[2], p[2]);
-      if (moment.is_zero()) continue;
+    for (const Offset& p : derivatives_of_order(stencil.dimension(), order)) {
+      if (moment(stencil, p).is_zero()) continue;
       if (order % 2 == 1 && !(stencil + transposed(stencil)).entries().empty())
         return {std::nullopt, "it mixes convection with diffusion"};
       return {order, ""};

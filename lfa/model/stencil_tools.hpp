@@ -30,6 +30,11 @@ std::optional<Rational> ratio(const Stencil& a, const Stencil& b);
 /// The positive or negative number that leaves coprime integers with a positive centre.
 Rational integer_unit(const Stencil& stencil);
 
+/// The multi-indices p with |p| = order: xx before xy before yy.
+std::vector<Offset> derivatives_of_order(int dimension, int order);
+/// Σ a_o o^p.
+Rational moment(const Stencil& stencil, const Offset& p);
+
 /// The order of the derivative that plain numbers stand for: that of the lowest non-zero moment.
 /// Empty, with the reason, where terms of different order may be mixed.
 struct Order {

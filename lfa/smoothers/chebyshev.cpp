@@ -21,6 +21,36 @@ Interval spectrum(const Sweep& base, const Level& level, bool high_only) {
           top};
 }
 
+std::optional<double> stated_number(const NamedChoice& choice, const char* key, double least) {
+  if (choice.get(key, "").empty()) return std::nullopt;
+  const double value = read_number(std::string("chebyshev: ") + key, choice.get(key, "")).to_double();
+  if (value < least) fail("chebyshev: {} must be at least {}, not {}", key, least, value);
+  return value;
+}
+
+/// Two of lower, upper and ratio = upper / lower fix the interval. An end that is left open is computed.
+DampedInterval interval_of(const SmootherRequest& request, bool first_kind) {
+  std::optional<double> lower = stated_number(request.choice, "lower", 0);
+  std::optional<double> upper = stated_number(request.choice, "upper", 1e-60);
+  const std::optional<double> ratio = stated_number(request.choice, "ratio", 1);
+  if (!first_kind && (lower || ratio)) fail("chebyshev of kind 4 takes only upper: its interval starts at 0");
+  if (lower && upper && ratio) fail("chebyshev takes two of lower, upper and ratio, not all three");
+  const bool stated = (upper && (lower || ratio || !first_kind)) || (lower && ratio);
+  if (lower && ratio) upper = *lower * *ratio;
+  if (!stated) {
+    const Interval found = spectrum(request.base, request.level, first_kind && !ratio && !lower);
+    if (found.high <= 0 || found.low < -1e-12 * found.high)
+      fail("chebyshev needs a base with a positive spectrum, but it reaches from {:.4g} to {:.4g}", found.low,
+           found.high);
+    upper = upper.value_or(found.high);
+    if (first_kind && !ratio) lower = lower.value_or(found.low);
+  }
+  const DampedInterval interval{lower.value_or(ratio ? *upper / *ratio : 0), *upper, stated};
+  if (interval.low > interval.high * (1 + 1e-12) || interval.high == 0)
+    fail("chebyshev: the interval from {:.6g} to {:.6g} is empty", interval.low, interval.high);
+  return interval;
+}
+
 }  // namespace
 
 /// A polynomial in M A is a product of weighted sweeps of M, one for each root.
@@ -30,9 +60,9 @@ Sweep chebyshev(const SmootherRequest& request) {
   const Sweep& base = request.base;
   if (base.size() != 1 || base[0].order != Stage::Order::simultaneous)
     fail("chebyshev needs Jacobi or a stencil as its base, not {}", request.choice.get("base", ""));
-  const auto [low, high] = spectrum(base, request.level, first_kind);
-  if (high <= 0 || low < -1e-12 * high)
-    fail("chebyshev needs a base with a positive spectrum, but it reaches from {:.4g} to {:.4g}", low, high);
+  request.interval = interval_of(request, first_kind);
+  const double low = request.interval->low;
+  const double high = request.interval->high;
   Sweep sweep;
   for (int i = 0; i < degree; ++i) {
     // Taking the roots from both ends in turn keeps the partial products small.

@@ -20,6 +20,13 @@ Sweep published(const PublishedStencil& entry, const Level& level) {
   return on_each_field(sign * level.stencil_scale * entry.stencil(), level);
 }
 
+/// "(spai:pattern=9)" holds a base with its own parameters; "(1)/(4)" is a stencil.
+std::string without_brackets(const std::string& text) {
+  return text.size() > 2 && text[0] == '(' && is_letter(text[1]) && text.back() == ')'
+             ? text.substr(1, text.size() - 2)
+             : text;
+}
+
 Smoother text_smoother(const StencilText& text) {
   Smoother smoother;
   smoother.notes = text.notes;
@@ -28,7 +35,7 @@ Smoother text_smoother(const StencilText& text) {
   smoother.build = [text, uses_mesh](const Level& level, const Variables& variables) {
     const Stencil stencil = text.evaluate(with_mesh(variables, level.mesh));
     if (stencil.entries().empty()) fail("{}: the smoother is zero", text.origin);
-    return std::vector<Sweep>{on_each_field(uses_mesh ? stencil : level.stencil_scale * stencil, level)};
+    return BuiltSmoother{{on_each_field(uses_mesh ? stencil : level.stencil_scale * stencil, level)}};
   };
   return smoother;
 }
@@ -46,8 +53,8 @@ const std::vector<NamedSmoother>& named_smoothers() {
     list.push_back(
         {"spai", "pattern=", "least-squares sparse approximate inverse", false, least_squares_inverse});
     list.push_back({"vanka", "", "additive, element-wise Vanka", false, additive_vanka});
-    list.push_back({"chebyshev", "degree=2,kind=1,base=jacobi", "Chebyshev polynomial of kind 1 or 4", false,
-                    chebyshev});
+    list.push_back({"chebyshev", "degree=2,kind=1,base=jacobi,lower=,upper=,ratio=",
+                    "Chebyshev polynomial of kind 1 or 4", false, chebyshev});
     list.push_back({"ilu0", "", "incomplete LU on the operator's pattern", true, incomplete_lu});
     for (NamedSmoother& entry : block_smoothers()) list.push_back(std::move(entry));
     return list;
@@ -83,12 +90,18 @@ Smoother read_smoother(const std::string& option, const std::string& value, int 
 
   Smoother base;
   if (source.choice->parameters.contains("base"))
-    base = read_smoother("base", source.choice->get("base", ""), dimension, extension);
-  Smoother smoother{{}, entry->unit_weight, base.parameters, base.notes, {}};
+    base = read_smoother("base", without_brackets(source.choice->get("base", "")), dimension, extension);
+  const bool has_bounds =
+      !(source.choice->get("lower", "") + source.choice->get("upper", "") + source.choice->get("ratio", ""))
+           .empty();
+  Smoother smoother{{}, entry->unit_weight || has_bounds, base.parameters, base.notes, {}};
   smoother.build = [entry, choice = *source.choice, base](const Level& level, const Variables& variables) {
-    const std::vector<Sweep> sweeps = base.build ? base.build(level, variables) : std::vector<Sweep>(1);
+    const std::vector<Sweep> sweeps =
+        base.build ? base.build(level, variables).sweeps : std::vector<Sweep>(1);
     if (sweeps.size() != 1) fail("the base of {} must be a single sweep", choice.name);
-    return std::vector<Sweep>{entry->build({level, choice, sweeps[0]})};
+    BuiltSmoother built;
+    built.sweeps.push_back(entry->build({level, choice, sweeps[0], built.interval}));
+    return built;
   };
   return smoother;
 }

@@ -11,10 +11,22 @@
 
 namespace lfa::detail {
 
+/// The part of the spectrum of M A that a polynomial smoother damps.
+struct DampedInterval {
+  double low = 0;
+  double high = 0;
+  bool stated = false;  // by the user
+};
+
+struct BuiltSmoother {
+  /// Usually one sweep; several are used in turn.
+  std::vector<Sweep> sweeps;
+  std::optional<DampedInterval> interval;
+};
+
 /// A smoother that is ready to be built on any level.
 struct Smoother {
-  /// Usually one sweep; several are used in turn.
-  std::function<std::vector<Sweep>(const Level&, const Variables&)> build;
+  std::function<BuiltSmoother(const Level&, const Variables&)> build;
   bool unit_weight = false;  // ω defaults to 1, not to the optimum
   std::set<std::string> parameters;
   std::vector<std::string> notes;
@@ -26,7 +38,8 @@ struct Smoother {
 struct SmootherRequest {
   const Level& level;
   const NamedChoice& choice;
-  const Sweep& base;  // of the `base` parameter, where there is one
+  const Sweep& base;                        // of the `base` parameter, where there is one
+  std::optional<DampedInterval>& interval;  // for a polynomial smoother to fill in
 };
 
 struct NamedSmoother {

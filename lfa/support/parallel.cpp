@@ -1,6 +1,7 @@
 #include "lfa/support/parallel.hpp"
 
 #include <omp.h>
+#include <pthread.h>
 
 #include <atomic>
 #include <exception>
@@ -10,7 +11,15 @@
 namespace lfa::detail {
 namespace {
 thread_local std::function<bool()> stop_requested;
-}
+
+#ifndef KMP_VERSION_MAJOR
+// A child of fork() would wait for GNU OpenMP's threads, which it does not have. So they are ended before a
+// fork, and both processes start new ones. LLVM's run time does this itself.
+[[maybe_unused]] const int fork_handler =
+    pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+#endif
+
+}  // namespace
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {
   if (count == 1) return body(0);

@@ -41,14 +41,15 @@ class Net {
   explicit Net(const Polynomial& p) : sizes_{degree_in(p, 0) + 1, degree_in(p, 1) + 1, degree_in(p, 2) + 1} {
     std::vector<Surd> scaled(volume(sizes_));
     Rational unit;
+    QuadraticField field;
     for (const auto& [e, coefficient] : p) {
       Rational binomials = 1;
       for (int axis = 0; axis < 3; ++axis)
         for (int k = 0; k < e[axis]; ++k) binomials *= Rational(sizes_[axis] - 1 - k, k + 1);
-      const Surd& value = scaled[index_in(sizes_, {e[0], e[1], e[2]})] = coefficient / binomials;
+      const Surd& value = scaled[index_in(sizes_, {e[0], e[1], e[2]})] = field.admit(coefficient) / binomials;
       unit = common_divisor(common_divisor(unit, value.rational_part()), value.root_part());
-      if (!value.is_rational()) radicand_ = numerator(value.radicand().fraction().value);
     }
+    radicand_ = numerator(field.radicand().fraction().value);
     for (const Surd& value : scaled) {
       parts_[0].emplace_back(numerator((value.rational_part() / unit).fraction().value));
       if (radicand_ != 0) parts_[1].emplace_back(numerator((value.root_part() / unit).fraction().value));

@@ -1,6 +1,6 @@
 #include "optimize/check/certificate.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -141,6 +141,9 @@ bool Claim::is_even_on(int axis) const { return is_even(op, axis) && is_even(fam
 
 void check_claim(const Claim& claim) {
   require(!claim.op.entries().empty() && !claim.family.entries().empty(), "a stencil is zero");
+  require(!claim.whole_pattern || std::all_of(claim.family.entries().begin(), claim.family.entries().end(),
+                                              [](const auto& entry) { return entry.second == 1; }),
+          "the pattern is no stencil of ones");
   require(is_symmetric(claim.op), "the operator is not symmetric, so its symbol is not real");
   require(is_symmetric(claim.family), "the pattern or smoother is not symmetric about its centre");
   require(std::max({claim.coarsening[0], claim.coarsening[1], claim.coarsening[2]}) <= 4 &&

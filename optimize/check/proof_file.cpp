@@ -64,30 +64,6 @@ const Json& bounded_list(const Json& object, const std::string& key, std::size_t
   return list;
 }
 
-Stencil read_rational_stencil(const Json& proof, const std::string& key, int dimension) {
-  Stencil stencil(dimension);
-  for (const auto& [offset, value] : read_exact_stencil(bounded_list(proof, key), dimension)) {
-    if (!value.is_rational() || bit_size(value.rational_part()) > limits::number_bits)
-      fail("\"{}\" must hold fractions of moderate length", key);
-    stencil.add(offset, value.rational_part());
-  }
-  return stencil;
-}
-
-TrigPoint read_point(const Json& object, const Claim& claim) {
-  TrigPoint point;
-  const int dimension = claim.op.dimension();
-  for (int axis = 0; axis < dimension; ++axis) {
-    point[axis] = read_exact(bounded_list(object, "cos", dimension)[axis]);
-    if (const Json& sine = bounded_list(object, "sin", dimension)[axis]; !sine.is_null())
-      point[axis + 3] = read_exact(sine);
-  }
-  for (const Surd& coordinate : point)
-    if (bit_size(coordinate.rational_part()) > limits::number_bits)
-      fail("a coordinate is longer than the limit of {} bits", limits::number_bits);
-  return point;
-}
-
 }  // namespace
 
 Json theorem_json(const Theorem& theorem) {
@@ -128,46 +104,113 @@ Surd read_exact(const Json& value) {
   return read_surd(value.is_string() ? value.get<std::string>() : value.dump());
 }
 
-SurdStencil read_exact_stencil(const Json& list, int dimension) {
-  SurdStencil stencil;
-  for (const Json& entry : list)
-    if (!stencil.emplace(read_offset(member(entry, "offset"), dimension), read_exact(member(entry, "value")))
+const Json& ProofReader::take(const Json& value) { return **taken_.insert(&value).first; }
+
+Surd ProofReader::number(const Json& value, QuadraticField& field) {
+  return field.admit(read_exact(take(value)));
+}
+
+Rational ProofReader::fraction(const Json& object, const std::string& key) {
+  const Surd value = read_exact(take(member(object, key)));
+  if (!value.is_rational()) fail("\"{}\" must be a fraction or a decimal", key);
+  return value.rational_part();
+}
+
+SurdStencil ProofReader::stencil(const Json& object, const std::string& key, int dimension,
+                                 QuadraticField& field, const std::string& value_key) {
+  SurdStencil result;
+  for (const Json& entry : bounded_list(object, key))
+    if (!result
+             .emplace(read_offset(take(member(entry, "offset")), dimension),
+                      number(member(entry, value_key), field))
              .second)
       fail("the offset {} appears twice", entry["offset"].dump());
-  return stencil;
+  std::erase_if(result, [](const auto& entry) { return entry.second.is_zero(); });
+  return result;
 }
 
-Claim read_claim(const Json& proof) {
-  const int dimension = integer_member(proof, "dimension", 1, 3);
-  const bool whole_pattern = !proof.contains("smoother");
-  Claim claim{read_rational_stencil(proof, "operator", dimension),
-              read_offset(member(proof, "coarsening"), dimension),
-              read_rational_stencil(proof, whole_pattern ? "pattern" : "smoother", dimension), whole_pattern};
-  for (int axis = 0; axis < 3; ++axis) {
-    if (axis >= dimension) claim.coarsening[axis] = 1;
-    require_range("a coarsening factor", claim.coarsening[axis], 1, limits::coarsening);
-  }
-  return claim;
-}
-
-Certificate read_certificate(const Json& certificate, const Claim& claim) {
-  const int dimension = claim.op.dimension();
-  Certificate result;
-  result.upper = read_exact(member(certificate, "upper"));
-  for (const Json& witness : bounded_list(certificate, "witnesses"))
-    result.witnesses.push_back({read_point(witness, claim), read_exact(member(witness, "weight"))});
-  result.stencil = read_exact_stencil(bounded_list(certificate, "stencil"), dimension);
-  for (int axis = 0; axis < dimension; ++axis)
-    result.cutoff[axis] = read_exact(bounded_list(certificate, "cutoff", dimension)[axis]);
-  for (const Json& point : bounded_list(certificate, "touching"))
-    result.touching.push_back(read_point(point, claim));
-  if (certificate.contains("reduction")) {
-    const Json& reduction = certificate["reduction"];
-    result.reduction = {{}, read_exact(member(reduction, "low")), read_exact(member(reduction, "high"))};
-    for (const Json& coefficient : bounded_list(reduction, "polynomial"))
-      result.reduction->polynomial.push_back(read_exact(coefficient));
+Stencil ProofReader::rational_stencil(const Json& proof, const std::string& key, int dimension) {
+  Stencil result(dimension);
+  QuadraticField field;
+  for (const auto& [offset, value] : stencil(proof, key, dimension, field)) {
+    if (!value.is_rational() || bit_size(value.rational_part()) > limits::number_bits)
+      fail("\"{}\" must hold fractions of moderate length", key);
+    result.add(offset, value.rational_part());
   }
   return result;
+}
+
+TrigPoint ProofReader::point(const Json& object, const Claim& claim, QuadraticField& field) {
+  TrigPoint result;
+  const int dimension = claim.op.dimension();
+  for (int axis = 0; axis < dimension; ++axis) {
+    result[axis] = number(bounded_list(object, "cos", dimension)[axis], field);
+    if (const Json& sine = take(bounded_list(object, "sin", dimension)[axis]); !sine.is_null())
+      result[axis + 3] = number(sine, field);
+  }
+  for (const Surd& coordinate : result)
+    if (bit_size(coordinate.rational_part()) > limits::number_bits)
+      fail("a coordinate is longer than the limit of {} bits", limits::number_bits);
+  return result;
+}
+
+Claim ProofReader::claim() {
+  const Json& proof = member(file_, "proof");
+  const int dimension = integer_member(proof, "dimension", 1, 3);
+  take(proof["dimension"]);
+  const bool whole_pattern = !proof.contains("smoother");
+  if (!whole_pattern && proof.contains("pattern"))
+    fail("the proof has both a \"pattern\" and a \"smoother\"");
+  Claim result{rational_stencil(proof, "operator", dimension),
+               read_offset(take(member(proof, "coarsening")), dimension),
+               rational_stencil(proof, whole_pattern ? "pattern" : "smoother", dimension), whole_pattern};
+  for (int axis = 0; axis < 3; ++axis) {
+    if (axis >= dimension) result.coarsening[axis] = 1;
+    require_range("a coarsening factor", result.coarsening[axis], 1, limits::coarsening);
+  }
+  return result;
+}
+
+Certificate ProofReader::certificate(const std::string& key, const Claim& claim, QuadraticField& field) {
+  const Json& written = member(member(file_, "proof"), key);
+  const int dimension = claim.op.dimension();
+  Certificate result;
+  result.upper = number(member(written, "upper"), field);
+  for (const Json& witness : bounded_list(written, "witnesses"))
+    result.witnesses.push_back({point(witness, claim, field), number(member(witness, "weight"), field)});
+  result.stencil = stencil(written, "stencil", dimension, field);
+  for (int axis = 0; axis < dimension; ++axis)
+    result.cutoff[axis] = number(bounded_list(written, "cutoff", dimension)[axis], field);
+  for (const Json& hint : take(bounded_list(written, "touching")))
+    result.touching.push_back(point(hint, claim, field));
+  if (written.contains("reduction")) {
+    const Json& reduction = written["reduction"];
+    result.reduction = {
+        {}, number(member(reduction, "low"), field), number(member(reduction, "high"), field)};
+    for (const Json& coefficient : bounded_list(reduction, "polynomial"))
+      result.reduction->polynomial.push_back(number(coefficient, field));
+  }
+  return result;
+}
+
+bool ProofReader::list_untaken(const Json& value, const std::string& path,
+                               std::vector<std::string>& paths) const {
+  if (taken_.contains(&value)) return true;
+  const std::size_t before = paths.size();
+  bool any = false;
+  if (value.is_structured())
+    for (const auto& item : value.items())
+      any = list_untaken(item.value(), (path.empty() ? "" : path + ".") + excerpt(item.key()), paths) || any;
+  if (any) return true;
+  paths.resize(before);
+  if (!value.is_structured() || !value.empty()) paths.push_back(path);
+  return false;
+}
+
+std::vector<std::string> ProofReader::untaken() const {
+  std::vector<std::string> paths;
+  list_untaken(file_, "", paths);
+  return paths;
 }
 
 }  // namespace lfa::detail

@@ -10,11 +10,11 @@ namespace {
 
 constexpr std::size_t longest_fraction = 200000;
 
-const Rational& shared_radicand(const Surd& x, const Surd& y) {
-  if (!x.is_rational() && !y.is_rational() && x.radicand() != y.radicand())
-    fail("sqrt({}) and sqrt({}) cannot be mixed", excerpt(x.radicand().to_string()),
-         excerpt(y.radicand().to_string()));
-  return x.is_rational() ? y.radicand() : x.radicand();
+Rational shared_radicand(const Surd& x, const Surd& y) {
+  QuadraticField field;
+  field.admit(x);
+  field.admit(y);
+  return field.radicand();
 }
 
 Surd value_of(const Expression& e) {
@@ -39,6 +39,16 @@ Surd value_of(const Expression& e) {
 Surd::Surd(Rational a, Rational b, Rational radicand)
     : a_(std::move(a)), b_(std::move(b)), radicand_(std::move(radicand)) {}
 
+const Surd& QuadraticField::admit(const Surd& x) {
+  if (x.is_rational()) return x;
+  if (radicand_.is_zero())
+    radicand_ = x.radicand();
+  else if (radicand_ != x.radicand())
+    fail("sqrt({}) and sqrt({}) cannot be mixed", excerpt(radicand_.to_string()),
+         excerpt(x.radicand().to_string()));
+  return x;
+}
+
 int Surd::sign() const {
   if (a_.sign() * b_.sign() >= 0) return a_.is_zero() ? b_.sign() : a_.sign();
   return a_ * a_ > b_ * b_ * radicand_ ? a_.sign() : b_.sign();
@@ -47,7 +57,7 @@ int Surd::sign() const {
 Surd operator+(const Surd& x, const Surd& y) { return {x.a_ + y.a_, x.b_ + y.b_, shared_radicand(x, y)}; }
 
 Surd operator*(const Surd& x, const Surd& y) {
-  const Rational& radicand = shared_radicand(x, y);
+  const Rational radicand = shared_radicand(x, y);
   return {x.a_ * y.a_ + x.b_ * y.b_ * radicand, x.a_ * y.b_ + x.b_ * y.a_, radicand};
 }
 

@@ -35,6 +35,19 @@ class Surd {
   Rational radicand_;
 };
 
+/// One field Q(√D). Whatever takes numbers apart, or compares them one by one, admits them to a field first,
+/// so that √5 is never computed with as √2.
+class QuadraticField {
+ public:
+  /// The first irrational number fixes D. Fails on one with another D.
+  const Surd& admit(const Surd& x);
+  /// Zero while all numbers are rational.
+  const Rational& radicand() const { return radicand_; }
+
+ private:
+  Rational radicand_;
+};
+
 inline Surd magnitude(const Surd& x) { return x.sign() < 0 ? -x : x; }
 
 /// "9/41" or "(9+8*sqrt(10))/215", and back.

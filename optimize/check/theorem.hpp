@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -34,10 +35,15 @@ std::string decimal_bound(const Surd& low, const Surd& high, bool upper_end);
 struct Verdict {
   bool holds = false;
   std::vector<std::string> statements;  // what has been proved, or why not
+  std::vector<std::string> unchecked;   // the keys of the file that the verdict does not vouch for
 };
+
+class ProofReader;
+/// Compares further parts of a file with its proved claim, and throws Refuted where they disagree.
+using FurtherCheck = std::function<void(ProofReader&, const Claim&)>;
 
 /// Checks the JSON that --prove wrote. Fails if it is malformed.
 Verdict check_proof(const std::string& text, const std::string& origin,
-                    long long work_limit = checker_work_limit);
+                    long long work_limit = checker_work_limit, const FurtherCheck& further = {});
 
 }  // namespace lfa::detail

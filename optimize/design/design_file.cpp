@@ -5,6 +5,7 @@
 #include "lfa/gallery/patterns.hpp"
 #include "lfa/input/decode.hpp"
 #include "lfa/input/npy.hpp"
+#include "lfa/model/problem.hpp"
 #include "lfa/support/fail.hpp"
 #include "lfa/support/text.hpp"
 
@@ -44,8 +45,10 @@ DesignFile read_design(const Json& file) {
   const int fields = static_cast<int>(list_member(method, "fields").size());
   require_range("the number of fields", fields, 1, limits::fields);
   DesignFile design{
-      {}, read_system(member(file, "operator"), dimension, fields, "exact"), read_entry(member(method, "h"))};
-  if (design.h.sign() <= 0) fail("h must be positive");
+      {},
+      read_system(member(file, "operator"), dimension, fields, "exact"),
+      read_mesh(member(method, "h").is_string() ? text_member(method, "h") : method["h"].dump(), dimension),
+      method.contains("as_given") && method["as_given"] == true};
   if (!file.contains("sweeps"))
     design.sweeps = {read_system(member(file, "stencil"), dimension, fields, "value")};
   else
@@ -73,7 +76,7 @@ DesignFile read_design(const Json& file) {
 std::optional<DesignFile> read_design_file(const std::string& bytes, const std::string& origin) {
   if (is_npy(bytes)) return std::nullopt;
   const std::string text = trim(at_place(origin, [&] { return decode_text(bytes); }));
-  if (!text.starts_with('{') || contains(text, "\\begin{")) return std::nullopt;
+  if (!text.starts_with('{') || !contains(text, "\"command\"")) return std::nullopt;
   const Json file = parse_json(text, origin);
   if (!file.contains("command") || file["command"] != "design") return std::nullopt;
   return at_place(origin, [&] { return read_design(file); });

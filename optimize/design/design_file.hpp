@@ -13,7 +13,8 @@ namespace lfa::detail {
 struct DesignFile {
   std::vector<SystemStencil> sweeps;
   SystemStencil op;
-  Rational h;
+  Mesh h;
+  bool as_given = false;
   DesignGoal goal;
   /// False for a robust, rounded or multi-level design, which is scaled instead of being made anew.
   bool can_redesign = false;

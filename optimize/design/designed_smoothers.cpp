@@ -45,7 +45,7 @@ Smoother optimal(const NamedChoice& choice, const Problem& problem, const Hierar
   smoother.unit_weight = true;
   smoother.build = [goal, &hierarchy, known = std::make_shared<Known>()](const Level& level,
                                                                          const Variables&) {
-    return design_for(level, hierarchy, goal, *known);
+    return BuiltSmoother{design_for(level, hierarchy, goal, *known)};
   };
   return smoother;
 }
@@ -57,7 +57,7 @@ Smoother from_file(const DesignFile& file, const std::string& origin, const Prob
     fail("{}: this design is {}D with {} field(s), but the operator is {}D with {}", origin,
          file.op.dimension(), file.op.rows(), problem.grid.dimension, problem.grid.fields.size());
   Problem then = problem;
-  then.h = file.h;
+  then.h = is_uniform(file.h) || problem.discretization.per_axis ? file.h : problem.h;
   const Level original = build_levels(then, 1).levels[0];
   const bool redesign = file.can_redesign && ratio(original.op, file.op).has_value();
   Smoother smoother;
@@ -65,9 +65,9 @@ Smoother from_file(const DesignFile& file, const std::string& origin, const Prob
   if (file.sweeps.size() > 1) smoother.sweep_counts = {file.goal.pre, file.goal.post};
   smoother.build = [=, &hierarchy, known = std::make_shared<Known>(Known{{file.op, file.sweeps}})](
                        const Level& level, const Variables&) {
-    if (redesign) return design_for(level, hierarchy, file.goal, *known);
-    return scaled_to(*known, level)
-        .value_or(as_sweeps(file.sweeps, level.stencil_scale / original.stencil_scale));
+    if (redesign) return BuiltSmoother{design_for(level, hierarchy, file.goal, *known)};
+    return BuiltSmoother{scaled_to(*known, level)
+                             .value_or(as_sweeps(file.sweeps, level.stencil_scale / original.stencil_scale))};
   };
   return smoother;
 }
@@ -79,14 +79,17 @@ void take_operator_from_design(Method& method) {
   const std::optional<DesignFile> file =
       source.choice ? std::nullopt : read_design_file(source.bytes, source.origin);
   if (!file || !file->op.is_scalar()) return;
-  if (is_named_operator(file->operator_text)) {
+  const Stencil& op = file->op.scalar();
+  method.as_given = method.as_given || file->as_given;
+  // Without its mesh sizes, a name would stand for another operator.
+  if (is_named_operator(file->operator_text) && (is_uniform(file->h) || !method.h.empty())) {
     // A name keeps the dependence on h, but only if it still gives the stored stencil.
-    const Problem named = read_problem({.op = file->operator_text, .h = file->h.to_string()});
+    const Problem named = read_problem({.op = file->operator_text, .h = mesh_text(file->h, op.dimension())});
     if (named.ranges.empty() && finest_operator(named) == file->op) method.op = file->operator_text;
   }
   if (method.op.empty())
-    method.op = to_string(power(file->h, differential_order(file->op.scalar()).value.value_or(0)) *
-                          file->op.scalar());
+    method.op =
+        to_string(file->as_given ? op : power(file->h[0], differential_order(op).value.value_or(0)) * op);
 }
 
 SmootherExtension designed_smoothers(const Problem& problem, const Hierarchy& hierarchy) {

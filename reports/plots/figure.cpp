@@ -1,7 +1,5 @@
 #include "reports/plots/figure.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
@@ -21,12 +19,17 @@ constexpr std::array colours{"#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F0
 constexpr const char* palette =
     "set palette defined (0 '#440154', 1 '#3B528B', 2 '#21918C', 3 '#5EC962', 4 '#FDE725')\n";
 
-/// Between single quotes gnuplot substitutes nothing, back-quoted commands included. Its scanner for macros
-/// treats a backslash as an escape even there, so backslashes and back quotes are replaced as well.
-std::string quoted(std::string text) {
-  std::replace_if(
-      text.begin(), text.end(), [](char c) { return static_cast<unsigned char>(c) < 32; }, ' ');
-  return "'" + replace_all(replace_all(replace_all(text, "'", "''"), "\\", "∖"), "`", "‘") + "'";
+/// Every mark is an octal escape, which gnuplot decodes only after it has looked for macros, commands in back
+/// quotes and the closing quote.
+std::string quoted(const std::string& text) {
+  std::string result = "\"";
+  for (const char c : replace_all(text, "\\", "∖")) {
+    const auto code = static_cast<unsigned char>(c);
+    result += code < 32 ? " "
+                        : (code >= 128 || is_letter(c) || c == ' ' ? std::string(1, c)
+                                                                   : fmt::format("\\{:03o}", code));
+  }
+  return result + "\"";
 }
 
 std::string pi_ticks(const char* axis, const std::array<double, 2>& range) {
@@ -120,14 +123,6 @@ Table figure_data(const Figure& figure) {
            figure.categories.empty() ? full(x) : figure.categories[static_cast<std::size_t>(x)], full(y),
            ""});
   return table;
-}
-
-bool has_gnuplot() {
-  const char* path = std::getenv("PATH");
-  const std::vector<std::string> folders = split(path != nullptr ? path : "", ":");
-  return std::any_of(folders.begin(), folders.end(), [](const std::string& folder) {
-    return access((folder + "/gnuplot").c_str(), X_OK) == 0;
-  });
 }
 
 std::string picture_format(const std::string& path) {

@@ -43,12 +43,13 @@ struct Figure {
 
 Table figure_data(const Figure& figure);
 
-bool has_gnuplot();
-constexpr const char* gnuplot_advice = "plots need gnuplot; on Debian, install the package gnuplot-nox";
 /// "svg", "png" or "pdf", from the ending of a file's name.
 std::string picture_format(const std::string& path);
 std::string gnuplot_script(const Figure& figure, const std::string& format, const std::string& output);
-/// The bytes of the picture.
-std::string draw(const Figure& figure, const std::string& format);
+struct Picture {
+  std::string bytes;
+  std::string obstacle;  // why there are none
+};
+Picture draw(const Figure& figure, const std::string& format);
 
 }  // namespace lfa::detail

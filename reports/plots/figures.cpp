@@ -1,6 +1,6 @@
 #include "reports/plots/figures.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // The timings that the command line cannot give. Prints one "name value" pair a line.
 // Usage: bench-kernels analysis|solver
 #include <fftw3.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <chrono>

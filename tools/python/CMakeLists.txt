@@ -1,7 +1,8 @@
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 REQUIRED)
 
-pybind11_add_module(_core NO_EXTRAS module.cpp algebra.cpp)
+pybind11_add_module(_core NO_EXTRAS module.cpp algebra.cpp released.cpp)
+set_target_properties(_core PROPERTIES UNITY_BUILD ${LFA_BUILD_BY_FOLDER})
 lfa_configure(_core)
 target_link_libraries(_core PRIVATE lfa_api)
 

@@ -1,9 +1,13 @@
+#include <pthread.h>
+
 #include <mutex>
 
 #include "api/commands.hpp"
 #include "api/lfa_design.hpp"
 #include "lfa/model/problem.hpp"
 #include "lfa/support/fail.hpp"
+#include "lfa/support/files.hpp"
+#include "lfa/support/text.hpp"
 #include "mg/direct_solver.hpp"
 #include "tools/python/binding.hpp"
 
@@ -38,7 +42,8 @@ struct SharedSolver {
     const py::buffer_info source = in.request();
     const py::buffer_info target = out.request(true);
     for (const py::buffer_info* array : {&source, &target})
-      if (array->format != "d" || array->ndim != 1 || array->strides[0] != sizeof(double))
+      if (!contains(" d =d @d <d ", " " + array->format + " ") || array->ndim != 1 ||
+          array->strides[0] != sizeof(double))
         fail("the arrays must be flat, contiguous float64");
     return released([&] {
       const std::lock_guard lock(*guard);
@@ -58,6 +63,7 @@ SharedSolver make_solver(const Options& options) {
 }
 
 Stencil read_stencil(const std::string& text) {
+  const InputLog inputs;
   return scalar_operator(read_problem({.op = text}), "a Stencil");
 }
 
@@ -110,6 +116,9 @@ void bind_solver(py::module_& module) {
 // InputError is an invalid_argument, which pybind11 turns into ValueError.
 PYBIND11_MODULE(_core, module) {
   module.attr("version") = LFA_VERSION;
+  using lfa::detail::Released;
+  pybind11::module_::import("atexit").attr("register")(pybind11::cpp_function(&Released::end_all));
+  pthread_atfork(nullptr, nullptr, &Released::forget_other_threads);
   module.def("run", &lfa::detail::run);
   lfa::detail::bind_stencil(module);
   lfa::detail::bind_solver(module);

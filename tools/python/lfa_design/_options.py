@@ -7,11 +7,18 @@ from typing import Any
 
 import numpy as np
 
-_SIZES = {"n", "coarsening"}
+_SEPARATORS = {"n": "x", "coarsening": "x", "h": ","}
 
 
 def _nested(values: Any) -> str:
-    if isinstance(values, list | tuple | np.ndarray):
+    if hasattr(values, "__array__") and not isinstance(values, np.generic):
+        array = np.asarray(values)  # a row of an np.matrix is a matrix again
+        values = array[()] if array.ndim == 0 else list(array)
+    if isinstance(values, bool | np.bool_):
+        return str(int(values))
+    if isinstance(values, Mapping):
+        return "{" + ", ".join(f"{_nested(key)}: {_nested(item)}" for key, item in values.items()) + "}"
+    if isinstance(values, list | tuple):
         return "[" + ", ".join(map(_nested, values)) + "]"
     # A double stands for the simple fraction that rounds to it, as in a .npy file.
     if isinstance(values, float) and np.isfinite(values):
@@ -31,14 +38,18 @@ def as_text(value: Any) -> str:
 def as_options(options: Mapping[str, Any]) -> dict[str, list[str]]:
     words = {}
     for name, value in options.items():
+        if isinstance(value, np.ndarray) and value.ndim == 0:
+            value = value[()]
+        if isinstance(value, np.bool_):
+            value = bool(value)
         if value is None or value is False:
             continue
         if value is True:
             texts = []
         elif name in ("set", "sweep") and isinstance(value, Mapping):
             texts = [f"{key}={as_text(item).strip('[]')}" for key, item in value.items()]
-        elif name in _SIZES and isinstance(value, tuple | list):
-            texts = ["x".join(map(str, value))]
+        elif name in _SEPARATORS and isinstance(value, tuple | list | np.ndarray):
+            texts = [_SEPARATORS[name].join(map(_nested, value))]
         else:
             texts = [as_text(value)]
         words[name.replace("_", "-")] = texts

@@ -49,7 +49,7 @@ class Solver:
             raise ValueError(f"{name} is complex")
         if np.shape(values) != self.shape:
             raise ValueError(f"{name} has shape {np.shape(values)}, but the grid needs {self.shape}")
-        return np.require(values, np.float64, ["C", "A"]).reshape(-1)
+        return np.require(np.asarray(values), np.float64, ["C", "A"]).reshape(-1)
 
     def solve(
         self, f: ArrayLike, initial: ArrayLike | None = None

@@ -1,0 +1,68 @@
+#include "mg/rate.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "lfa/error.hpp"
+#include "mg/arrays.hpp"
+
+namespace lfa::detail {
+namespace {
+
+void remove_repeating_part(const Shape& shape, const Offset& period, double* u) {
+  std::vector<double> sums(volume(period));
+  const double share = volume(period) / shape.unknowns();
+  for (const bool subtract : {false, true})
+    for (std::size_t row = 0; row < shape.size(); row += shape.points(0))
+      for (int phase = 0; phase < period[0]; ++phase) {
+        double& sum = sums[index_in(period, shape.point(row + phase))];
+        for (std::size_t i = row + phase; i < row + shape.points(0); i += period[0]) {
+          if (subtract)
+            u[i] -= share * sum;
+          else
+            sum += u[i];
+        }
+      }
+}
+
+}  // namespace
+
+MeasuredRate asymptotic_rate(Multigrid& multigrid, const RateRequest& request, const SolverOptions& options) {
+  const Shape& shape = multigrid.shape();
+  const Buffer error(shape.size());
+  const Buffer zero(shape.size());
+  double* const u = error.data();
+  fill_random(shape, request.seed, u);
+  MeasuredRate measured;
+  double norm = multigrid.residual_norm(zero.data(), u);
+  double logarithms = 0;
+  double change = HUGE_VAL;
+  for (int k = 1, window_end = 16, window = 16; k <= options.max_iterations; ++k) {
+    if (request.period) remove_repeating_part(shape, streamed(*request.period, shape.dimension), u);
+    ordered_sum(shape.size(), [&](std::size_t i) { return u[i] /= norm; });
+    multigrid.residual_norm(zero.data(), u);
+    norm = multigrid.cycle(zero.data(), u);
+    if (!std::isfinite(norm)) throw NoSolution("the iterate overflows within one cycle");
+    measured.history.push_back(norm);
+    if (norm < 1e-13) return {norm, measured.history};  // a direct solver
+    if (options.progress) options.progress(k, norm);
+    logarithms += std::log(norm);
+    if (k < window_end && k < options.max_iterations) continue;
+    const double before = std::exchange(measured.rate, std::exp(logarithms / (k - (window_end - window))));
+    const double earlier_change =
+        std::exchange(change, std::abs(measured.rate - before) / std::max(1.0, before));
+    // A mode starts with no less than about 1/unknowns of the residual, and gains suspected/rate in each
+    // cycle.
+    const bool may_hide =
+        request.suspected > measured.rate + 6 * request.settled &&
+        0.5 * k * std::log(request.suspected / measured.rate) < std::log(100 * shape.unknowns());
+    if (k >= 64 && change < request.settled && (change < earlier_change || change < request.settled / 100) &&
+        !may_hide)
+      break;
+    logarithms = 0;
+    window = std::exchange(window_end, 2 * window_end);
+  }
+  return measured;
+}
+
+}  // namespace lfa::detail
