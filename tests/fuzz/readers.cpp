@@ -4,6 +4,7 @@
 #include "lfa/error.hpp"
 #include "lfa/input/method_file.hpp"
 #include "lfa/input/npy.hpp"
+#include "lfa/input/rounding.hpp"
 #include "lfa/support/text.hpp"
 #include "optimize/check/theorem.hpp"
 #include "optimize/design/design_file.hpp"
@@ -25,8 +26,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const std::string bytes(reinterpret_cast<const char*>(data), size);
   attempt([&] {
     StencilText text = parse_stencil(bytes, "fuzz");
-    sums_to_zero_within_digits(text);
-    snap_to_fractions(text);
+    settle_rounding(text, size % 2 == 0);
     text.evaluate({{"h", 1}});
   });
   attempt([&] { parse_npy(bytes); });

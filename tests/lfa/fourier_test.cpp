@@ -90,7 +90,7 @@ TEST_CASE("sampled factors match those of LFA Lab 0.4.0", "[lfa]") {
         0.3317854352}}));
   const AnalysisResult result = analysis_of(options, {{samples, 0.5}, true});
   CHECK_NEAR(result.convergence.value, radius, 1e-8);
-  CHECK_NEAR(*result.norm, norm, 1e-8);
+  CHECK_NEAR(result.norm->value, norm, 1e-8);
 }
 
 TEST_CASE("systems give their known factors", "[lfa]") {
@@ -110,7 +110,7 @@ TEST_CASE("limits at zero, narrow ridges and poles are found", "[lfa]") {
                  .convergence.value,
              0.5, 1e-5);
   CHECK(std::isinf(analysis_of("shifted2d:sigma=-1/4").convergence.value));
-  CHECK(std::isinf(*analysis_of("laplace2d --restriction injection", {.norm = true}).norm));
+  CHECK(std::isinf(analysis_of("laplace2d --restriction injection", {.norm = true}).norm->value));
   // The highest peak of this stencil lies beside a nearly level ridge, and is no local maximum of the grid.
   const std::string near_optimal =
       "[5 18 5; 18 36 18; 5 18 5 | 18 36 18; 36 296 36; 18 36 18 | 5 18 5; 18 36 18; 5 18 5]";

@@ -131,7 +131,7 @@ TEST_CASE("bad stencils are refused with the cause and the place", "[lfa]") {
            {"[1 2 3", "never closed"},
            {"0,#DIV/0!,0", "cannot read"},
            {"[" + std::string(200, '(') + "1" + std::string(200, ')') + "]", "deeper than the limit"},
-           {"[[1 2 3] [[1]]]", "nested evenly"},
+           {"[[1 2 3] [[1]]]", "notation is unknown"},
            {"1" + std::string(40, ',') + "1", "limit of 16"},
            {"{\"stencil\": ", "not valid JSON"},
            {"\x93NUMPY\1\0\x7F\0{'descr'"s, "cut short"},

@@ -70,17 +70,17 @@ TEST_CASE("a robust design holds across its ranges, also for an angle", "[optimi
 }
 
 TEST_CASE("designs for the cycle beat the convex optimum", "[optimize]") {
-  CHECK(design_of("laplace2d --post 0", {"9", "two-grid"}).convergence_factor <= 0.16202);
-  CHECK(design_of("laplace2d", {"9", "two-grid"}).convergence_factor <= 0.076);
+  CHECK(design_of("laplace2d --post 0", {"9", "two-grid"}).convergence.value <= 0.16202);
+  CHECK(design_of("laplace2d", {"9", "two-grid"}).convergence.value <= 0.076);
   const DesignResult distinct = design_of("laplace3d", {"7", "two-grid", true});
-  CHECK(distinct.convergence_factor <= 0.1145);
+  CHECK(distinct.convergence.value <= 0.1145);
   CHECK(distinct.notes.at(0).find("amplifies") != std::string::npos);
   CHECK(!distinct.stencils.optimal);
   for (const std::string options :
        {"laplace2d --levels 3", "laplace2d --coarsening 3 --coarse-operator galerkin",
         "--method elasticity.toml"})
-    CHECK(design_of(options, {"5", "two-grid"}).convergence_factor <
-          design_of(options, {"5"}).convergence_factor);
+    CHECK(design_of(options, {"5", "two-grid"}).convergence.value <
+          design_of(options, {"5"}).convergence.value);
   // Two different Jacobi weights are Chebyshev's polynomial.
   CHECK_NEAR(design_of("laplace2d", {"1", "smoothing", true}).smoothing.value, std::sqrt(9.0 / 41), 1e-6);
   const auto sweeps = design_of("laplace2d --pre 2 --post 2", {"5", "two-grid", true, true}).stencils.sweeps;
@@ -143,6 +143,23 @@ TEST_CASE("no nearby weight beats the tuned one", "[optimize]") {
   const Method m9 = method_of("laplace2d --smoother m9 --post 0 --omega opt-two-grid");
   CHECK_NEAR(analyze_method(m9).convergence.value, 0.163829, 1e-6);
   CHECK_NEAR(analyze_method(m9, {{64}}).method.omega, 0.158293, 1e-6);
+}
+
+TEST_CASE("Chebyshev takes stated bounds, and of equal smoothing factors the best cycle", "[optimize]") {
+  const auto analysis = [](const std::string& smoother) {
+    return analyze_method(method_of("laplace2d --smoother chebyshev:degree=3," + smoother));
+  };
+  const AnalysisResult stated = analysis("lower=0.2,upper=2.2");
+  CHECK_NEAR(stated.convergence.value, 0.0911632, 2e-6);
+  CHECK(stated.method.omega == 1);
+  CHECK_NEAR(analysis("upper=2.2,ratio=11").convergence.value, stated.convergence.value, 1e-9);
+  CHECK_NEAR(analysis("ratio=10").method.interval->low, 0.2, 1e-12);
+  CHECK_NEAR(analysis("base=(spai:pattern=1)").smoothing.value, 27.0 / 365, 1e-9);
+  const AnalysisResult fourth = analysis("kind=4");
+  CHECK(fourth.convergence.value <= 0.0755);
+  CHECK(fourth.smoothing.value <= analysis("kind=4,upper=2").smoothing.value + 1e-9);
+  CHECK_REFUSED(analysis("lower=3,upper=2"), "is empty");
+  CHECK_REFUSED(analysis("kind=4,ratio=3"), "takes only upper");
 }
 
 TEST_CASE("an operator that is not h-elliptic has no design", "[optimize]") {
