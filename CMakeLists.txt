@@ -24,11 +24,11 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
 lfa_add_library(lfa PRIVATE Boost::headers $<BUILD_INTERFACE:Eigen3::Eigen> PkgConfig::LFA_GMP PkgConfig::LFA_NLOPT
-                tomlplusplus::tomlplusplus)
+                tomlplusplus::tomlplusplus PkgConfig::LFA_MUPARSER)
 lfa_add_library(optimize PUBLIC lfa_lfa PRIVATE Boost::headers $<BUILD_INTERFACE:Eigen3::Eigen> PkgConfig::LFA_CLP
                 Flint::flint PkgConfig::LFA_GMP)
 lfa_add_library(mg PUBLIC lfa_lfa PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> PkgConfig::LFA_HIGHWAY)
-lfa_add_library(tasks PUBLIC lfa_optimize lfa_mg PRIVATE PkgConfig::LFA_MUPARSER)
+lfa_add_library(tasks PUBLIC lfa_optimize lfa_mg)
 lfa_add_library(reports PUBLIC lfa_tasks PRIVATE Boost::iostreams Boost::filesystem)
 lfa_add_library(api PUBLIC lfa_reports)
 target_include_directories(lfa_api INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/api>)

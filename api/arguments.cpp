@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "lfa/input/expression.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/limits.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/limits.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/notations/expression.hpp"
 
 namespace lfa::detail {
 
@@ -19,28 +19,6 @@ bool is_on(const std::string& flag, const std::string& value) {
 }
 
 }  // namespace
-
-const std::vector<CommandInfo>& command_infos() {
-  static const std::vector<CommandInfo> commands{
-      {"table", "Optimal factors of the named smoothers, and the paper's two-grid table",
-       "table --format markdown"},
-      {"analyze", "How good is this smoother on this operator, and which weight is best?",
-       "analyze --operator laplace2d --smoother m9 --pre 2 --post 0"},
-      {"design", "Which stencil of this pattern is the best smoother for this operator?",
-       "design --operator laplace3d --pattern 27 --prove --output m27.json"},
-      {"check", "Does this proof hold?", "check m27.json"},
-      {"explore", "Which smoother and sweep count give most convergence for their cost?",
-       "explore --operator laplace2d"},
-      {"solve", "Run real multigrid", "solve --example 3 --smoother m27 --n 64"},
-      {"verify", "Does real multigrid converge as predicted?",
-       "verify --operator laplace2d --smoother m9 --bc periodic --n 64"},
-      {"report", "Write tables and plots into a folder",
-       "report --operator anisotropic2d:eps=0.5 --pattern 9 --output report"},
-      {"export", "Write a smoother as code, LaTeX or a matrix",
-       "export --operator laplace2d --smoother m9 --to c"},
-      {"list", "Named operators, smoothers, patterns and transfers", "list"}};
-  return commands;
-}
 
 const std::vector<OptionInfo>& option_infos() {
   using Kind = OptionInfo::Kind;
@@ -174,6 +152,8 @@ Method Arguments::method() const {
     if (equals == std::string::npos) fail("--set '{}': expected NAME=VALUE", excerpt(setting));
     method.parameters[trim(setting.substr(0, equals))] = setting.substr(equals + 1);
   }
+  if (const auto example = integer("example", 1, 3); example && method.op.empty() && method.file.empty())
+    method.op = *example == 3 ? "laplace3d" : "laplace2d";
   return method;
 }
 

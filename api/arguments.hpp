@@ -5,17 +5,12 @@
 #include <string>
 #include <vector>
 
-#include "lfa/method.hpp"
+#include "lfa/core/sampling.hpp"
+#include "lfa/input/method.hpp"
 
-/// The commands and their options, described once for the command line, the manual page, the shell
+/// The options of all commands, described once for the command line, the manual page, the shell
 /// completion and Python.
 namespace lfa::detail {
-
-struct CommandInfo {
-  std::string name;
-  std::string summary;
-  std::string example;
-};
 
 struct OptionInfo {
   enum class Kind { value, flag, repeated, optional_value, positional };
@@ -28,7 +23,6 @@ struct OptionInfo {
   bool belongs_to(const std::string& command) const;
 };
 
-const std::vector<CommandInfo>& command_infos();
 const std::vector<OptionInfo>& option_infos();
 
 /// The values of the options that were given, by name. A flag has no value.
@@ -43,6 +37,7 @@ class Arguments {
   std::optional<int> integer(const std::string& name, int least, int most) const;
   std::optional<double> number(const std::string& name) const;
 
+  /// An example stands in for a missing operator.
   Method method() const;
   Sampling sampling() const;
 

@@ -1,236 +1,190 @@
 #include "api/commands.hpp"
 
-#include <algorithm>
 #include <climits>
-#include <utility>
 
-#include "lfa/fourier/factors.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/files.hpp"
-#include "lfa/support/output_files.hpp"
-#include "lfa/support/parallel.hpp"
-#include "lfa/support/text.hpp"
-#include "optimize/design/designed_smoothers.hpp"
-#include "optimize/proof/file_check.hpp"
+#include "api/requests.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/output_files.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/input/read_pattern.hpp"
+#include "lfa/input/read_problem.hpp"
+#include "lfa/input/source.hpp"
+#include "lfa/input/words.hpp"
+#include "reports/analyze.hpp"
+#include "reports/check.hpp"
+#include "reports/design.hpp"
+#include "reports/explore.hpp"
 #include "reports/export.hpp"
-#include "reports/plots/figures.hpp"
+#include "reports/list.hpp"
 #include "reports/report.hpp"
-#include "reports/results.hpp"
+#include "reports/solve.hpp"
+#include "reports/table.hpp"
+#include "reports/verify.hpp"
 #include "tasks/grid_data.hpp"
 
 namespace lfa::detail {
 namespace {
 
-/// Sets the number of threads for one command.
-class ThreadScope {
- public:
-  explicit ThreadScope(std::optional<int> threads) { set_thread_count(threads.value_or(before_)); }
-  ThreadScope(const ThreadScope&) = delete;
-  ThreadScope& operator=(const ThreadScope&) = delete;
-  ~ThreadScope() { set_thread_count(before_); }
-
- private:
-  int before_ = thread_count();
-};
-
-std::optional<double> rounding_loss(const Arguments& arguments) {
-  if (!arguments.has("round")) return std::nullopt;
-  const std::string text = arguments.text("round").empty() ? "1%" : arguments.text("round");
-  return read_number("--round", replace_all(text, "%", "/100")).to_double();
+template <class Result>
+Outcome deliver_with_picture(const Session& session, const Result& result) {
+  return session.deliver(describe(result), [&] { return picture(result); });
 }
 
-Format output_format(const Arguments& arguments) {
-  if (arguments.has("format")) return read_format(arguments.text("format"));
-  for (const auto& [ending, format] : {std::pair{".json", Format::json},
-                                       {".csv", Format::csv},
-                                       {".md", Format::markdown},
-                                       {".tex", Format::latex}})
-    if (lowercase(arguments.text("output")).ends_with(ending)) return format;
-  return Format::text;
+std::optional<Offset> given_intervals(const Arguments& arguments, const Problem& problem) {
+  return arguments.has("n") ? std::optional(read_intervals("--n", arguments.text("n"), problem.dimension()))
+                            : std::nullopt;
 }
 
-class Command {
- public:
-  Command(const Arguments& arguments, const Progress& progress)
-      : arguments_(arguments), progress_(progress) {}
+SolverRequest request_with_progress(const Session& session, const char* measure) {
+  Method method = session.arguments.method();
+  SolverOptions options = solver_options(session.arguments, method);
+  if (session.progress)
+    options.progress = [progress = session.progress, measure](int k, double value) {
+      progress(fmt::format("iteration {}: {} {:.3g}", k, measure, value));
+    };
+  return solver_request(method, options);
+}
 
-  Outcome run(const std::string& name) {
-    if (name == "report") return report();
-    const Format format = output_format(arguments_);
-    check_outputs();
-    if (name == "table")
-      outcome_.document = describe(paper_tables(arguments_.sampling()), arguments_.sampling());
-    if (name == "list") outcome_.document = describe_gallery();
-    if (name == "analyze") analyze();
-    if (name == "design") design();
-    if (name == "check") check();
-    if (name == "explore") explore();
-    if (name == "solve") solve();
-    if (name == "verify") verify();
-    outcome_.printed = name == "export" ? export_smoother(method_with_operator(arguments_), text("to"),
-                                                          text("n"), outcome_.document.notes)
-                                        : render(outcome_.document, format);
-    write_outputs();
-    return std::move(outcome_);
+std::uint64_t seed_of(const Arguments& arguments) {
+  return arguments.integer("seed", 0, INT_MAX).value_or(1);
+}
+
+Outcome run_table(const Session& session) {
+  const Sampling sampling = session.arguments.sampling();
+  return session.deliver(describe(paper_tables(sampling), sampling));
+}
+
+Outcome run_list(const Session& session) { return session.deliver(describe_gallery()); }
+
+Outcome run_analyze(const Session& session) {
+  const Arguments& arguments = session.arguments;
+  const AnalysisOptions options{arguments.sampling(), arguments.has("norm"), arguments.has("prove"),
+                                arguments.text("objective")};
+  if (arguments.has("sweep")) {
+    if (arguments.has("symbolic")) fail("--symbolic and --sweep cannot be combined");
+    return deliver_with_picture(
+        session, sweep_method(sweep_request(arguments.method(), options, arguments.all("sweep"))));
   }
+  const AnalysisResult result = analyze_method(analysis_request(arguments.method(), options));
+  return session.deliver(describe(result, arguments.has("symbolic")), [&] { return picture(result); });
+}
 
- private:
-  std::string text(const std::string& name) const { return arguments_.text(name); }
-  bool to_file() const { return arguments_.has("output") && text("output") != "-"; }
+Outcome run_design(const Session& session) {
+  const Arguments& arguments = session.arguments;
+  DesignOptions options{arguments.text("pattern"),
+                        arguments.text("objective"),
+                        arguments.has("distinct-sweeps"),
+                        arguments.has("symmetric-cycle"),
+                        {},
+                        arguments.has("prove"),
+                        arguments.sampling()};
+  if (const std::string loss = arguments.text("round"); arguments.has("round"))
+    options.round = read_number("--round", replace_all(loss.empty() ? "1%" : loss, "%", "/100")).to_double();
+  return deliver_with_picture(session, design_method(design_request(arguments.method(), options)));
+}
 
-  std::vector<std::string> output_paths() const {
-    std::vector<std::string> paths{to_file() ? text("output") : "", text("plot"), text("solution")};
-    std::erase(paths, "");
-    return paths;
+Outcome run_check(const Session& session) {
+  const std::string path = session.arguments.text("file");
+  if (path.empty()) fail("check needs a FILE that --prove wrote");
+  return session.deliver(describe(path.starts_with('{')
+                                      ? check_proof_file(path, "the proof")
+                                      : check_proof_file(read_file(path), path == "-" ? "stdin" : path)));
+}
+
+Outcome run_explore(const Session& session) {
+  const Arguments& arguments = session.arguments;
+  const Problem problem = read_problem(arguments.method(), Smoothers::ignored);
+  const ExploreResult result = explore_methods(
+      {problem, arguments.has("measure"), given_intervals(arguments, problem), session.progress});
+  Outcome outcome =
+      result.candidates.empty() ? session.deliver(describe(result)) : deliver_with_picture(session, result);
+  outcome.interrupted = result.interrupted;
+  return outcome;
+}
+
+Outcome run_solve(const Session& session) {
+  const Arguments& arguments = session.arguments;
+  if (arguments.has("solution")) require_solution_format(arguments.text("solution"));
+  const SolverRequest request = request_with_progress(session, "residual");
+  const DataWords data{arguments.integer("example", 1, 3).value_or(0),
+                       arguments.text("rhs"),
+                       arguments.text("boundary"),
+                       arguments.text("exact"),
+                       arguments.text("initial"),
+                       seed_of(arguments)};
+  const SolveResult result = solve_problem(request, problem_data(data, request.problem));
+  if (arguments.has("solution")) {
+    session.require_untouched(arguments.text("solution"));
+    write_solution(arguments.text("solution"), result.setup.grids[0], result.solution.data());
   }
+  Outcome outcome = deliver_with_picture(session, result);
+  outcome.solution = result.solution;
+  outcome.shape = array_shape(result.setup.grids[0]);
+  return outcome;
+}
 
-  void check_outputs() const {
-    std::vector<std::string> paths = output_paths();
-    std::for_each(paths.begin(), paths.end(), require_writable);
-    std::sort(paths.begin(), paths.end());
-    if (const auto twice = std::adjacent_find(paths.begin(), paths.end()); twice != paths.end())
-      fail("two outputs go to the same file, {}", *twice);
-    if (arguments_.has("solution")) require_solution_format(text("solution"));
-    if (arguments_.has("plot")) picture_format(text("plot"));
+Outcome run_verify(const Session& session) {
+  SolverRequest request = request_with_progress(session, "rate");
+  if (!session.arguments.has("max-iterations")) request.options.max_iterations = 4096;
+  return deliver_with_picture(session, verify_method(request, seed_of(session.arguments)));
+}
+
+Outcome run_report(const Session& session) {
+  const Arguments& arguments = session.arguments;
+  const std::string folder = arguments.text("output");
+  if (folder.empty()) fail("report needs a folder: give --output DIR");
+  ReportRequest request{.title = arguments.text("title"), .progress = session.progress};
+  // Bad input leaves no folder behind.
+  if (arguments.has("operator") || arguments.has("method") || arguments.has("smoother") ||
+      arguments.has("pattern")) {
+    request.problem = read_problem(arguments.method());
+    if (arguments.has("pattern"))
+      request.pattern = read_pattern(arguments.text("pattern"), request.problem->dimension());
+    request.intervals = given_intervals(arguments, *request.problem);
   }
+  make_folder(folder);
+  const Report made = make_report(request);
+  std::map<std::string, std::string_view> files;
+  for (const auto& [name, content] : made.files)
+    session.require_untouched(files.emplace(fmt::format("{}/{}", folder, name), content).first->first);
+  write_files(files);
+  return {{.notes = made.notes}, folder + "/index.html\n"};
+}
 
-  void write_outputs() {
-    for (const std::string& path : output_paths()) inputs_.require_untouched(path);
-
-    if (arguments_.has("solution"))
-      write_solution(text("solution"), outcome_.shape, outcome_.solution.data());
-    if (to_file()) write_file(text("output"), std::exchange(outcome_.printed, {}));
-    if (figure_) write_plot(*figure_, text("plot"));
-  }
-
-  /// A picture that cannot be drawn costs no result: its data is written in its place.
-  void write_plot(Figure& figure, const std::string& path) {
-    if (arguments_.has("title")) figure.title = text("title");
-    const Picture picture = draw(figure, picture_format(path));
-    if (picture.obstacle.empty()) return write_file(path, picture.bytes);
-    const std::string data = path + ".csv";
-    inputs_.require_untouched(data);
-    write_file(data, csv_text(figure_data(figure)));
-    outcome_.document.notes.push_back(
-        fmt::format("the plot's data is in {}, but {}", data, picture.obstacle));
-  }
-
-  void plot(const std::function<Figure()>& make) {
-    if (arguments_.has("plot")) figure_ = make();
-  }
-
-  void analyze() {
-    const AnalysisOptions options{arguments_.sampling(), arguments_.has("norm"), arguments_.has("prove"),
-                                  text("objective")};
-    if (arguments_.has("sweep")) {
-      if (arguments_.has("symbolic")) fail("--symbolic and --sweep cannot be combined");
-      const SweepResult result =
-          sweep_method(method_with_operator(arguments_), options, arguments_.all("sweep"));
-      outcome_.document = describe(result);
-      return plot([&] { return sweep_figure(result); });
-    }
-    const AnalysisResult result = analyze_method(method_with_operator(arguments_), options);
-    outcome_.document = describe(result, arguments_.has("symbolic"));
-    plot([&] { return smoothing_figure(result.method.hierarchy.levels[0]); });
-  }
-
-  void design() {
-    const DesignResult result = design_method(
-        arguments_.method(), {text("pattern"), text("objective"), arguments_.has("distinct-sweeps"),
-                              arguments_.has("symmetric-cycle"), rounding_loss(arguments_),
-                              arguments_.has("prove"), arguments_.sampling()});
-    outcome_.document = describe(result);
-    plot([&] {
-      return result.goal.whole_cycle ? cycle_figure(result.hierarchy)
-                                     : smoothing_figure(result.hierarchy.levels[0]);
-    });
-  }
-
-  void check() {
-    const std::string path = text("file");
-    if (path.empty()) fail("check needs a FILE that --prove wrote");
-    outcome_.document =
-        describe(path.starts_with('{') ? check_proof_file(path, "the proof")
-                                       : check_proof_file(read_file(path), path == "-" ? "stdin" : path));
-  }
-
-  void explore() {
-    const ExploreResult result =
-        explore_methods(arguments_.method(), {arguments_.has("measure"), text("n"), progress_});
-    outcome_.document = describe(result);
-    outcome_.interrupted = result.interrupted;
-    if (!result.candidates.empty()) plot([&] { return cost_figure(result); });
-  }
-
-  SolverOptions options_with_progress(Method& method, const char* measure) const {
-    SolverOptions options = solver_options(arguments_, method);
-    if (progress_)
-      options.progress = [progress = progress_, measure](int k, double value) {
-        progress(fmt::format("iteration {}: {} {:.3g}", k, measure, value));
-      };
-    return options;
-  }
-
-  int seed() const { return arguments_.integer("seed", 0, INT_MAX).value_or(1); }
-
-  void solve() {
-    Method method = method_with_operator(arguments_);
-    const SolverOptions options = options_with_progress(method, "residual");
-    const SolveResult result =
-        solve_problem(method, options,
-                      {arguments_.integer("example", 1, 3).value_or(0), text("rhs"), text("boundary"),
-                       text("exact"), text("initial"), static_cast<std::uint64_t>(seed())});
-    outcome_ = {describe(result), "", result.solution, result.setup.grids[0]};
-    plot([&] {
-      Figure figure = history_figure("residuals", "Residual history");
-      add_history(figure, "measured", result.convergence,
-                  options.conjugate_gradients ? std::nullopt : std::optional(result.setup.two_grid_factor()));
-      return figure;
-    });
-  }
-
-  void verify() {
-    Method method = method_with_operator(arguments_);
-    SolverOptions options = options_with_progress(method, "rate");
-    if (options.full_multigrid) fail("full multigrid has no asymptotic rate; verify takes --cycle V, W or F");
-    if (!arguments_.has("max-iterations")) options.max_iterations = 4096;
-    const VerifyResult result = verify_method(method, options, seed());
-    outcome_.document = describe(result);
-    plot([&] { return rate_figure(result); });
-  }
-
-  Outcome report() {
-    const std::string folder = text("output");
-    if (folder.empty()) fail("report needs a folder: give --output DIR");
-    const Method method = method_with_operator(arguments_);
-    if (!method.op.empty() || !method.file.empty())
-      read_problem(method);  // bad input leaves no folder behind
-    make_folder(folder);
-    const Report made = make_report(method, {text("title"), text("pattern"), text("n"), progress_});
-    std::map<std::string, std::string_view> files;
-    for (const auto& [name, content] : made.files)
-      inputs_.require_untouched(files.emplace(fmt::format("{}/{}", folder, name), content).first->first);
-    write_files(files);
-    return {{.notes = made.notes}, folder + "/index.html\n"};
-  }
-
-  const Arguments& arguments_;
-  const Progress& progress_;
-  InputLog inputs_;
-  Outcome outcome_;
-  std::optional<Figure> figure_;
-};
+Outcome run_export(const Session& session) {
+  const Arguments& arguments = session.arguments;
+  const std::vector<std::string> targets{"c", "cpp", "fortran", "python", "julia", "matlab", "latex", "mtx"};
+  if (!arguments.has("to")) fail("--to is missing; choose from {}", join(targets, ", "));
+  const auto target = static_cast<ExportTarget>(find_name("export target", arguments.text("to"), targets));
+  if (target == ExportTarget::mtx && !arguments.has("n")) fail("--to mtx needs the grid: give --n");
+  const Problem problem = read_problem(arguments.method());
+  const ExportResult result =
+      export_smoother({problem, given_intervals(arguments, problem), target == ExportTarget::mtx});
+  return session.deliver_text(exported_text(result, target), {.notes = notes_on(result.problem)});
+}
 
 }  // namespace
 
-Method method_with_operator(const Arguments& arguments) {
-  Method method = arguments.method();
-  if (!method.op.empty() || !method.file.empty()) return method;
-  if (const auto example = arguments.integer("example", 1, 3))
-    method.op = *example == 3 ? "laplace3d" : "laplace2d";
-  else if (!method.smoother.empty())
-    take_operator_from_design(method);
-  return method;
+const std::vector<CommandInfo>& command_infos() {
+  static const std::vector<CommandInfo> commands{
+      {"table", "Optimal factors of the named smoothers, and the paper's two-grid table",
+       "table --format markdown", run_table},
+      {"analyze", "How good is this smoother on this operator, and which weight is best?",
+       "analyze --operator laplace2d --smoother m9 --pre 2 --post 0", run_analyze},
+      {"design", "Which stencil of this pattern is the best smoother for this operator?",
+       "design --operator laplace3d --pattern 27 --prove --output m27.json", run_design},
+      {"check", "Does this proof hold?", "check m27.json", run_check},
+      {"explore", "Which smoother and sweep count give most convergence for their cost?",
+       "explore --operator laplace2d", run_explore},
+      {"solve", "Run real multigrid", "solve --example 3 --smoother m27 --n 64", run_solve},
+      {"verify", "Does real multigrid converge as predicted?",
+       "verify --operator laplace2d --smoother m9 --bc periodic --n 64", run_verify},
+      {"report", "Write tables and plots into a folder",
+       "report --operator anisotropic2d:eps=0.5 --pattern 9 --output report", run_report},
+      {"export", "Write a smoother as code, LaTeX or a matrix",
+       "export --operator laplace2d --smoother m9 --to c", run_export},
+      {"list", "Named operators, smoothers, patterns and transfers", "list", run_list}};
+  return commands;
 }
 
 SolverOptions solver_options(const Arguments& arguments, Method& method) {
@@ -250,9 +204,10 @@ SolverOptions solver_options(const Arguments& arguments, Method& method) {
 }
 
 Outcome run_command(const std::string& command, const Arguments& arguments, const Progress& progress) {
-  const ThreadScope threads(arguments.integer("threads", 1, 1024));
-  return Command(arguments, progress)
-      .run(command_infos()[find_name("command", command, names_of(command_infos()))].name);
+  const CommandInfo& info = command_infos()[find_name("command", command, names_of(command_infos()))];
+  const Session session(arguments, progress);
+  if (info.run != run_report) session.check_outputs();  // its output is a folder
+  return info.run(session);
 }
 
 }  // namespace lfa::detail

@@ -1,33 +1,22 @@
 #pragma once
 
-#include <functional>
-#include <string>
-
-#include "api/arguments.hpp"
+#include "api/session.hpp"
 #include "mg/options.hpp"
-#include "mg/shape.hpp"
-#include "reports/document.hpp"
 
 namespace lfa::detail {
 
-struct Outcome {
-  Document document;
-  /// What goes to stdout: the result in the chosen format, unless it went to a file.
-  std::string printed;
-  /// Of `solve`.
-  Buffer solution;
-  Shape shape;
-  bool interrupted = false;
+struct CommandInfo {
+  std::string name;
+  std::string summary;
+  std::string example;
+  Outcome (*run)(const Session&);
 };
 
-/// Must be safe to call from several threads.
-using Progress = std::function<void(const std::string&)>;
+const std::vector<CommandInfo>& command_infos();
 
 /// Runs a command and writes its files.
 Outcome run_command(const std::string& command, const Arguments& arguments, const Progress& progress = {});
 
-/// The method of a command that takes a smoother. A design file stands in for a missing operator.
-Method method_with_operator(const Arguments& arguments);
 /// Moves FMG from the method's cycle to the options.
 SolverOptions solver_options(const Arguments& arguments, Method& method);
 

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "api/requests.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/files.hpp"
 #include "lfa/model/error_operator.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/files.hpp"
-#include "optimize/proof/file_check.hpp"
-#include "reports/results.hpp"
+#include "reports/analyze.hpp"
+#include "reports/design.hpp"
+#include "tasks/check.hpp"
 
 namespace lfa {
 namespace {
@@ -22,7 +24,7 @@ void require_arrays(std::size_t size, std::span<const double> in, std::span<cons
 
 Analysis analyze(const Method& method, const AnalysisOptions& options) {
   const detail::InputLog inputs;
-  const detail::AnalysisResult result = detail::analyze_method(method, options);
+  const detail::AnalysisResult result = detail::analyze_method(detail::analysis_request(method, options));
   const detail::Level& level = result.method.hierarchy.levels[0];
   std::vector<Stencil> stencils;
   const std::vector<detail::Sweep> sweeps = detail::all_sweeps(level);
@@ -42,7 +44,7 @@ Analysis analyze(const Method& method, const AnalysisOptions& options) {
 
 Design design(const Method& method, const DesignOptions& options) {
   const detail::InputLog inputs;
-  const detail::DesignResult result = detail::design_method(method, options);
+  const detail::DesignResult result = detail::design_method(detail::design_request(method, options));
   std::vector<Stencil> stencils;
   for (const detail::SystemStencil& sweep : result.stencils.sweeps)
     if (sweep.is_scalar()) stencils.push_back(sweep.scalar());
@@ -57,7 +59,9 @@ ProofCheck check(const std::string& json) {
 
 Solver::Solver(const Method& method, const SolverOptions& options) {
   const detail::InputLog inputs;
-  setup_ = std::make_unique<detail::SolverSetup>(detail::set_up_solver(method, options, 0));
+  const detail::SolverRequest request = detail::solver_request(method, options);
+  if (request.intervals == Offset{}) detail::fail("a Solver needs its size n");
+  setup_ = std::make_unique<detail::SolverSetup>(detail::set_up_solver(request, 0));
 }
 Solver::Solver(Solver&&) noexcept = default;
 Solver& Solver::operator=(Solver&&) noexcept = default;

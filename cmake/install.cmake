@@ -11,10 +11,12 @@ install(FILES cmake/lfa-design-config.cmake cmake/dependencies.cmake
 
 # The public headers. All others are internal, and stay in the source tree.
 install(FILES api/lfa_design.hpp DESTINATION ${header_folder})
-install(FILES lfa/error.hpp lfa/method.hpp lfa/operator.hpp lfa/rational.hpp lfa/stencil.hpp
-        DESTINATION ${header_folder}/lfa)
-install(FILES optimize/options.hpp DESTINATION ${header_folder}/optimize)
-install(FILES mg/options.hpp DESTINATION ${header_folder}/mg)
+foreach(header lfa/error lfa/method lfa/operator lfa/rational lfa/stencil mg/options optimize/options
+        # What those forward to.
+        lfa/core/error lfa/core/rational lfa/core/sampling lfa/core/stencil lfa/input/method lfa/model/operator)
+  get_filename_component(folder ${header} DIRECTORY)
+  install(FILES ${header}.hpp DESTINATION ${header_folder}/${folder})
+endforeach()
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN __pycache__ EXCLUDE)
 

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <utility>
 
-#include "lfa/support/fail.hpp"
-#include "lfa/support/parallel.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/parallel.hpp"
 #include "mg/monitor.hpp"
 
 namespace lfa::detail {
@@ -70,13 +70,6 @@ std::optional<Convergence> try_to_iterate(Multigrid& multigrid, const SolverOpti
   return monitor.result();
 }
 
-Stage adjoint_stage(Stage stage) {
-  stage.approximate_inverse = transposed(stage.approximate_inverse);
-  if (stage.order != Stage::Order::simultaneous)
-    stage.order = stage.order == Stage::Order::forward ? Stage::Order::backward : Stage::Order::forward;
-  return stage;
-}
-
 std::vector<Stage> stages_of(const std::vector<Sweep>& sweeps) {
   std::vector<Stage> stages;
   for (const Sweep& sweep : sweeps) stages.insert(stages.end(), sweep.begin(), sweep.end());
@@ -86,12 +79,16 @@ std::vector<Stage> stages_of(const std::vector<Sweep>& sweeps) {
 bool post_mirrors_pre(const Level& level) {
   std::vector<Stage> mirrored = stages_of(level.pre);
   std::reverse(mirrored.begin(), mirrored.end());
-  std::transform(mirrored.begin(), mirrored.end(), mirrored.begin(), adjoint_stage);
+  for (Stage& stage : mirrored) {
+    const std::optional<Stage> adjoint = adjoint_stage(stage);
+    if (!adjoint) return false;
+    stage = *adjoint;
+  }
   const std::vector<Stage> post = stages_of(level.post);
   // Stages that differ only in their weights commute, as those of a Chebyshev polynomial do.
   const bool commute = std::all_of(post.begin(), post.end(), [&](Stage stage) {
     stage.weight = post[0].weight;
-    return stage == post[0] && stage.order == Stage::Order::simultaneous;
+    return stage == post[0] && stage.order() == Visit::simultaneous;
   });
   return commute ? std::is_permutation(post.begin(), post.end(), mirrored.begin(), mirrored.end())
                  : post == mirrored;

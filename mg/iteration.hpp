@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "mg/arrays.hpp"
+#include "mg/grid/arrays.hpp"
 #include "mg/multigrid.hpp"
 #include "mg/options.hpp"
 

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <utility>
 
-#include "lfa/error.hpp"
-#include "mg/arrays.hpp"
+#include "lfa/core/error.hpp"
+#include "mg/grid/arrays.hpp"
 
 namespace lfa::detail {
 namespace {

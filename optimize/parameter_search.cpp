@@ -4,9 +4,9 @@
 #include <cmath>
 #include <tuple>
 
-#include "lfa/error.hpp"
-#include "lfa/support/minimizer.hpp"
-#include "lfa/support/parallel.hpp"
+#include "lfa/core/error.hpp"
+#include "lfa/core/parallel.hpp"
+#include "lfa/numerics/minimizer.hpp"
 #include "optimize/numerics/random.hpp"
 
 namespace lfa::detail {

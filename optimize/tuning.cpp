@@ -3,19 +3,19 @@
 #include <cmath>
 #include <tuple>
 
+#include "lfa/core/fail.hpp"
 #include "lfa/fourier/factors.hpp"
 #include "lfa/model/error_operator.hpp"
 #include "lfa/model/operator_node.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/text.hpp"
-#include "optimize/design/convex.hpp"
+#include "lfa/smoothers/relaxation.hpp"
+#include "optimize/convex/convex.hpp"
 #include "optimize/design/designed_smoothers.hpp"
 #include "optimize/parameter_search.hpp"
 
 namespace lfa::detail {
 namespace {
 
-enum class Weighting { given, smoothing, cycle };
+using Weighting = Weight::Rule;
 
 /// The pre- and the post-smoother of one level, without ω.
 using Sweeps = std::array<std::vector<Sweep>, 2>;
@@ -51,18 +51,20 @@ Interval level_range(const std::function<double(double)>& factor, double at, con
 
 class Tuner {
  public:
-  Tuner(const Problem& problem, int levels) : problem_(problem), counts_{problem.pre, problem.post} {
+  Tuner(const Problem& problem, int levels)
+      : problem_(problem), counts_{problem.pre, problem.post}, designer_(problem, result_.hierarchy) {
     result_.hierarchy = build_levels(problem, levels);
-    const Method& method = problem.method;
-    smoothers_[0] = read("--smoother", method.smoother.empty() ? "jacobi" : method.smoother);
-    shared_ = method.post_smoother.empty();
-    smoothers_[1] = shared_ ? smoothers_[0] : read("--post-smoother", method.post_smoother);
-    std::set<std::string> used = smoothers_[0].parameters;
-    used.insert(smoothers_[1].parameters.begin(), smoothers_[1].parameters.end());
-    require_known_parameters(problem, used);
-    if (smoothers_[0].sweep_counts && !method.pre && !method.post)
+    smoothers_[0] = problem.smoother.value_or(smoother_of(Relaxation{}));
+    smoothers_[1] = problem.post_smoother.value_or(smoothers_[0]);
+    shared_ = !problem.post_smoother;
+    if (smoothers_[0].sweep_counts && !problem.stated.sweeps)
       counts_ = {smoothers_[0].sweep_counts->first, smoothers_[0].sweep_counts->second};
-    read_omega();
+    for (int side = 0; side < 2; ++side)
+      weighting_[side] = problem.omega.rule != Weighting::usual
+                             ? problem.omega.rule
+                             : (smoothers_[side].unit_weight ? Weighting::given : Weighting::smoothing);
+    result_.rule = weighting_[0];
+    if (problem.omega.rule == Weighting::given) given_ = problem.omega.value(problem.variables).to_double();
   }
 
   TunedMethod run(bool as_a_whole) {
@@ -74,10 +76,10 @@ class Tuner {
     };
     for (std::size_t i = 0; i + 1 < levels.size(); ++i) {
       Sweeps& here = sweeps.emplace_back();
-      const BuiltSmoother built = smoothers_[0].build(levels[i], problem_.variables);
+      const BuiltSmoother built = smoothers_[0].build({levels[i], problem_.variables, &designer_});
       if (i == 0) result_.interval = built.interval;
       here[0] = built.sweeps;
-      here[1] = shared_ ? here[0] : smoothers_[1].build(levels[i], problem_.variables).sweeps;
+      here[1] = shared_ ? here[0] : smoothers_[1].build({levels[i], problem_.variables, &designer_}).sweeps;
       weights.push_back(scales(i) ? Weights(weights.back()) : own_weights(i, here));
     }
 
@@ -96,33 +98,6 @@ class Tuner {
   }
 
  private:
-  Smoother read(const std::string& option, const std::string& text) {
-    if (const auto formula = problem_.formulas.find(text); formula != problem_.formulas.end())
-      return formula->second;
-    Smoother smoother =
-        read_smoother(option, text, problem_.grid.dimension, designed_smoothers(problem_, result_.hierarchy));
-    result_.notes.insert(result_.notes.end(), smoother.notes.begin(), smoother.notes.end());
-    return smoother;
-  }
-
-  void read_omega() {
-    const std::string& text = problem_.method.omega;
-    for (int side = 0; side < 2; ++side) {
-      weighting_[side] =
-          text.empty() && !smoothers_[side].unit_weight ? Weighting::smoothing : Weighting::given;
-      if (same_name(text, "opt")) weighting_[side] = Weighting::smoothing;
-      if (same_name(text, "opt-two-grid")) weighting_[side] = Weighting::cycle;
-    }
-    if (weighting_[0] != Weighting::given) {
-      result_.omega_choice = weighting_[0] == Weighting::cycle ? "opt-two-grid" : "opt";
-      return;
-    }
-    result_.omega_choice = text.empty() ? "1" : text;
-    if (is_letter(result_.omega_choice[0]) && problem_.variables.empty() && !contains(text, "("))
-      fail("--omega must be a number, opt or opt-two-grid, not '{}'", excerpt(text));
-    given_ = read_number("--omega", result_.omega_choice, problem_.variables).to_double();
-  }
-
   void fill(Level& level, const Sweeps& sweeps, const Weights& weights) const {
     const std::size_t total = counts_[0] + counts_[1];
     if (shared_ && total % sweeps[0].size() != 0)
@@ -143,13 +118,14 @@ class Tuner {
         return best_stencil_weight(*stencil, level);
     result_.omega_is_global = false;
     double largest = 2;
-    if (sweeps[0].size() == 1 && sweeps[0][0].kind == Stage::Kind::stencil) {
+    if (sweeps[0].size() == 1 && sweeps[0][0].as<StencilStage>() != nullptr) {
       // Its scale is arbitrary.
-      const Operator a = stencil_operator(level.op, level.grid);
-      largest /= highest(high_frequency_landscape(
-                             identity(level.grid) - sweeps_error({sweeps[0]}, level.op, a), level.coarsening),
-                         {})
-                     .value;
+      const Operator a = stencil_operator(level.op, level.grid());
+      largest /=
+          highest(high_frequency_landscape(identity(level.grid()) - sweeps_error({sweeps[0]}, level.op, a),
+                                           level.coarsening),
+                  {})
+              .value;
       if (!std::isfinite(largest)) fail("the smoother is zero");
     }
     const LandscapeAt landscape = [&](const std::vector<double>& omega) {
@@ -198,12 +174,40 @@ class Tuner {
   std::array<Weighting, 2> weighting_{};
   double given_ = 1;
   TunedMethod result_;
+  LevelDesigner designer_;
 };
 
 }  // namespace
 
 TunedMethod tune(const Problem& problem, int levels, bool as_a_whole) {
   return Tuner(problem, levels).run(as_a_whole);
+}
+
+Problem with_tuned_parameters(Problem problem, bool whole_cycle) {
+  if (problem.ranges.empty()) return problem;
+  std::vector<double> start, low, high;
+  for (const auto& [name, range] : problem.ranges) {
+    if (operator_depends_on(problem, name))
+      fail(
+          "{0} is a parameter of the operator, and only `design` takes a range for it; give one value, or "
+          "tabulate with "
+          "`analyze --sweep {0}=LOW..HIGH`",
+          name);
+    start.push_back(problem.variables[name].to_double());
+    low.push_back(range.low.to_double());
+    high.push_back(range.high.to_double());
+  }
+  const auto set = [&](const std::vector<double>& values) {
+    auto value = values.begin();
+    for (const auto& range : problem.ranges) problem.variables[range.first] = Rational::from_double(*value++);
+  };
+  const LandscapeAt landscape = [&](const std::vector<double>& values) {
+    set(values);
+    const Hierarchy hierarchy = tune(problem, whole_cycle ? problem.levels : 2).hierarchy;
+    return whole_cycle ? cycle_landscape(hierarchy) : smoothing_landscape(hierarchy.levels[0]);
+  };
+  set(best_parameters(landscape, start, low, high, problem.sampling));
+  return problem;
 }
 
 bool operator_depends_on(const Problem& problem, const std::string& parameter) {
@@ -215,11 +219,11 @@ bool operator_depends_on(const Problem& problem, const std::string& parameter) {
 
 void require_symbol_fits(const Problem& problem) {
   const double rows = std::pow(volume(problem.coarsening), problem.levels - 1) *
-                      static_cast<double>(problem.grid.fields.size());
+                      static_cast<double>(problem.crystal().names().size());
   if (rows > limits::symbol_rows)
     fail("{} grids with coarsening {} and {} field(s) need a symbol of {:.0f} rows; the limit is {}",
-         problem.levels, sizes_text(problem.coarsening, problem.grid.dimension), problem.grid.fields.size(),
-         rows, limits::symbol_rows);
+         problem.levels, sizes_text(problem.coarsening, problem.dimension()),
+         problem.crystal().names().size(), rows, limits::symbol_rows);
 }
 
 }  // namespace lfa::detail

@@ -14,20 +14,22 @@ struct TunedMethod {
   /// On the finest level.
   double omega = 1;
   double post_omega = 1;
-  std::string omega_choice;  // "opt", "opt-two-grid" or the number
+  Weight::Rule rule = Weight::Rule::given;  // of the pre-smoother; never `usual`
   /// False where ω was searched for on a problem that is not convex.
   bool omega_is_global = true;
   /// The pre-smoother's stencil without ω, where it is one.
   std::optional<Stencil> stencil;
   /// Of a Chebyshev pre-smoother, on the finest level.
   std::optional<DampedInterval> interval;
-  std::vector<std::string> notes;
 };
 
 /// Builds `levels` levels and their smoothers. ω and designed stencils are found anew on each level whose
 /// operator is not a multiple of the one above it. `opt-two-grid` minimises the factor of the whole cycle,
 /// or without `as_a_whole`, as a solver's deep hierarchy needs, that of two grids at a time.
 TunedMethod tune(const Problem& problem, int levels, bool as_a_whole = true);
+
+/// Replaces the ranges of free parameters with their best values. Fails on a range in the operator itself.
+Problem with_tuned_parameters(Problem problem, bool whole_cycle = true);
 
 bool operator_depends_on(const Problem& problem, const std::string& parameter);
 /// Refuses too many grids or too large a coarsening before any work is done.

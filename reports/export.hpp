@@ -1,14 +1,13 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "lfa/method.hpp"
+#include "tasks/export.hpp"
 
 namespace lfa::detail {
 
-/// A smoother as code, LaTeX or a Matrix Market matrix. Only the matrix needs `n`.
-std::string export_smoother(const Method& method, const std::string& target, const std::string& n,
-                            std::vector<std::string>& notes);
+/// The languages come first, in the order of `Language`.
+enum class ExportTarget { c, cpp, fortran, python, julia, matlab, latex, mtx };
+
+/// A smoother as code, LaTeX or a Matrix Market matrix. Only the matrix needs the result's intervals.
+std::string exported_text(const ExportResult& result, ExportTarget target);
 
 }  // namespace lfa::detail

@@ -2,14 +2,22 @@
 
 #include <algorithm>
 
+#include "lfa/core/fail.hpp"
+#include "lfa/core/parallel.hpp"
+#include "lfa/core/text.hpp"
 #include "lfa/fourier/factors.hpp"
+#include "lfa/gallery/patterns.hpp"
+#include "lfa/input/read_problem.hpp"
 #include "lfa/model/error_operator.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/parallel.hpp"
-#include "lfa/support/text.hpp"
-#include "reports/numbers.hpp"
+#include "reports/analyze.hpp"
+#include "reports/design.hpp"
+#include "reports/explore.hpp"
+#include "reports/formats/numbers.hpp"
+#include "reports/parts/method_text.hpp"
 #include "reports/plots/figures.hpp"
-#include "reports/results.hpp"
+#include "reports/solve.hpp"
+#include "reports/table.hpp"
+#include "reports/verify.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -40,7 +48,7 @@ std::string data_address(const std::string& svg) {
 
 class Builder {
  public:
-  explicit Builder(const ReportOptions& options) : options_(options) {}
+  explicit Builder(const ReportRequest& options) : options_(options) {}
 
   void progress(const std::string& what) const {
     if (options_.progress) options_.progress(what);
@@ -98,7 +106,7 @@ class Builder {
   Document page;
 
  private:
-  const ReportOptions& options_;
+  const ReportRequest& options_;
   Report report_;
   std::set<std::string> obstacles_;  // to drawing
 };
@@ -117,13 +125,13 @@ void add_examples(Builder& report) {
                                      fmt::format("Example {}, {}(1,{})", example, cycle, post));
       for (const char* smoother :
            example < 3 ? std::array{"jacobi", "m5", "m9"} : std::array{"jacobi", "m7", "m27"}) {
-        const SolveResult run = solve_problem({.op = example < 3 ? "laplace2d" : "laplace3d",
-                                               .smoother = smoother,
-                                               .pre = 1,
-                                               .post = post,
-                                               .cycle = cycle},
-                                              {}, {example});
-        add_history(figure, smoother, run.convergence, run.setup.two_grid_factor());
+        const SolveResult run = solve_problem({read_problem({.op = example < 3 ? "laplace2d" : "laplace3d",
+                                                             .smoother = smoother,
+                                                             .pre = 1,
+                                                             .post = post,
+                                                             .cycle = cycle})},
+                                              {example});
+        add_history(figure, smoother, run);
       }
       report.add(figure);
     }
@@ -142,7 +150,8 @@ void add_rates(Builder& report) {
     for (const std::string smoother :
          op[7] == '2' ? std::array{"jacobi", "m5", "m9", "m13"} : std::array{"jacobi", "m7", "m19", "m27"}) {
       report.progress("measuring " + smoother);
-      const VerifyResult result = verify_method({.op = op, .smoother = smoother, .pre = 1, .post = 0}, {}, 1);
+      const VerifyResult result =
+          verify_method({read_problem({.op = op, .smoother = smoother, .pre = 1, .post = 0})}, 1);
       table.rows.push_back({smoother, op, fixed(result.predicted, 4), fixed(result.measured.rate, 4)});
       const auto place = static_cast<double>(figure.categories.size());
       figure.categories.push_back(smoother == "jacobi" ? fmt::format("Jacobi {}D", op[7]) : smoother);
@@ -153,7 +162,7 @@ void add_rates(Builder& report) {
   report.add(figure);
 }
 
-Report paper_report(const ReportOptions& options) {
+Report paper_report(const ReportRequest& options) {
   Builder report(options);
   report.page.paragraph(
       "Y. He, J. Liu and X.-S. Wang, Optimized sparse approximate inverse smoothers for solving Laplacian "
@@ -162,8 +171,10 @@ Report paper_report(const ReportOptions& options) {
   report.add(describe(paper_tables()), "tables");
   add_examples(report);
   add_rates(report);
-  for (const std::string pattern : {"19", "27"}) {
-    const DesignResult design = design_method({.op = "laplace3d"}, {.pattern = pattern, .prove = true});
+  for (const int points : {19, 27}) {
+    const std::string pattern = std::to_string(points);
+    const DesignResult design =
+        design_method({read_problem({.op = "laplace3d"}), nearest_offsets(3, points), {.prove = true}});
     report.add(describe(design), "m" + pattern);
     report.add(smoothing_figure(design.hierarchy.levels[0]), "-m" + pattern);
     report.add(equioscillation_figure(design.hierarchy.levels[0], design.stencils.sweeps[0].scalar()),
@@ -185,29 +196,26 @@ void add_if_possible(Builder& report, const std::string& heading, const std::fun
 
 }  // namespace
 
-Report make_report(const Method& given, const ReportOptions& options) {
-  if (given.op.empty() && given.file.empty()) {
-    if (!given.smoother.empty() || !options.pattern.empty())
-      fail("--operator is missing; without one, the report is about the paper and takes no method");
-    return paper_report(options);
-  }
-  Builder report(options);
-  Method method = given;
-  const Problem problem = read_problem(method);
-  const SystemStencil op = finest_operator(problem);
+Report make_report(const ReportRequest& request) {
+  if (!request.problem) return paper_report(request);
+  Builder report(request);
+  const Problem& given = *request.problem;
+  Problem method = given;
+  const SystemStencil op = finest_operator(given);
   report.page.heading("Operator");
-  add_system(report.page, "A", op, problem.grid.fields);
-  if (!options.pattern.empty() || (problem.method.smoother.empty() && op.is_scalar())) {
-    Method undecided = method;
-    undecided.omega.clear();
-    const Document design = describe(design_method(undecided, {.pattern = options.pattern}));
-    report.add(design, "design");
-    method.smoother = design.json;
+  add_system(report.page, "A", op, given.crystal().names());
+  if (request.pattern || (!given.smoother && op.is_scalar())) {
+    const DesignResult design = design_method({given, request.pattern});
+    const Document document = describe(design);
+    report.add(document, "design");
+    method.smoother = designed_smoother(stored_design(design));
+    method.labels.smoother = document.json;
+    method.labels.has_formula = false;
   }
-  const AnalysisResult analysis = analyze_method(method);
+  const AnalysisResult analysis = analyze_method({method});
   const Hierarchy& hierarchy = analysis.method.hierarchy;
   report.add(describe(analysis), "analysis");
-  if (analysis.method.stencil && !given.smoother.empty())
+  if (analysis.method.stencil && given.smoother)
     add_stencil(report.page, "M, without ω,", *analysis.method.stencil);
   report.add(smoothing_figure(hierarchy.levels[0]));
   report.add(cycle_figure(hierarchy));
@@ -217,27 +225,27 @@ Report make_report(const Method& given, const ReportOptions& options) {
     report.add(equioscillation_figure(
         hierarchy.levels[0], Rational::from_double(analysis.method.omega) * *analysis.method.stencil));
 
-  Method solved = method;
-  solved.h.clear();
+  method.stated.h = false;
   add_if_possible(report, "Measured convergence", [&] {
-    const VerifyResult verified = verify_method(solved, {options.n}, 1);
-    const SolveResult run = solve_problem(solved, {verified.setup.options.n}, {});
+    const VerifyResult verified = verify_method({method, request.intervals.value_or(Offset{})}, 1);
+    const Shape& shape = verified.setup.grids[0];
+    const SolveResult run = solve_problem({method, streamed(shape.intervals, shape.dimension)}, {});
     Figure history = history_figure("residuals", fmt::format("{}-cycles on {} grids, from a random start",
-                                                             problem.method.cycle, run.setup.levels));
-    add_history(history, "measured", run.convergence, run.setup.two_grid_factor());
+                                                             cycle_name(given.cycle), run.setup.levels));
+    add_history(history, "measured", run);
     report.add(describe(verified), "verify");
-    report.add(rate_figure(verified));
+    report.add(picture(verified));
     report.add(history);
   });
   add_if_possible(report, "Factor against cost", [&] {
-    Method open = given;
-    open.smoother = open.post_smoother = open.omega = "";
-    const ExploreResult explored = explore_methods(open, {false, options.n, options.progress});
+    Problem open = given;
+    open.post_smoother.reset();
+    const ExploreResult explored = explore_methods({open, false, request.intervals, request.progress});
     if (explored.interrupted) throw Interrupted{};
     report.add(describe(explored), "explore");
-    if (!explored.candidates.empty()) report.add(cost_figure(explored));
+    if (!explored.candidates.empty()) report.add(picture(explored));
   });
-  return report.finish("Local Fourier analysis of " + excerpt(given.file.empty() ? given.op : given.file));
+  return report.finish("Local Fourier analysis of " + operator_name(given));
 }
 
 }  // namespace lfa::detail

@@ -5,14 +5,16 @@
 #include <string>
 #include <vector>
 
-#include "lfa/method.hpp"
+#include "lfa/model/problem.hpp"
 
 namespace lfa::detail {
 
-struct ReportOptions {
+struct ReportRequest {
+  /// Without one, the report is about the paper.
+  std::optional<Problem> problem;
   std::string title;
-  std::string pattern;  // if given, a smoother is designed on it
-  std::string n;
+  std::optional<Stencil> pattern;  // if given, a smoother is designed on it
+  std::optional<Offset> intervals;
   std::function<void(const std::string&)> progress;
 };
 
@@ -21,7 +23,6 @@ struct Report {
   std::vector<std::string> notes;
 };
 
-/// About the method, or about the paper if the method has no operator.
-Report make_report(const Method& method, const ReportOptions& options);
+Report make_report(const ReportRequest& request);
 
 }  // namespace lfa::detail

@@ -2,8 +2,9 @@
 
 #include <array>
 
-#include "mg/fused/cycles.hpp"
+#include "mg/fused/fused_levels.hpp"
 #include "mg/fused/stencils.hpp"
+#include "mg/grid/point_stages.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -22,11 +23,11 @@ double step_cost(const Stencil& stencil, const Colouring& colour = {}) {
 }
 
 double stage_cost(const Stage& stage, const Stencil& op) {
-  if (stage.kind == Stage::Kind::stencil)
-    return step_cost(op) + step_cost(stage.approximate_inverse.scalar());
-  if (stage.kind == Stage::Kind::incomplete_lu) return step_cost(op) + 2 * per_sequential;
+  if (const auto* stencil = stage.as<StencilStage>())
+    return step_cost(op) + step_cost(stencil->inverse.scalar());
+  if (stage.as<TriangleStage>() != nullptr) return step_cost(op) + 2 * per_sequential;
   if (!is_pointwise(stage)) return step_cost(op) + per_sequential;
-  const Colouring& colour = stage.colour;
+  const Colouring colour = stage.colour();
   const double share = per_colour + (colour.checkerboard ? 0.5 : 1.0 / volume(colour.modulus));
   return is_decoupled(colour, op) ? share * step_cost(op, colour)
                                   : step_cost(op) + share * step_cost(Stencil::identity(op.dimension()));
@@ -46,7 +47,7 @@ double level_cost(const Level& level, bool fused) {
 double cycle_cost(const Hierarchy& hierarchy) {
   const Level& fine = hierarchy.levels[0];
   const Level& second = hierarchy.levels[hierarchy.levels.size() > 2 ? 1 : 0];
-  const bool fused = FusedCycles::covers(hierarchy);
+  const bool fused = fused_path_covers(hierarchy);
   return (fused || fine.op.dimension() == 1 ? 1 : general_path) *
          (level_cost(fine, fused) + level_cost(second, fused) / (volume(fine.coarsening) - 1)) /
          step_cost(fine.op.scalar());

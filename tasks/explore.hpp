@@ -1,16 +1,19 @@
 #pragma once
 
-#include <functional>
-#include <optional>
-#include <string>
-#include <vector>
-
 #include "lfa/model/problem.hpp"
 
 namespace lfa::detail {
 
+struct ExploreRequest {
+  /// What it states of the sweep counts and the coarsening stays fixed.
+  Problem problem;
+  bool measure = false;
+  std::optional<Offset> intervals;
+  std::function<void(const std::string&)> progress;
+};
+
 struct Candidate {
-  Method method;
+  Problem method;
   double factor = 0;
   int levels = 2;  // of the analysis that gave the factor
   double cost = 0;
@@ -19,26 +22,19 @@ struct Candidate {
   std::optional<double> seconds_per_digit;
 };
 
-struct ExploreOptions {
-  bool measure = false;
-  std::string n;
-  std::function<void(const std::string&)> progress;
-};
-
 struct ExploreResult {
   Problem problem;
   std::vector<Candidate> candidates;  // those that converge, least work first
   int tried = 0;
   bool interrupted = false;
-  std::string n;
+  Offset intervals{};
   std::vector<std::string> notes;
 };
 
-/// Tries smoothers, sweep counts and coarsenings in V-cycles. What `method` fixes of these stays fixed.
-/// An interrupt ends it with what is known so far.
-ExploreResult explore_methods(const Method& method, const ExploreOptions& options);
+/// Tries smoothers, sweep counts and coarsenings in V-cycles. An interrupt ends it with what is known so far.
+ExploreResult explore_methods(const ExploreRequest& request);
 
-/// The command that solves with a method.
-std::string solve_command(const Method& method, const std::string& n);
+/// The grid that a candidate runs on: a cube is moved to a nearby size that suits another coarsening.
+Offset intervals_for(const Problem& method, const Offset& asked);
 
 }  // namespace lfa::detail

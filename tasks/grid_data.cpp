@@ -1,6 +1,5 @@
 #include "tasks/grid_data.hpp"
 
-#include <muParser.h>
 #include <omp.h>
 
 #include <algorithm>
@@ -8,13 +7,11 @@
 #include <cmath>
 #include <filesystem>
 
-#include "lfa/input/decode.hpp"
-#include "lfa/input/npy.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/files.hpp"
-#include "lfa/support/output_files.hpp"
-#include "lfa/support/parallel.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/output_files.hpp"
+#include "lfa/core/parallel.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/notations/npy.hpp"
 #include "tasks/solver_setup.hpp"
 
 namespace lfa::detail {
@@ -24,78 +21,26 @@ double mesh_size(const Shape& shape) {
   return 1.0 / std::max({shape.intervals[0], shape.intervals[1], shape.intervals[2]});
 }
 
-/// The parser would take `x=0` as an assignment, and `0<x<1` as a comparison of a truth value with 1.
-void refuse_misleading(const std::string& option, const std::string& text) {
-  std::vector<bool> has_comparison{false};  // for each open bracket
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const char c = text[i];
-    if (c == '(') has_comparison.push_back(false);
-    if (c == ')' && has_comparison.size() > 1) has_comparison.pop_back();
-    if (contains("&|?:,", {&c, 1})) has_comparison.back() = false;
-    if (!contains("<>=!", {&c, 1})) continue;
-    const bool with_equals = text[i + 1] == '=';
-    if (c == '=' && !with_equals)
-      fail("{}: '{}' has a single '='; write == to compare, and leave out a left-hand side", option,
-           excerpt(text));
-    if (has_comparison.back())
-      fail("{}: '{}' chains two comparisons; write 0<x && x<1 for 0<x<1, or put each in brackets", option,
-           excerpt(text));
-    has_comparison.back() = true;
-    i += with_equals ? 1 : 0;
-  }
-}
-
-struct Formula {
-  std::array<double, 3> position{};
-  mu::Parser parser;
-};
-
-RowSource formula_source(const std::string& option, const std::string& text, const Shape& shape,
-                         const Variables& variables) {
-  if (text.size() > limits::expression_length)
-    fail("{}: longer than the limit of {} characters", option, limits::expression_length);
-  refuse_misleading(option, text);
-  // A parser holds its variables, so each thread has its own.
-  const auto formulas = std::make_shared<std::vector<Formula>>(thread_count());
-  try {
-    for (Formula& formula : *formulas) {
-      for (int axis = 0; axis < shape.dimension; ++axis)
-        formula.parser.DefineVar(std::string(1, "xyz"[axis]), &formula.position[axis]);
-      formula.parser.DefineConst("pi", pi);
-      formula.parser.DefineConst("h", mesh_size(shape));
-      for (const auto& [name, value] : variables) formula.parser.DefineConst(name, value.to_double());
-      formula.parser.SetExpr(replace_all(plain_symbols(text), "**", "^"));
-      formula.parser.Eval();
-      if (formula.parser.GetNumResults() != 1)
-        fail("{}: '{}' has a comma; write decimal points", option, excerpt(text));
-    }
-  } catch (const mu::Parser::exception_type& error) {
-    fail("{}: cannot read '{}' as a formula in {}: {}", option, excerpt(text),
-         std::string("x, y, z").substr(0, 3 * shape.dimension - 2), error.GetMsg());
-  }
+RowSource formula_source(const Field& field, const Shape& shape) {
+  const auto formulas = std::make_shared<std::vector<PointFunction>>(thread_count());
+  for (PointFunction& formula : *formulas) formula = field.formula(mesh_size(shape));
   // i/N is the double nearest to the point, so that x == 1 and x <= 0.3 hold where they should; i·h is not.
   return
       [formulas, shape, n = std::round(1 / mesh_size(shape))](int j, int k, int begin, int end, double* row) {
-        Formula& formula = (*formulas)[omp_get_thread_num() % formulas->size()];
+        const PointFunction& formula = (*formulas)[omp_get_thread_num() % formulas->size()];
         const Offset own = streamed({0, j, k}, shape.dimension);
-        for (int x = begin; x < end; ++x) {
-          formula.position = {x / n, own[1] / n, own[2] / n};
-          row[x] = formula.parser.Eval();
-        }
+        for (int x = begin; x < end; ++x) row[x] = formula({x / n, own[1] / n, own[2] / n});
       };
 }
 
-RowSource array_source(const std::string& path, const Shape& shape, Points needed) {
-  const std::size_t most_bytes = sizeof(double) * shape.size() + limits::file_bytes;
-  require_memory(4.0 * sizeof(double) * shape.unknowns(), "reading " + path);
-  const std::string bytes = read_file(path, most_bytes);
-  const auto array = std::make_shared<const Array>(at_place(path, [&] { return parse_npy(bytes); }));
+RowSource array_source(const Field& field, const Shape& shape, Points needed) {
+  const std::shared_ptr<const Array>& array = field.array;
   const std::vector<std::size_t> whole = array_shape(shape);
   std::vector<std::size_t> inner = whole;
   for (std::size_t& size : inner) size -= shape.periodic ? 0 : 2;
   const bool inner_allowed = needed == Points::unknowns && !shape.periodic;
   if (array->shape != whole && !(inner_allowed && array->shape == inner))
-    fail("{}: the array has shape {}, but the grid needs {}{}", path, shape_text(array->shape),
+    fail("{}: the array has shape {}, but the grid needs {}{}", field.label, shape_text(array->shape),
          shape_text(whole), inner_allowed ? ", or " + shape_text(inner) + " without the boundary" : "");
   const bool has_boundary = array->shape == whole;
   return [array, shape, has_boundary](int j, int k, int begin, int end, double* row) {
@@ -134,16 +79,21 @@ RowSource example_source(int example, const Shape& shape, double of_solution, do
 
 }  // namespace
 
-RowSource read_grid_data(const std::string& option, const std::string& text, const Shape& shape,
-                         const Variables& variables, Points needed) {
-  const RowSource source = lowercase(text).ends_with(".npy") ? array_source(text, shape, needed)
-                                                             : formula_source(option, text, shape, variables);
+RowSource field_rows(const Field& field, const Shape& shape, Points needed) {
+  const RowSource source = field.array ? array_source(field, shape, needed) : formula_source(field, shape);
   return [=](int j, int k, int begin, int end, double* row) {
     source(j, k, begin, end, row);
     for (int x = begin; x < end; ++x)
       if (!std::isfinite(row[x]))
-        fail("{} '{}' is {} at grid point {}, counted in x, y, z with h = {}", option, excerpt(text),
-             std::isnan(row[x]) ? "NaN" : "infinite", point_text(shape, {x, j, k}), mesh_size(shape));
+        fail("{} '{}' is {} at grid point {}, counted in x, y, z with h = {}", field.option,
+             excerpt(field.label), std::isnan(row[x]) ? "NaN" : "infinite", point_text(shape, {x, j, k}),
+             mesh_size(shape));
+  };
+}
+
+RowSource zero_rows() {
+  return [](int, int, int begin, int end, double* row) {
+    std::fill(row + begin, row + std::max(begin, end), 0.0);
   };
 }
 

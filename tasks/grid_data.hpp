@@ -3,9 +3,9 @@
 #include <functional>
 #include <string>
 
-#include "lfa/input/expression.hpp"
-#include "lfa/stencil.hpp"
-#include "mg/shape.hpp"
+#include "lfa/core/stencil.hpp"
+#include "lfa/model/field.hpp"
+#include "mg/grid/shape.hpp"
 
 namespace lfa::detail {
 
@@ -14,10 +14,9 @@ enum class Points { unknowns, boundary, all };
 /// Writes the values of row (j, k) at begin ≤ x < end to row[x]. Safe to call from several threads.
 using RowSource = std::function<void(int j, int k, int begin, int end, double* row)>;
 
-/// From a formula in x, y, z, or a .npy file. A value that is not finite fails with its place when it is
-/// read.
-RowSource read_grid_data(const std::string& option, const std::string& text, const Shape& shape,
-                         const Variables& variables, Points needed);
+/// A value that is not finite fails with its place when it is read.
+RowSource field_rows(const Field& field, const Shape& shape, Points needed);
+RowSource zero_rows();
 
 /// The paper's examples 1 to 3: the solution u, or -Δu times `sign`.
 RowSource example_solution(int example, const Shape& shape);

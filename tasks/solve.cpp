@@ -5,8 +5,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "lfa/support/fail.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/text.hpp"
 #include "tasks/grid_data.hpp"
 
 namespace lfa::detail {
@@ -36,19 +36,17 @@ int laplacian_sign(const Stencil& op) {
 }
 
 void check_data(const SolverOptions& options, ProblemData& data) {
-  const bool given = !data.rhs.empty() || !data.boundary.empty() || !data.exact.empty();
+  const bool given = data.rhs || data.boundary || data.exact;
   if (data.example != 0) {
     require_range("--example", data.example, 1, 3);
     if (given) fail("--example brings its own data; drop --rhs, --boundary and --exact");
     if (options.periodic) fail("the examples have Dirichlet boundaries; drop --bc periodic");
   }
-  if (options.periodic && !data.boundary.empty()) fail("a periodic grid has no boundary; drop --boundary");
-  if (options.zero_ghosts &&
-      (options.periodic || data.example != 0 ||
-       lowercase(data.boundary.empty() ? data.exact : data.boundary).ends_with(".npy")))
+  const std::optional<Field>& outside = data.boundary ? data.boundary : data.exact;
+  if (options.periodic && data.boundary) fail("a periodic grid has no boundary; drop --boundary");
+  if (options.zero_ghosts && (options.periodic || data.example != 0 || (outside && outside->array)))
     fail("--ghosts data needs Dirichlet values as a formula, from --boundary or --exact");
-  if (data.initial.empty()) data.initial = given ? "zero" : "random";
-  data.initial = find_name("initial guess", data.initial, {"zero", "random"}) == 0 ? "zero" : "random";
+  data.random_start = data.random_start.value_or(!given);
   if (!given && data.example == 0 && options.full_multigrid)
     fail("full multigrid needs data: give --example, --rhs or --exact");
 }
@@ -67,36 +65,33 @@ RowSource fill_data(SolveResult& result, double* f, double* u) {
     fill(shape, Points::boundary, example_solution(data.example, shape), u);
     return example_solution(data.example, shape);
   }
-  const auto read = [&](const char* option, const std::string& text, Points needed) {
-    return read_grid_data(option, text.empty() ? "0" : text, shape, setup.problem.variables, needed);
+  const auto rows = [&](const std::optional<Field>& field, Points needed) {
+    return field ? field_rows(*field, shape, needed) : zero_rows();
   };
   RowSource exact;
-  if (!data.exact.empty() || (data.rhs.empty() && data.boundary.empty()))
-    exact = read("--exact", data.exact, data.boundary.empty() ? Points::all : Points::unknowns);
-  if (!data.boundary.empty() || !data.exact.empty())
-    fill(shape, Points::boundary,
-         data.boundary.empty() ? exact : read("--boundary", data.boundary, Points::boundary), u);
-  if (!data.rhs.empty()) {
-    fill(shape, Points::unknowns, read("--rhs", data.rhs, Points::unknowns), f);
+  if (data.exact || (!data.rhs && !data.boundary))
+    exact = rows(data.exact, data.boundary ? Points::unknowns : Points::all);
+  const RowSource boundary = data.boundary || !data.exact ? rows(data.boundary, Points::boundary) : exact;
+  if (data.boundary || data.exact) fill(shape, Points::boundary, boundary, u);
+  if (data.rhs) {
+    fill(shape, Points::unknowns, rows(data.rhs, Points::unknowns), f);
     if (const double mean = setup.removable_mean(f); std::abs(mean) > 1e-11 * largest_on_unknowns(shape, f))
       setup.notes.push_back(fmt::format(
           "the right-hand side's mean of {:.2g} is zero to the precision of its data, and is removed", mean));
-  } else if (!data.exact.empty()) {
+  } else if (data.exact) {
     setup.notes.emplace_back(
         "with no --rhs, the right-hand side is the stencil applied to --exact, so max_error is the algebraic "
         "error alone");
     fill(shape, Points::unknowns, exact, u);
     setup.multigrid->residual(nullptr, u, f);
     std::transform(f, f + shape.size(), f, std::negate());
-    fill(shape, Points::unknowns, read("", "0", Points::unknowns), u);
+    fill(shape, Points::unknowns, zero_rows(), u);
     return exact;
   }
   const Stencil& op = setup.method.hierarchy.levels[0].op.scalar();
   if (setup.options.zero_ghosts)
-    subtract_ghosts(shape, op,
-                    read("--boundary", data.boundary.empty() ? data.exact : data.boundary, Points::boundary),
-                    f);
-  else if (largest_radius(op) > 1 && !shape.periodic && !(data.rhs.empty() && data.boundary.empty()))
+    subtract_ghosts(shape, op, boundary, f);
+  else if (largest_radius(op) > 1 && !shape.periodic && (data.rhs || data.boundary))
     setup.notes.emplace_back(
         "beyond the boundary this stencil sees the odd reflection u(-i) = 2 u(0) - u(i), which is of second "
         "order "
@@ -108,34 +103,23 @@ RowSource fill_data(SolveResult& result, double* f, double* u) {
 
 }  // namespace
 
-std::string default_size(const Problem& problem, const Offset& usual) {
-  const Offset& c = problem.coarsening;
-  const int factor = std::lcm(c[0], std::lcm(c[1], c[2]));
-  const int target = usual[problem.grid.dimension - 1];
-  int best = 2 * factor;
-  for (const int coarsest : {4, 3, 5, 6, 8})
-    for (int n = coarsest * factor; n < 2 * target; n *= factor)
-      if (std::abs(n - target) < std::abs(best - target)) best = n;
-  return std::to_string(best);
-}
-
-SolveResult solve_problem(const Method& method, SolverOptions options, ProblemData data) {
-  check_data(options, data);
-  const Problem problem = read_problem(method);
-  if (data.example != 0 && problem.grid.dimension != (data.example == 3 ? 3 : 2))
+SolveResult solve_problem(SolverRequest request, ProblemData data) {
+  check_data(request.options, data);
+  const Problem& problem = request.problem;
+  if (data.example != 0 && problem.dimension() != (data.example == 3 ? 3 : 2))
     fail("example {} is {}D, but the operator is {}D", data.example, data.example == 3 ? 3 : 2,
-         problem.grid.dimension);
-  if (options.n.empty()) options.n = default_size(problem, {1024, 256, 64});
+         problem.dimension());
+  if (request.intervals == Offset{}) request.intervals = default_size(problem, {1024, 256, 64});
 
   const Stopwatch set_up;
-  SolveResult result{set_up_solver(method, options, 2), data};
+  SolveResult result{set_up_solver(request, 2), data};
   result.seconds = set_up.seconds();
   const Shape& shape = result.setup.grids[0];
   const Buffer f(shape.size());
   result.solution = Buffer(shape.size());
   double* const u = result.solution.data();
   const RowSource exact = fill_data(result, f.data(), u);
-  if (data.initial == "random") fill_random(shape, data.seed, u);
+  if (*data.random_start) fill_random(shape, data.seed, u);
 
   const Stopwatch cycles;
   result.convergence = result.setup.solve(f.data(), u);

@@ -3,17 +3,18 @@
 #include <cstdint>
 #include <optional>
 
+#include "lfa/model/field.hpp"
 #include "tasks/solver_setup.hpp"
 
 namespace lfa::detail {
 
-/// The data of a boundary value problem, in the words of the command line.
+/// The data of a boundary value problem: one of the paper's examples, or the user's own.
 struct ProblemData {
   int example = 0;
-  std::string rhs;
-  std::string boundary;
-  std::string exact;
-  std::string initial;  // "zero" or "random"
+  std::optional<Field> rhs;
+  std::optional<Field> boundary;
+  std::optional<Field> exact;
+  std::optional<bool> random_start;  // by default only without data of the user's
   std::uint64_t seed = 1;
 };
 
@@ -26,9 +27,7 @@ struct SolveResult {
   Buffer solution;
 };
 
-SolveResult solve_problem(const Method& method, SolverOptions options, ProblemData data);
-
-/// A size near the usual one for the dimension that coarsens well. `usual` holds those for 1D, 2D and 3D.
-std::string default_size(const Problem& problem, const Offset& usual);
+/// Zero intervals ask for a usual size.
+SolveResult solve_problem(SolverRequest request, ProblemData data);
 
 }  // namespace lfa::detail

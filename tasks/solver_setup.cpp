@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lfa/core/fail.hpp"
+#include "lfa/core/text.hpp"
 #include "lfa/fourier/factors.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/text.hpp"
-#include "optimize/analysis.hpp"
 
 namespace lfa::detail {
 
@@ -43,15 +42,26 @@ Convergence SolverSetup::solve(const double* f, double* u) const {
   return iterate(*multigrid, options, compatible.data(), u);
 }
 
-SolverSetup set_up_solver(Method method, const SolverOptions& options, int caller_arrays) {
-  if (!method.h.empty()) fail("the solver's mesh size is 1/N; drop --h");
+Offset default_size(const Problem& problem, const Offset& usual) {
+  const Offset& c = problem.coarsening;
+  const int factor = std::lcm(c[0], std::lcm(c[1], c[2]));
+  const int target = usual[problem.dimension() - 1];
+  int best = 2 * factor;
+  for (const int coarsest : {4, 3, 5, 6, 8})
+    for (int n = coarsest * factor; n < 2 * target; n *= factor)
+      if (std::abs(n - target) < std::abs(best - target)) best = n;
+  return on_axes(problem.dimension(), best, 0);
+}
+
+SolverSetup set_up_solver(const SolverRequest& request, int caller_arrays) {
+  const SolverOptions& options = request.options;
+  if (request.problem.stated.h) fail("the solver's mesh size is 1/N; drop --h");
   if (!(options.tolerance >= 0 && options.tolerance < 1)) fail("--tol must be at least 0 and below 1");
   require_range("--max-iterations", options.max_iterations, 1, 1000000);
-  const Problem unscaled = read_problem(method);
+  Problem unscaled = or_optimal_smoother(request.problem);
   const int dimension = scalar_operator(unscaled, "the solver").dimension();
-  const Offset intervals = read_intervals("--n", options.n, dimension);
-  method.h = fmt::format("1/{}", *std::max_element(intervals.begin(), intervals.end()));
-  if (method.smoother.empty() && unscaled.method.smoother.empty()) method.smoother = "optimal";
+  const Offset& intervals = request.intervals;
+  unscaled.h.fill(Rational(1, *std::max_element(intervals.begin(), intervals.end())));
 
   const Shape finest{dimension, streamed(intervals, dimension), options.periodic,
                      options.zero_ghosts ? Closure::zero : Closure::reflection};
@@ -61,14 +71,14 @@ SolverSetup set_up_solver(Method method, const SolverOptions& options, int calle
   // The least that any method needs, so that a hopeless size is refused before anything else.
   require_memory(array_bytes + 2.0 * sizeof(double) * finest.unknowns() / volume(unscaled.coarsening), what);
 
-  SolverSetup setup{with_tuned_parameters(read_problem(method)), options};
+  SolverSetup setup{with_tuned_parameters(unscaled), options};
   const Problem& problem = setup.problem;
   if (!options.periodic && (problem.interpolation.cell_centred || problem.restriction.cell_centred ||
-                            problem.positions[0] != Offset{}))
+                            problem.crystal().half_shift(0) != Offset{}))
     fail("the Dirichlet grid is vertex-centred, so cell-centred transfers need --bc periodic");
   setup.grids = grid_sequence(finest, problem.coarsening);
   const int available = static_cast<int>(setup.grids.size());
-  setup.levels = problem.method.levels.value_or(available);
+  setup.levels = problem.stated.levels ? problem.levels : available;
   if (setup.levels > available) fail("--levels {}: {} gives only {} grids", setup.levels, what, available);
   // A coarse grid that is cheap to factorise ends the hierarchy; a larger one is solved by further cycles.
   if (const Shape& last = setup.grids[setup.levels - 1]; fits_direct_solver(last))
@@ -77,10 +87,10 @@ SolverSetup set_up_solver(Method method, const SolverOptions& options, int calle
   if (options.conjugate_gradients)
     if (const auto reason = asymmetry(setup.method.hierarchy, finest))
       fail("--krylov cg needs a symmetric method, but {}", *reason);
-  require_memory(array_bytes + Multigrid::bytes_needed(setup.method.hierarchy, setup.grids), what);
-  setup.multigrid = std::make_shared<Multigrid>(setup.method.hierarchy, setup.grids, setup.levels - 1);
-  setup.notes = problem.notes;
-  setup.notes.insert(setup.notes.end(), setup.method.notes.begin(), setup.method.notes.end());
+  require_memory(array_bytes + stencil_multigrid_bytes(setup.method.hierarchy, setup.grids), what);
+  setup.multigrid =
+      std::make_shared<Multigrid>(stencil_multigrid(setup.method.hierarchy, setup.grids, setup.levels - 1));
+  setup.notes = notes_on(problem);
   return setup;
 }
 

@@ -7,6 +7,12 @@
 
 namespace lfa::detail {
 
+struct SolverRequest {
+  Problem problem;
+  Offset intervals{};  // 0 on an axis that the problem does not have
+  SolverOptions options;
+};
+
 /// A method tuned for one grid, and the multigrid that runs it.
 struct SolverSetup {
   Problem problem;
@@ -28,7 +34,10 @@ struct SolverSetup {
 };
 
 /// `caller_arrays` is the number of arrays that the caller is about to allocate, for the check on memory.
-SolverSetup set_up_solver(Method method, const SolverOptions& options, int caller_arrays);
+SolverSetup set_up_solver(const SolverRequest& request, int caller_arrays);
+
+/// A size near the usual one for the dimension that coarsens well. `usual` holds those for 1D, 2D and 3D.
+Offset default_size(const Problem& problem, const Offset& usual);
 
 /// The sizes of an array on a grid, slowest axis first, as NumPy lists them.
 std::vector<std::size_t> array_shape(const Shape& shape);

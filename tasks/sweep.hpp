@@ -1,11 +1,14 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "optimize/analysis.hpp"
+#include "tasks/analyze.hpp"
 
 namespace lfa::detail {
+
+struct SweepRequest {
+  AnalysisRequest analysis;
+  /// Each name is a parameter, `omega` or `h`.
+  std::vector<std::pair<std::string, std::vector<Rational>>> sweeps;
+};
 
 struct SweepResult {
   std::vector<std::string> names;
@@ -13,9 +16,7 @@ struct SweepResult {
   std::vector<AnalysisResult> analyses;
 };
 
-/// Analyses the method at every combination of values. Each of `sweeps` is NAME=LOW..HIGH, with :COUNT
-/// optionally after it, or NAME=A,B,C. The name is a parameter, `omega` or `h`.
-SweepResult sweep_method(const Method& method, const AnalysisOptions& options,
-                         const std::vector<std::string>& sweeps);
+/// Analyses the method at every combination of values.
+SweepResult sweep_method(const SweepRequest& request);
 
 }  // namespace lfa::detail

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lfa/core/fail.hpp"
 #include "lfa/fourier/factors.hpp"
-#include "lfa/support/fail.hpp"
 #include "tasks/solve.hpp"
 
 namespace lfa::detail {
@@ -21,7 +21,8 @@ std::string likely_reason(const VerifyResult& result) {
     return fmt::format(
         "a {}-cycle on {} grids is judged by {}, which takes the rest as solved exactly; compare with "
         "--levels {}{}",
-        setup.problem.method.cycle, setup.levels, result.predicted_levels, result.predicted_levels,
+        "VWF"[static_cast<int>(setup.problem.cycle)], setup.levels, result.predicted_levels,
+        result.predicted_levels,
         setup.options.periodic ? "" : ", and with --bc periodic to rule out boundary effects");
   if (setup.options.periodic)
     return result.sampling.samples == 0
@@ -37,17 +38,19 @@ std::string likely_reason(const VerifyResult& result) {
 
 }  // namespace
 
-VerifyResult verify_method(Method method, SolverOptions options, std::uint64_t seed) {
-  const Problem problem = read_problem(method);
-  if (options.n.empty()) options.n = default_size(problem, {1024, 128, 32});
-  if (!problem.method.levels && method.cycle.empty() && problem.cycle == Cycle::v) method.levels = 2;
-  if (method.levels) require_symbol_fits(read_problem(method));
-  VerifyResult result{set_up_solver(method, options, 2)};
+VerifyResult verify_method(SolverRequest request, std::uint64_t seed) {
+  Problem& problem = request.problem;
+  const SolverOptions& options = request.options;
+  if (options.full_multigrid) fail("full multigrid has no asymptotic rate; verify takes --cycle V, W or F");
+  if (request.intervals == Offset{}) request.intervals = default_size(problem, {1024, 128, 32});
+  problem.stated.levels = problem.stated.levels || !problem.stated.cycle;
+  if (problem.stated.levels) require_symbol_fits(problem);
+  VerifyResult result{set_up_solver(request, 2)};
   const SolverSetup& setup = result.setup;
 
   Hierarchy analysed = setup.method.hierarchy;
   result.predicted_levels = setup.levels;
-  while (!setup.problem.method.levels && result.predicted_levels > 2 &&
+  while (!problem.stated.levels && result.predicted_levels > 2 &&
          std::pow(volume(problem.coarsening), result.predicted_levels - 1) > cheap_symbol_rows)
     --result.predicted_levels;
   analysed.levels.resize(result.predicted_levels);

@@ -21,6 +21,6 @@ struct VerifyResult {
 
 /// Two grids by default. With `levels`, that many in both the solver and the analysis. With only `cycle`, the
 /// solver uses all its grids, and the analysis as many as stay cheap.
-VerifyResult verify_method(Method method, SolverOptions options, std::uint64_t seed);
+VerifyResult verify_method(SolverRequest request, std::uint64_t seed);
 
 }  // namespace lfa::detail

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "lfa/fourier/symbol.hpp"
-#include "lfa/operator.hpp"
+#include "lfa/model/operator.hpp"
 
 namespace lfa::detail {
 

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <memory>
 
+#include "lfa/core/fail.hpp"
 #include "lfa/fourier/scalar_symbols.hpp"
 #include "lfa/fourier/symbol_plan.hpp"
 #include "lfa/model/error_operator.hpp"
-#include "lfa/support/fail.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -200,7 +200,7 @@ Landscape smoothing_landscape(const Level& level) {
     landscape.denominators = [symbol] { return symbol->denominators(); };
     return landscape;
   }
-  return high_frequency_landscape(sweeps_error(sweeps, level.op, stencil_operator(level.op, level.grid)),
+  return high_frequency_landscape(sweeps_error(sweeps, level.op, stencil_operator(level.op, level.grid())),
                                   level.coarsening, count);
 }
 
@@ -214,7 +214,8 @@ Peak smoothing_peak(const Level& level, const Sampling& sampling) {
         peak.theta = harmonic(base, landscape.period, k);
   } else if (!scalar && std::isfinite(peak.value)) {
     // Name the high harmonic that the worst eigenvector is largest on.
-    const Operator error = sweeps_error(all_sweeps(level), level.op, stencil_operator(level.op, level.grid));
+    const Operator error =
+        sweeps_error(all_sweeps(level), level.op, stencil_operator(level.op, level.grid()));
     SymbolPlan::Workspace work;
     Matrix symbol = *SymbolPlan(error, landscape.period).evaluate(peak.theta, work);
     const int fields = level.op.rows();

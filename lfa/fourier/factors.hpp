@@ -4,8 +4,9 @@
 #include <span>
 
 #include "lfa/fourier/landscape.hpp"
-#include "lfa/fourier/matrix.hpp"
+#include "lfa/fourier/symbol.hpp"
 #include "lfa/model/hierarchy.hpp"
+#include "lfa/numerics/matrix.hpp"
 
 /// The factors of a method. Each takes the fast path where the structure allows it, else the general one.
 namespace lfa::detail {

@@ -5,12 +5,12 @@
 #include <numeric>
 #include <utility>
 
+#include "lfa/core/fail.hpp"
+#include "lfa/core/limits.hpp"
+#include "lfa/core/parallel.hpp"
+#include "lfa/core/text.hpp"
 #include "lfa/fourier/ridges.hpp"
 #include "lfa/fourier/valley_floor.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/limits.hpp"
-#include "lfa/support/parallel.hpp"
-#include "lfa/support/text.hpp"
 
 namespace lfa::detail {
 namespace {

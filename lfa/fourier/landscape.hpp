@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "lfa/core/sampling.hpp"
 #include "lfa/fourier/denominator.hpp"
 #include "lfa/fourier/search.hpp"
-#include "lfa/method.hpp"
 
 namespace lfa::detail {
 

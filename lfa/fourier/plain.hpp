@@ -1,8 +1,8 @@
 #pragma once
 
-#include "lfa/fourier/matrix.hpp"
-#include "lfa/method.hpp"
-#include "lfa/operator.hpp"
+#include "lfa/core/sampling.hpp"
+#include "lfa/model/operator.hpp"
+#include "lfa/numerics/matrix.hpp"
 
 /// The plain path: dense matrices and dense eigenvalues at every frequency, with no symmetry and one thread.
 /// It is the oracle of the tests and the baseline of the benchmarks. It works on the points of one period

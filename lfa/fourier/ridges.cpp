@@ -4,10 +4,10 @@
 #include <cmath>
 #include <map>
 
+#include "lfa/core/parallel.hpp"
 #include "lfa/fourier/search_constants.hpp"
 #include "lfa/fourier/survey.hpp"
-#include "lfa/support/minimizer.hpp"
-#include "lfa/support/parallel.hpp"
+#include "lfa/numerics/minimizer.hpp"
 
 namespace lfa::detail {
 namespace {

@@ -19,11 +19,12 @@ std::optional<ScalarSmoothing> ScalarSmoothing::of(const Level& level) {
         ++result.steps_[twin - seen.begin()].repeats;
         continue;
       }
-      if (stage.kind == Stage::Kind::formula) return std::nullopt;
+      const std::vector<Factor> factors = correction_factors(stage, level.op);
+      if (factors.empty()) return std::nullopt;
       seen.push_back(stage);
       Step& step = result.steps_.emplace_back(Step{stage.weight, {}});
       result.degree_ += result.op_.reach();
-      for (const Factor& factor : correction_factors(stage, level.op)) {
+      for (const Factor& factor : factors) {
         if (!factor.stencil.is_scalar()) return std::nullopt;
         const int reach =
             step.factors.emplace_back(Symbol(factor.stencil.scalar()), factor.inverted).first.reach();

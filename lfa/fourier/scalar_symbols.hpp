@@ -3,9 +3,9 @@
 #include <optional>
 #include <vector>
 
+#include "lfa/core/symmetry.hpp"
 #include "lfa/fourier/denominator.hpp"
 #include "lfa/model/hierarchy.hpp"
-#include "lfa/model/symmetry.hpp"
 
 /// The fast path: constant scalar stencils, with smoothers that do not mix harmonics.
 namespace lfa::detail {

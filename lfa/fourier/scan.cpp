@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lfa/support/parallel.hpp"
+#include "lfa/core/parallel.hpp"
 
 namespace lfa::detail {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lfa/core/parallel.hpp"
 #include "lfa/fourier/scan.hpp"
-#include "lfa/support/minimizer.hpp"
-#include "lfa/support/parallel.hpp"
+#include "lfa/numerics/minimizer.hpp"
 
 namespace lfa::detail {
 namespace {

@@ -4,8 +4,8 @@
 #include <limits>
 #include <vector>
 
+#include "lfa/core/symmetry.hpp"
 #include "lfa/fourier/search_constants.hpp"
-#include "lfa/model/symmetry.hpp"
 
 /// Global maxima over boxes of frequencies: scan a grid, then polish every local maximum that could matter.
 namespace lfa::detail {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lfa/fourier/matrix.hpp"
-#include "lfa/support/limits.hpp"
+#include "lfa/core/limits.hpp"
+#include "lfa/numerics/matrix.hpp"
 
 namespace lfa::detail {
 namespace {

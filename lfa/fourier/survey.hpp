@@ -1,7 +1,7 @@
 #pragma once
 
+#include "lfa/core/symmetry.hpp"
 #include "lfa/fourier/valley_floor.hpp"
-#include "lfa/model/symmetry.hpp"
 
 /// Where a denominator is small. It is sampled on cubes around θ = 0, at every scale, and the floor of each
 /// valley that shows between the nodes is found by Newton's method.

@@ -6,8 +6,8 @@
 #include <optional>
 #include <utility>
 
-#include "lfa/model/stencil_tools.hpp"
-#include "lfa/support/limits.hpp"
+#include "lfa/core/limits.hpp"
+#include "lfa/core/stencil_tools.hpp"
 
 namespace lfa::detail {
 namespace {

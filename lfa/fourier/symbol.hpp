@@ -5,7 +5,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "lfa/model/lattice.hpp"
+#include "lfa/core/lattice.hpp"
+#include "lfa/numerics/complex.hpp"
 
 /// Symbols Σ a_o exp(i o·θ), evaluated without cancellation near θ = 0.
 ///
@@ -14,15 +15,6 @@
 /// Transfers vanish at the harmonics 2πk/c instead. Their factors (sin(cθ/2) / (c sin(θ/2)))² are divided
 /// out.
 namespace lfa::detail {
-
-using Complex = std::complex<double>;
-
-/// Without the library's checks for infinities, which keep loops from being vectorised.
-inline Complex multiply(Complex a, Complex b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-inline double squared(Complex a) { return a.real() * a.real() + a.imag() * a.imag(); }
-inline Complex reciprocal(Complex a) { return std::conj(a) * (1 / squared(a)); }
 
 /// Tables of the basis on each axis, at the harmonics θ + 2πk/counts (k runs fastest in x).
 class Harmonics {

@@ -3,8 +3,9 @@
 #include <span>
 #include <vector>
 
-#include "lfa/fourier/matrix.hpp"
+#include "lfa/fourier/symbol.hpp"
 #include "lfa/model/operator_node.hpp"
+#include "lfa/numerics/matrix.hpp"
 
 namespace lfa::detail {
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "lfa/fourier/matrix.hpp"
 #include "lfa/fourier/search_constants.hpp"
+#include "lfa/numerics/matrix.hpp"
 
 namespace lfa::detail {
 namespace {

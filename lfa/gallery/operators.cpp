@@ -3,10 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lfa/input/rounding.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/text.hpp"
-
 namespace lfa::detail {
 namespace {
 
@@ -76,23 +72,6 @@ Stencil biharmonic(int dimension, const Mesh& h, const Variables& v) {
   return laplace(dimension, h, v) * laplace(dimension, h, v);
 }
 
-Discretization named_discretization(const NamedChoice& choice) {
-  const NamedOperator& entry =
-      named_operators()[find_name("operator", choice.name, names_of(named_operators()))];
-  choice.require_keys(entry.parameters);
-  Discretization result;
-  result.dimension = entry.dimension;
-  result.at = [&entry](const Mesh& mesh, const Variables& variables) {
-    return entry.build(entry.dimension, mesh, variables);
-  };
-  if (entry.parameters.empty()) return result;
-  for (const auto& [name, fallback] : parse_choice(":" + entry.parameters).parameters) {
-    result.parameters.insert(name);
-    read_value_or_range(name, choice.get(name, fallback), result.defaults, result.ranges);
-  }
-  return result;
-}
-
 }  // namespace
 
 const std::vector<NamedOperator>& named_operators() {
@@ -113,63 +92,6 @@ const std::vector<NamedOperator>& named_operators() {
       {"upwind2d", 2, "eps=1,bx=1,by=1", "-eps Δ + bx u_x + by u_y, first-order upwind", upwind},
       {"biharmonic2d", 2, "", "Δ², 13 points", biharmonic}};
   return operators;
-}
-
-bool is_named_operator(const std::string& text) {
-  return std::any_of(named_operators().begin(), named_operators().end(), [&](const NamedOperator& entry) {
-    return same_name(entry.name, text.substr(0, text.find(':')));
-  });
-}
-
-bool is_mesh_name(const std::string& name) {
-  return name == "h" || name == "hx" || name == "hy" || name == "hz";
-}
-
-Variables with_mesh(Variables variables, const Mesh& mesh) {
-  variables["h"] = variables["hx"] = mesh[0];
-  variables["hy"] = mesh[1];
-  variables["hz"] = mesh[2];
-  return variables;
-}
-
-void read_value_or_range(const std::string& name, const std::string& text, Variables& values,
-                         std::map<std::string, Range>& ranges) {
-  const auto read = [&](const std::string& part) {
-    // With pi standing for 180, radians come out as exact degrees.
-    return read_number(name, part, name == "angle" ? Variables{{"pi", 180}} : Variables{});
-  };
-  const auto ends = split(text, "..");
-  if (ends.size() > 2) fail("{}: '{}' is neither a number nor a range LOW..HIGH", name, excerpt(text));
-  const Range range{read(ends.front()), read(ends.back())};
-  if (range.low > range.high) fail("{}: the range {} runs backwards", name, excerpt(text));
-  values[name] = (range.low + range.high) / 2;
-  if (range.low < range.high) ranges[name] = range;
-}
-
-Discretization text_discretization(const StencilText& text) {
-  Discretization result;
-  result.dimension = text.dimension;
-  result.notes = text.notes;
-  result.parameters = text.names();
-  const bool uses_h = result.parameters.contains("h");
-  result.uses_mesh = std::erase_if(result.parameters, is_mesh_name) > 0;
-  result.per_axis = result.uses_mesh && !uses_h;
-  result.at = [text, plain = !result.uses_mesh](const Mesh& mesh, const Variables& variables) {
-    const Stencil stencil = text.evaluate(with_mesh(variables, mesh));
-    return plain ? power(mesh[0], -differential_order(stencil).value.value_or(0)) * stencil : stencil;
-  };
-  return result;
-}
-
-Discretization read_discretization(const std::string& option, const std::string& value,
-                                   const Method& method) {
-  const Source source = open_source(option, value, names_of(named_operators()));
-  if (source.choice) return named_discretization(*source.choice);
-  ReadOptions options;
-  for (const auto& [name, unused] : method.parameters) options.names.insert(name);
-  StencilText text = parse_stencil(source.bytes, source.origin, options);
-  settle_rounding(text, method.snap);
-  return text_discretization(text);
 }
 
 }  // namespace lfa::detail

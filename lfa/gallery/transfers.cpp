@@ -2,9 +2,7 @@
 
 #include <algorithm>
 
-#include "lfa/input/source.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/core/fail.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -28,20 +26,25 @@ Stencil along(int dimension, int axis, int factor, Shape shape, bool cell_centre
   return along_axis(dimension, axis, -2 * factor, weights);
 }
 
+bool is_cell_centred(TransferKind kind) {
+  return kind == TransferKind::cell_centred || kind == TransferKind::cell_linear ||
+         kind == TransferKind::constant;
+}
+
 /// The weights around a coarse point, before they are normalised.
-Stencil named_weights(TransferRole role, const std::string& name, int dimension, const Offset& coarsening,
+Stencil named_weights(TransferRole role, TransferKind kind, int dimension, const Offset& coarsening,
                       const Offset& position) {
   Stencil weights = Stencil::identity(dimension);
   for (int axis = 0; axis < dimension; ++axis) {
-    const bool cell = position[axis] != 0 || name.starts_with("cell") || name == "constant";
-    Shape shape = name == "cubic" ? Shape::cubic : Shape::linear;
-    if (name == "injection") shape = Shape::point;
-    const bool averages =
-        name == "full-weighting" || (name == "cell-centred" && role == TransferRole::restriction);
-    if (name == "constant" || (cell && averages)) shape = Shape::constant;
+    const bool cell = position[axis] != 0 || is_cell_centred(kind);
+    Shape shape = kind == TransferKind::cubic ? Shape::cubic : Shape::linear;
+    if (kind == TransferKind::injection) shape = Shape::point;
+    const bool averages = kind == TransferKind::full_weighting ||
+                          (kind == TransferKind::cell_centred && role == TransferRole::restriction);
+    if (kind == TransferKind::constant || (cell && averages)) shape = Shape::constant;
     weights = weights * along(dimension, axis, coarsening[axis], shape, cell);
   }
-  if (name != "half-weighting") return weights;
+  if (kind != TransferKind::half_weighting) return weights;
   if (std::max({coarsening[0], coarsening[1], coarsening[2]}) != 2 || position != Offset{})
     fail("half weighting is defined for coarsening by 2 on a vertex grid only");
   weights = Stencil(dimension);
@@ -66,6 +69,25 @@ Stencil collapsed_row(const SystemStencil& op, const Offset& coarsening, const O
   return row;
 }
 
+/// Operator-dependent ("black box") interpolation: each fine point solves its own equation, with the stencil
+/// summed along the axes on which the point is coarse.
+SystemStencil collapsed_interpolation(const Level& fine) {
+  const SystemStencil& op = fine.op;
+  const Offset& coarsening = fine.coarsening;
+  const Offset reach = radius(op);
+  if (op.rows() != 1 || std::max({reach[0], reach[1], reach[2]}) > 1 ||
+      std::max({coarsening[0], coarsening[1], coarsening[2]}) > 2)
+    fail("operator-dependent interpolation needs a scalar operator of radius 1 and coarsening by 2");
+  SystemStencil result(op.dimension(), 1, 1, common_period(op.period(), coarsening));
+  for (const auto& place : result.places()) result.at(place) = collapsed_row(op, coarsening, place.point);
+  if (!op.is_scalar()) return result;
+  // For a constant operator the rows do not overlap, so their sum is one constant stencil with the same
+  // effect.
+  Stencil merged(op.dimension());
+  for (const Stencil& row : result.blocks()) merged = merged + row;
+  return merged;
+}
+
 }  // namespace
 
 const std::vector<NamedTransfer>& named_transfers() {
@@ -83,48 +105,31 @@ const std::vector<NamedTransfer>& named_transfers() {
   return transfers;
 }
 
-Transfer read_transfer(TransferRole role, const std::string& value, int dimension, const Offset& coarsening,
-                       const std::vector<Offset>& positions) {
-  const bool interpolates = role == TransferRole::interpolation;
-  const std::string option = interpolates ? "--interpolation" : "--restriction";
-  const bool alias =
-      same_name(value, "bilinear") || same_name(value, "trilinear") || same_name(value, "multilinear");
-  const Source source = open_source(option, alias ? "linear" : value, names_of(named_transfers()));
-  std::string name;
-  if (source.choice) {
-    name = named_transfers()[find_name("transfer", source.choice->name, names_of(named_transfers()))].name;
-    source.choice->require_keys("");
-    if (name == (interpolates ? "operator-dependent" : "transpose")) return {};
-    if (name == "operator-dependent" || name == "transpose") fail("{} cannot be '{}'", option, name);
-  }
-  const int fields = static_cast<int>(positions.size());
-  SystemStencil stencil(dimension, fields, fields);
-  for (int field = 0; field < fields; ++field) {
-    Stencil& weights = stencil.at({}, field, field);
-    if (source.choice) {
-      weights = named_weights(role, name, dimension, coarsening, positions[field]);
-      weights = Rational(interpolates ? volume(coarsening) : 1) / row_sum(weights) * weights;
-    } else {
-      weights = in_dimension(parse_stencil(source.bytes, source.origin), dimension).evaluate({});
-      if (weights.entries().empty()) fail("{} is zero", option);
+Transfer named_transfer(TransferRole role, TransferKind kind) {
+  if (kind == TransferKind::operator_dependent) return {collapsed_interpolation, false, true};
+  if (kind == TransferKind::transpose)
+    return {[](const Level& fine) {
+      return scaled(Rational(1, volume(fine.coarsening)), transposed(fine.interpolation));
+    }};
+  const auto on = [=](const Level& fine) {
+    const Crystal& crystal = fine.crystal;
+    SystemStencil stencil(crystal.dimension, crystal.size(), crystal.size());
+    for (int k = 0; k < crystal.size(); ++k) {
+      const Stencil weights =
+          named_weights(role, kind, crystal.dimension, fine.coarsening, crystal.half_shift(k));
+      stencil.at({}, k, k) = role == TransferRole::restriction
+                                 ? 1 / row_sum(weights) * weights
+                                 : volume(fine.coarsening) / row_sum(weights) * transposed(weights);
     }
-  }
-  return {interpolates ? transposed(stencil) : stencil, name.starts_with("cell") || name == "constant"};
+    return stencil;
+  };
+  return {on, is_cell_centred(kind)};
 }
 
-SystemStencil collapsed_interpolation(const SystemStencil& op, const Offset& coarsening) {
-  const Offset reach = radius(op);
-  if (op.rows() != 1 || std::max({reach[0], reach[1], reach[2]}) > 1 ||
-      std::max({coarsening[0], coarsening[1], coarsening[2]}) > 2)
-    fail("operator-dependent interpolation needs a scalar operator of radius 1 and coarsening by 2");
-  SystemStencil result(op.dimension(), 1, 1, common_period(op.period(), coarsening));
-  for (const auto& place : result.places()) result.at(place) = collapsed_row(op, coarsening, place.point);
-  if (!op.is_scalar()) return result;
-  // For a constant operator the rows do not overlap, so their sum is one constant stencil with the same
-  // effect.
-  Stencil merged(op.dimension());
-  for (const Stencil& row : result.blocks()) merged = merged + row;
-  return merged;
+Transfer stencil_transfer(TransferRole role, const Stencil& weights) {
+  return {[stencil = role == TransferRole::interpolation ? transposed(weights) : weights](const Level& fine) {
+    return SystemStencil::repeated(stencil, fine.crystal.size());
+  }};
 }
 
 }  // namespace lfa::detail

@@ -1,35 +1,36 @@
 #pragma once
 
-#include <optional>
-#include <string>
-#include <vector>
-
-#include "lfa/model/system_stencil.hpp"
+#include "lfa/model/problem.hpp"
 
 namespace lfa::detail {
 
 enum class TransferRole { interpolation, restriction };
 
-struct Transfer {
-  /// Empty where it follows from the level: operator-dependent interpolation, or restriction by the
-  /// transpose.
-  std::optional<SystemStencil> fixed;
-  bool cell_centred = false;
+enum class TransferKind {
+  linear,
+  cubic,
+  full_weighting,
+  half_weighting,
+  injection,
+  cell_centred,
+  cell_linear,
+  constant,
+  operator_dependent,
+  transpose
 };
 
 struct NamedTransfer {
   std::string name;
   std::string description;
 };
+
+/// In the order of TransferKind.
 const std::vector<NamedTransfer>& named_transfers();
 
-/// `positions` gives each field's place in its cell, in half cells. Along an axis where that is 1, `linear`
-/// and `full-weighting` take their cell-centred forms.
-Transfer read_transfer(TransferRole role, const std::string& value, int dimension, const Offset& coarsening,
-                       const std::vector<Offset>& positions);
-
-/// Operator-dependent ("black box") interpolation: each fine point solves its own equation, with the stencil
-/// summed along the axes on which the point is coarse.
-SystemStencil collapsed_interpolation(const SystemStencil& op, const Offset& coarsening);
+/// Acts on each unknown by itself. Along an axis on which an unknown lies halfway between the lattice points,
+/// `linear` and `full_weighting` take their cell-centred forms.
+Transfer named_transfer(TransferRole role, TransferKind kind);
+/// `weights` lists what a coarse point gives to, or takes from, the fine points around it.
+Transfer stencil_transfer(TransferRole role, const Stencil& weights);
 
 }  // namespace lfa::detail

@@ -2,10 +2,11 @@
 
 #include <map>
 
+#include "lfa/core/fail.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/input/read_smoother.hpp"
+#include "lfa/model/error_operator.hpp"
 #include "lfa/model/operator_node.hpp"
-#include "lfa/smoothers/registry.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/text.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -60,7 +61,7 @@ Value call_function(const Expression& formula, const FormulaScope& scope) {
   if (function != functions.end()) return {function->second(*first.op), {}};
   const double omega =
       formula.arguments.size() == 2 ? evaluate(formula.arguments[1], scope.variables).to_double() : 1;
-  return {smoother(*first.op, name, omega), {}};
+  return {sweep_operator(*first.op, name, omega), {}};
 }
 
 Value multiply(const Value& a, const Value& b) {
@@ -93,6 +94,17 @@ Value evaluate_value(const Expression& formula, const FormulaScope& scope) {
 
 Operator evaluate_formula(const Expression& formula, const FormulaScope& scope, const Grid& grid) {
   return evaluate_value(formula, scope).on(grid);
+}
+
+Operator sweep_operator(const Operator& a, const std::string& smoother, double omega) {
+  Level level{crystal_of(a.input())};
+  level.op =
+      explicit_stencil(inverse(a).node().operands[0], "a smoother");  // the inverse checks that it is square
+  level.coarsening = on_axes(level.crystal.dimension, 2, 1);
+  std::vector<std::string> unused;
+  const Sweep sweep =
+      read_smoother("the smoother", smoother, level.crystal, unused).build({level}).sweeps.front();
+  return sweeps_error({weighted(sweep, omega)}, level.op, a);
 }
 
 }  // namespace lfa::detail

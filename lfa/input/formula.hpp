@@ -4,10 +4,13 @@
 #include <optional>
 #include <string>
 
-#include "lfa/input/expression.hpp"
-#include "lfa/operator.hpp"
+#include "lfa/model/operator.hpp"
+#include "lfa/notations/expression.hpp"
 
 namespace lfa::detail {
+
+/// The error operator of one sweep of a named smoother or a stencil on `a`.
+Operator sweep_operator(const Operator& a, const std::string& smoother, double omega);
 
 /// What the names in a formula stand for.
 struct FormulaScope {

@@ -4,13 +4,15 @@
 
 #include <toml++/toml.h>
 
-#include "lfa/input/decode.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/text.hpp"
 #include "lfa/input/formula.hpp"
-#include "lfa/input/rounding.hpp"
+#include "lfa/input/read_operator.hpp"
+#include "lfa/input/source.hpp"
+#include "lfa/input/words.hpp"
 #include "lfa/model/operator_node.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/files.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/notations/decode.hpp"
+#include "lfa/notations/rounding.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -45,10 +47,10 @@ class LevelScope {
 
 class Reader {
  public:
-  Reader(const toml::table& file, std::string origin, Problem& problem)
-      : file_(file), origin_(std::move(origin)), problem_(problem) {}
+  Reader(const toml::table& file, std::string origin, Method& method)
+      : file_(file), origin_(std::move(origin)), method_(method) {}
 
-  void read() {
+  MethodFile read() {
     require_keys(
         file_, {"format_version", "title",  "dimension", "fields",        "positions",       "parameters",
                 "operator",       "define", "smoother",  "post_smoother", "omega",           "pre",
@@ -66,6 +68,7 @@ class Reader {
       (*definitions_)[std::string(name.str())] = read_matrix(value);
     read_operator();
     read_options();
+    return {result_, formulas_};
   }
 
  private:
@@ -117,7 +120,7 @@ class Reader {
   }
 
   int field(std::string_view name, const toml::node& node) const {
-    const auto& fields = problem_.grid.fields;
+    const std::vector<std::string> fields = result_.crystal.names();
     const auto found = std::find(fields.begin(), fields.end(), name);
     if (found == fields.end())
       fail("{}: there is no field '{}'; the fields are {}", place(node), excerpt(name), join(fields, ", "));
@@ -125,8 +128,7 @@ class Reader {
   }
 
   void read_fields() {
-    Grid& grid = problem_.grid;
-    result_.dimension = grid.dimension = integer(required("dimension"), "dimension", 1, 3);
+    Grid grid{integer(required("dimension"), "dimension", 1, 3)};
     if (const toml::node* fields = file_.get("fields")) {
       grid.fields.clear();
       for (const toml::node& name : list(*fields)) grid.fields.push_back(text(name));
@@ -135,12 +137,12 @@ class Reader {
       if (std::set(grid.fields.begin(), grid.fields.end()).size() != grid.fields.size())
         fail("{}: a field is named twice", place(*fields));
     }
-    problem_.positions.assign(grid.fields.size(), Offset{});
+    result_.crystal = crystal_of(grid);
     for (const auto& [name, position] : section("positions")) {
       for (int axis = 0; axis < grid.dimension; ++axis) {
         const Rational halves = 2 * read_number(place(position), text(list(position, grid.dimension)[axis]));
         if (halves != 0 && halves != 1) fail("{}: a position is 0 or 0.5 on each axis", place(position));
-        problem_.positions[field(name.str(), position)][axis] = halves.sign();
+        result_.crystal.unknowns[field(name.str(), position)].position[axis] = halves / 2;
       }
     }
   }
@@ -172,11 +174,11 @@ class Reader {
     StencilText stencil =
         parse_stencil(written.find_first_of("[{\n") != std::string::npos ? written : "[(" + written + ")]",
                       place(node), options);
-    if (stencil.dimension > result_.dimension)
+    if (stencil.dimension > result_.crystal.dimension)
       fail("{}: this stencil is {}D, but the method is {}D", place(node), stencil.dimension,
-           result_.dimension);
-    stencil.dimension = result_.dimension;
-    settle_rounding(stencil, problem_.method.snap);
+           result_.crystal.dimension);
+    stencil.dimension = result_.crystal.dimension;
+    settle_rounding(stencil, method_.snap);
     result_.notes.insert(result_.notes.end(), stencil.notes.begin(), stencil.notes.end());
     note_mesh(stencil.names());
     return stencil;
@@ -186,8 +188,8 @@ class Reader {
     require_keys(table, {"period", "stencils"});
     if (table.size() != 2) fail("{}: a periodic stencil needs both period and stencils", place(table));
     Offset period = unit_box;
-    for (int axis = 0; axis < result_.dimension; ++axis)
-      period[axis] = integer(list(*table.get("period"), result_.dimension)[axis], "a period", 1, 64);
+    for (int axis = 0; axis < result_.crystal.dimension; ++axis)
+      period[axis] = integer(list(*table.get("period"), result_.crystal.dimension)[axis], "a period", 1, 64);
     std::vector<StencilText> texts;
     for (const toml::node& node : list(*table.get("stencils"), volume(period)))
       texts.push_back(read_stencil(node, half_shift));
@@ -202,9 +204,9 @@ class Reader {
   Builder read_gallery(const toml::node& node) {
     const Discretization source =
         at_place(place(node), [&] { return read_discretization("", text(node), {}); });
-    if (source.dimension != result_.dimension)
-      fail("{}: this operator is {}D, but the method is {}D", place(node), source.dimension,
-           result_.dimension);
+    if (source.crystal.dimension != result_.crystal.dimension)
+      fail("{}: this operator is {}D, but the method is {}D", place(node), source.crystal.dimension,
+           result_.crystal.dimension);
     if (!source.ranges.empty()) fail("{}: give the range under [parameters]", place(node));
     uses_mesh_ = true;
     return [source, own = parse_choice(text(node)).parameters](const FormulaScope& scope, const Grid& grid) {
@@ -250,9 +252,10 @@ class Reader {
       if (!columns.is_table()) fail("{}: a block is named by its row and column, as in u.p", place(columns));
       for (const auto& [column_name, entry] : *columns.as_table()) {
         const int column = field(column_name.str(), entry);
-        entries.emplace_back(row, column,
-                             read_entry(entry, minus(problem_.positions[column], problem_.positions[row])),
-                             place(entry));
+        entries.emplace_back(
+            row, column,
+            read_entry(entry, minus(result_.crystal.half_shift(column), result_.crystal.half_shift(row))),
+            place(entry));
       }
     }
     return [entries](const FormulaScope& scope, const Grid& grid) {
@@ -267,12 +270,12 @@ class Reader {
   }
 
   void read_operator() {
-    if (!problem_.method.op.empty()) fail("--operator and --method both give an operator; drop one");
+    if (!method_.op.empty()) fail("--operator and --method both give an operator; drop one");
     const toml::node& node = required("operator");
     const Builder build = read_matrix(node);
     result_.uses_mesh = uses_mesh_;
     result_.per_axis = uses_mesh_ && !uses_h_;
-    result_.at = [build, definitions = definitions_, grid = problem_.grid, at = place(node),
+    result_.at = [build, definitions = definitions_, grid = result_.crystal.grid(), at = place(node),
                   plain = !uses_mesh_](const Mesh& mesh, const Variables& variables) {
       const LevelScope level(*definitions, with_mesh(variables, mesh), grid, std::nullopt);
       const SystemStencil op = explicit_stencil(build(level.scope(), grid), at + ": the operator");
@@ -282,7 +285,6 @@ class Reader {
                  ? scaled(power(mesh[0], -differential_order(op.scalar()).value.value_or(0)), op)
                  : op;
     };
-    problem_.discretization = result_;
   }
 
   /// A smoother is a formula if it uses an operator; anything else is as on the command line.
@@ -293,24 +295,23 @@ class Reader {
     if (option.find_first_of("[:") != std::string::npos ||
         (option.find_first_of("(*^ ") == std::string::npos && !definitions_->contains(option)))
       return;
-    Smoother& smoother = problem_.formulas[option];
+    Smoother& smoother = formulas_[option];
     smoother.unit_weight = true;
-    smoother.build = [build = read_formula(*node, false), definitions = definitions_, at = place(*node)](
-                         const Level& level, const Variables& variables) {
-      const Operator a = stencil_operator(level.op, level.grid);
-      const LevelScope scope(*definitions, with_mesh(variables, level.mesh), level.grid, a);
-      Stage stage;
-      stage.kind = Stage::Kind::formula;
-      stage.error = std::make_shared<const Operator>(build(scope.scope(), level.grid));
+    smoother.build = [build = read_formula(*node, false), definitions = definitions_,
+                      at = place(*node)](const SmootherContext& context) {
+      const Level& level = context.level;
+      const Operator a = stencil_operator(level.op, level.grid());
+      const LevelScope scope(*definitions, with_mesh(context.variables, level.mesh), level.grid(), a);
+      const FormulaStage stage{std::make_shared<const Operator>(build(scope.scope(), level.grid()))};
       at_place(at, [&] { return *stage.error + a; });  // checks the grid
-      return BuiltSmoother{{Sweep{stage}}};
+      return BuiltSmoother{{Sweep{{stage}}}};
     };
   }
 
   void read_options() {
-    Method& method = problem_.method;
-    if (problem_.grid.fields.size() == 1)
-      problem_.grid.fields = Grid{}.fields;  // as its scalar stencils call it
+    Method& method = method_;
+    if (result_.crystal.size() == 1)
+      result_.crystal.unknowns[0].name = Unknown{}.name;  // as its scalar stencils call it
     // A smoother from the command line replaces the file's, with its weight.
     const bool own_smoother = method.smoother.empty();
     read_smoother("smoother", method.smoother);
@@ -331,7 +332,8 @@ class Reader {
 
   const toml::table& file_;
   std::string origin_;
-  Problem& problem_;
+  Method& method_;
+  std::map<std::string, Smoother> formulas_;
   Discretization result_;
   std::shared_ptr<Definitions> definitions_ = std::make_shared<Definitions>();
   bool uses_mesh_ = false;
@@ -340,7 +342,7 @@ class Reader {
 
 }  // namespace
 
-void read_method_text(const std::string& bytes, const std::string& origin, Problem& problem) {
+MethodFile read_method_file(const std::string& bytes, const std::string& origin, Method& method) {
   const std::string text = at_place(origin, [&] { return decode_text(bytes); });
   for (const std::string& line : split(text, "\n"))
     if (line.size() > limits::expression_length)
@@ -351,12 +353,7 @@ void read_method_text(const std::string& bytes, const std::string& origin, Probl
   } catch (const toml::parse_error& error) {
     fail("{}:{}: not valid TOML: {}", origin, error.source().begin.line, error.description());
   }
-  Reader(file, origin, problem).read();
-}
-
-void read_method_file(Problem& problem) {
-  const std::string& path = problem.method.file;
-  read_method_text(read_file(path), path == "-" ? "stdin" : path, problem);
+  return Reader(file, origin, method).read();
 }
 
 }  // namespace lfa::detail

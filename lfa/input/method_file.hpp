@@ -1,14 +1,17 @@
 #pragma once
 
-#include <string>
-
+#include "lfa/input/method.hpp"
 #include "lfa/model/problem.hpp"
 
 namespace lfa::detail {
 
-/// Reads `problem.method.file` (docs/method-files.md) into the grid, the operator and the formulas of
-/// `problem`, and fills the options that the method leaves empty.
-void read_method_file(Problem& problem);
-void read_method_text(const std::string& bytes, const std::string& origin, Problem& problem);
+struct MethodFile {
+  Discretization discretization;
+  /// The smoothers that the file gives as formulas, by their text.
+  std::map<std::string, Smoother> formulas;
+};
+
+/// Reads the TOML of docs/method-files.md, and fills the options that `method` leaves empty.
+MethodFile read_method_file(const std::string& bytes, const std::string& origin, Method& method);
 
 }  // namespace lfa::detail

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "lfa/input/cells.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/files.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/files.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/notations/cells.hpp"
 
 namespace lfa::detail {
 

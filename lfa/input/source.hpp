@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "lfa/input/stencil_text.hpp"
+#include "lfa/notations/stencil_text.hpp"
 
 namespace lfa::detail {
 

@@ -1,6 +1,7 @@
 #include "lfa/model/error_operator.hpp"
 
 #include "lfa/model/operator_node.hpp"
+#include "lfa/model/patches.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -17,22 +18,25 @@ Offset block_of(const Offset& block, const Offset& point) {
 }
 
 /// D + weight · L, with D the couplings inside a block and L those to blocks that were updated before it.
-SystemStencil splitting(const Stage& stage, const SystemStencil& op) {
-  const Rational weight = Rational::from_double(stage.weight);
+SystemStencil splitting(const BlockStage& stage, const Rational& weight, const SystemStencil& op) {
   return weighted(op, block_period(stage.block),
                   [&](const SystemStencil::Place& place, const Offset& offset) {
                     const Offset own = block_of(stage.block, place.point);
                     const Offset other = block_of(stage.block, plus(place.point, offset));
                     if (own == other && (stage.collective || place.row == place.column)) return Rational(1);
-                    if (stage.order == Stage::Order::simultaneous) return Rational();
+                    if (stage.order == Visit::simultaneous) return Rational();
                     const bool earlier = own == other ? place.column < place.row : precedes(other, own);
-                    return earlier == (stage.order == Stage::Order::forward) ? weight : Rational();
+                    return earlier == (stage.order == Visit::forward) ? weight : Rational();
                   });
 }
 
 Operator stage_error(const Stage& stage, const SystemStencil& op, const Operator& a, const Operator& unit) {
-  if (stage.error && stage.weight == 1) return *stage.error;
-  Operator correction = stage.error ? unit - *stage.error : a;
+  const auto* formula = stage.as<FormulaStage>();
+  if (formula != nullptr && stage.weight == 1) return *formula->error;
+  if (const auto* patches = stage.as<PatchStage>();
+      patches != nullptr && patches->order != Visit::simultaneous)
+    return unit - multiplicative_inverse(*patches, stage.weight, op, a.input()) * a;
+  Operator correction = formula != nullptr ? unit - *formula->error : a;
   for (const Factor& factor : correction_factors(stage, op)) {
     const Operator step = stencil_operator(factor.stencil, a.input());
     correction = (factor.inverted ? inverse(step) : step) * correction;
@@ -51,12 +55,17 @@ SystemStencil colour_mask(const Colouring& colour, const Offset& block, int dime
 }
 
 std::vector<Factor> correction_factors(const Stage& stage, const SystemStencil& op) {
-  if (stage.kind == Stage::Kind::formula) return {};
-  if (stage.kind == Stage::Kind::stencil) return {{stage.approximate_inverse}};
-  if (stage.kind == Stage::Kind::incomplete_lu) return {{stage.lower, true}, {stage.upper, true}};
-  std::vector<Factor> factors{{splitting(stage, op), true}};
-  if (stage.colour.modulus != unit_box)
-    factors.push_back({colour_mask(stage.colour, stage.block, op.dimension(), op.rows())});
+  if (const auto* stencil = stage.as<StencilStage>()) return {{stencil->inverse}};
+  if (const auto* triangles = stage.as<TriangleStage>())
+    return {{triangles->lower, true}, {triangles->upper, true}};
+  if (const auto* patches = stage.as<PatchStage>();
+      patches != nullptr && patches->order == Visit::simultaneous)
+    return {{additive_inverse(*patches, op)}};
+  const auto* blocks = stage.as<BlockStage>();
+  if (blocks == nullptr) return {};
+  std::vector<Factor> factors{{splitting(*blocks, Rational::from_double(stage.weight), op), true}};
+  if (blocks->colour.modulus != unit_box)
+    factors.push_back({colour_mask(blocks->colour, blocks->block, op.dimension(), op.rows())});
   return factors;
 }
 
@@ -89,11 +98,15 @@ Operator sweeps_error(const std::vector<Sweep>& sweeps, const SystemStencil& op,
 }
 
 Operator interpolation_operator(const SystemStencil& stencil, const Grid& coarse, const Grid& fine) {
-  return stencil_operator(stencil, fine) * adjoint(injection(fine, coarse));
+  const Grid between{fine.dimension, fine.spacing, coarse.fields};
+  const Operator spread = stencil_operator(stencil, between, fine);
+  return between == coarse ? spread : spread * adjoint(injection(between, coarse));
 }
 
 Operator restriction_operator(const SystemStencil& stencil, const Grid& fine, const Grid& coarse) {
-  return injection(fine, coarse) * stencil_operator(stencil, fine);
+  const Grid between{fine.dimension, fine.spacing, coarse.fields};
+  const Operator collect = stencil_operator(stencil, fine, between);
+  return between == coarse ? collect : injection(between, coarse) * collect;
 }
 
 std::pair<Operator, Operator> level_smoothing(const Level& level, const Operator& a) {
@@ -103,19 +116,19 @@ std::pair<Operator, Operator> level_smoothing(const Level& level, const Operator
 
 Operator cycle_error(const Hierarchy& hierarchy, const Smoothing& smoothing) {
   const std::vector<Level>& levels = hierarchy.levels;
-  Operator coarse_a = stencil_operator(levels.back().op, levels.back().grid);
+  Operator coarse_a = stencil_operator(levels.back().op, levels.back().grid());
   std::optional<Operator> v_cycle;  // of the level below; an F-cycle needs it
   std::optional<Operator> cycle;
   for (std::size_t i = levels.size() - 1; i-- > 0;) {
     const Level& level = levels[i];
-    const Grid& coarse = levels[i + 1].grid;
-    const Operator a = stencil_operator(level.op, level.grid);
-    const Operator p = interpolation_operator(level.interpolation, coarse, level.grid);
+    const Grid coarse = levels[i + 1].grid();
+    const Operator a = stencil_operator(level.op, level.grid());
+    const Operator p = interpolation_operator(level.interpolation, coarse, level.grid());
     const Operator solved =
-        inverse(coarse_a) * (restriction_operator(level.restriction, level.grid, coarse) * a);
+        inverse(coarse_a) * (restriction_operator(level.restriction, level.grid(), coarse) * a);
     const std::pair<Operator, Operator> smooth = smoothing(level, a);
     const auto with_coarse_error = [&](const std::optional<Operator>& error) {
-      Operator result = identity(level.grid) - p * (error ? (identity(coarse) - *error) * solved : solved);
+      Operator result = identity(level.grid()) - p * (error ? (identity(coarse) - *error) * solved : solved);
       if (!level.pre.empty()) result = result * smooth.first;
       return level.post.empty() ? result : smooth.second * result;
     };

@@ -14,14 +14,17 @@ struct Factor {
   bool inverted = false;
 };
 
-/// The factors in the order they are applied to the residual.
+/// The factors in the order they are applied to the residual. None for a formula or a sequence of overlapping
+/// patches, which are no such products.
 std::vector<Factor> correction_factors(const Stage& stage, const SystemStencil& op);
 /// The stencil M of a sweep that is I - M A with a constant scalar M, weight included.
 std::optional<Stencil> as_stencil(const Sweep& sweep, const SystemStencil& op);
 SystemStencil colour_mask(const Colouring& colour, const Offset& block, int dimension, int fields);
 
-/// The error operator of some sweeps in a row. `a` is `op` on its grid.
+/// The error operator of some sweeps in a row: Π (I - C A), with the first stage on the right. `a` is `op` on
+/// its grid.
 Operator sweeps_error(const std::vector<Sweep>& sweeps, const SystemStencil& op, const Operator& a);
+/// P = stencil ∘ injectionᵀ, and R = injection ∘ stencil.
 Operator interpolation_operator(const SystemStencil& stencil, const Grid& coarse, const Grid& fine);
 Operator restriction_operator(const SystemStencil& stencil, const Grid& fine, const Grid& coarse);
 

@@ -4,9 +4,9 @@
 #include <map>
 #include <set>
 
-#include "lfa/support/fail.hpp"
-#include "lfa/support/limits.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/limits.hpp"
+#include "lfa/core/text.hpp"
 
 namespace lfa {
 namespace detail {
@@ -28,7 +28,7 @@ std::string describe(const Operator& a) {
 
 void require_valid(const Grid& grid) {
   require_range("the dimension of a grid", grid.dimension, 1, 3);
-  require_range("the number of fields", static_cast<long>(grid.fields.size()), 1, limits::fields);
+  require_range("the number of fields", static_cast<long>(grid.fields.size()), 1, limits::symbol_rows);
   for (int axis = 0; axis < 3; ++axis)
     require_range("the spacing of a grid", grid.spacing[axis], 1,
                   axis < grid.dimension ? limits::symbol_rows : 1);

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
+#include "lfa/model/operator.hpp"
 #include "lfa/model/system_stencil.hpp"
-#include "lfa/operator.hpp"
 
 namespace lfa::detail {
 

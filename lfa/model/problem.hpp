@@ -1,62 +1,125 @@
 #pragma once
 
-#include <functional>
-#include <map>
-#include <optional>
-#include <set>
-#include <string>
-#include <vector>
-
-#include "lfa/gallery/operators.hpp"
-#include "lfa/gallery/transfers.hpp"
-#include "lfa/method.hpp"
-#include "lfa/model/hierarchy.hpp"
-#include "lfa/smoothers/registry.hpp"
-#include "lfa/support/limits.hpp"
+#include "lfa/core/limits.hpp"
+#include "lfa/core/sampling.hpp"
+#include "lfa/model/smoother.hpp"
 
 namespace lfa::detail {
 
-/// A Method with its texts read and checked; what remains is to choose ω and designed stencils.
-struct Problem {
-  Method method;  // with the defaults and the method file's settings filled in
-  Grid grid;
-  std::vector<Offset> positions;  // of the fields, in half cells
-  Discretization discretization;
-  Mesh h{1, 1, 1};
-  Variables variables;
-  /// Parameters given as ranges: a robust design covers them, and an analysis tunes them.
+struct Range {
+  Rational low;
+  Rational high;
+};
+
+/// An operator as a function of the mesh and of its parameters.
+struct Discretization {
+  Crystal crystal;
+  std::function<SystemStencil(const Mesh&, const Variables&)> at;
+  bool uses_mesh = true;  // if not, `at` scales plain numbers by h^-p where their order p is known
+  bool per_axis = true;   // it can tell hx from hy
+  std::set<std::string> parameters;
+  Variables defaults;
   std::map<std::string, Range> ranges;
-  /// Smoothers that the method file gives as formulas, by their text.
-  std::map<std::string, Smoother> formulas;
-  Offset coarsening = unit_box;
-  bool galerkin = false;
-  int pre = 1;
-  int post = 1;
-  int levels = 2;
-  Cycle cycle = Cycle::v;
-  /// The frequencies on which `opt-two-grid` and free parameters are tuned.
-  Sampling sampling;
-  Transfer interpolation;
-  Transfer restriction;
   std::vector<std::string> notes;
 };
 
-Problem read_problem(const Method& method);
-Offset read_coarsening(const std::string& text, int dimension);
+/// The interpolation or the restriction of a level. A restriction may use the level's interpolation.
+struct Transfer {
+  std::function<SystemStencil(const Level& fine)> on;
+  bool cell_centred = false;
+  bool follows_operator = false;
+};
 
-/// Reads "1/64", or one size for each axis as in "12,1,7", and writes the same form.
-Mesh read_mesh(const std::string& text, int dimension);
-std::string mesh_text(const Mesh& h, int dimension);
+struct Weight {
+  enum class Rule {
+    usual,  // by the smoother: 1, or as for `smoothing`
+    given,
+    smoothing,  // the least smoothing factor
+    cycle       // the least convergence factor
+  };
+
+  Rule rule = Rule::usual;
+  std::function<Rational(const Variables&)> value;  // if given
+};
+
+/// What the user called the parts of a problem. It is printed, and never read.
+struct Labels {
+  std::string op;
+  std::string file;
+  std::string smoother;
+  std::string post_smoother;
+  std::string omega;
+  std::string interpolation;
+  std::string restriction;
+  bool has_formula = false;  // a smoother's label is a formula of a method file
+  /// The options, with their values, that give the same operator and transfers in another command.
+  std::vector<std::pair<std::string, std::string>> options;
+};
+
+/// A method as the input layer has read it. What remains is to choose ω and designed stencils.
+struct Problem {
+  Discretization discretization;
+  Mesh h{1, 1, 1};
+  /// The operator's numbers are the finest matrix itself.
+  bool as_given = false;
+  Variables variables;
+  /// Parameters given as ranges: a robust design covers them, and an analysis tunes them.
+  std::map<std::string, Range> ranges;
+
+  std::optional<Smoother> smoother;
+  std::optional<Smoother> post_smoother;
+  Weight omega;
+  int pre = 1;
+  int post = 1;
+
+  Offset coarsening = unit_box;
+  /// By default, the operator is rediscretised where that is defined.
+  std::optional<bool> galerkin;
+  Transfer interpolation;
+  Transfer restriction;
+  int levels = 2;
+  Cycle cycle = Cycle::v;
+  /// The frequencies on which factors are taken, and on which `opt-two-grid` and free parameters are tuned.
+  Sampling sampling;
+
+  /// Which of the settings above are the user's, and not defaults that a command may replace.
+  struct {
+    bool h = false;
+    bool sweeps = false;
+    bool coarsening = false;
+    bool transfers = false;
+    bool levels = false;
+    bool cycle = false;
+  } stated;
+  Labels labels;
+  std::vector<std::string> reading_notes;
+
+  const Crystal& crystal() const { return discretization.crystal; }
+  int dimension() const { return crystal().dimension; }
+};
+
+/// The variables, with h, hx, hy and hz added.
+Variables with_mesh(Variables variables, const Mesh& mesh);
+bool is_mesh_name(const std::string& name);
 inline bool is_uniform(const Mesh& h) { return h[0] == h[1] && h[0] == h[2]; }
+/// "1/64", or "12,1,7".
+std::string mesh_text(const Mesh& h, int dimension);
 
 SystemStencil finest_operator(const Problem& problem);
 /// The same, for work that needs one constant stencil. Fails, naming `purpose`, on anything else.
 Stencil scalar_operator(const Problem& problem, const std::string& purpose);
 
+/// True if the coarse operator is R A P. Fails if it is to be rediscretised, and cannot be.
+bool is_galerkin(const Problem& problem);
+/// The notes from reading, and those on the operator's scale and on the coarse operator.
+std::vector<std::string> notes_on(const Problem& problem);
+/// Fails on settings that contradict each other.
+void require_consistent(const Problem& problem);
+
 /// Operators and transfers of `count` levels, with no smoothers yet.
 Hierarchy build_levels(const Problem& problem, int count);
 
-/// Fails on a parameter that nothing uses. `also_used` holds those of the smoothers.
-void require_known_parameters(const Problem& problem, const std::set<std::string>& also_used);
+/// The problem, with the smoother `optimal` if it has none.
+Problem or_optimal_smoother(Problem problem);
 
 }  // namespace lfa::detail

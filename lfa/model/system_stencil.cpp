@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "lfa/support/fail.hpp"
-#include "lfa/support/limits.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/limits.hpp"
 
 namespace lfa::detail {
 namespace {

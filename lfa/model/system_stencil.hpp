@@ -4,14 +4,14 @@
 #include <optional>
 #include <vector>
 
-#include "lfa/model/stencil_tools.hpp"
+#include "lfa/core/stencil_tools.hpp"
 
 namespace lfa::detail {
 
-/// The general model: a matrix of stencils that repeats with some period,
+/// An operator between the unknowns of two crystals on one lattice: a rows × columns matrix for each shift o,
 ///   (A u)_row(x) = Σ_column Σ_o at(x, row, column)_o u_column(x + o).
-/// Systems, colours, blocks and jumping coefficients are all this. A staggered field is stored by its
-/// index, so staggering only shifts offsets.
+/// x and o count cells, so the unknowns' positions only move offsets. With a period, the crystal's true cell
+/// is a box of that many, and the rows are stored for each of them.
 class SystemStencil {
  public:
   SystemStencil() : SystemStencil(1, 1, 1) {}

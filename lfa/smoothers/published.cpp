@@ -1,6 +1,8 @@
 #include <set>
 
-#include "lfa/smoothers/registry.hpp"
+#include "lfa/smoothers/published.hpp"
+
+#include "lfa/core/fail.hpp"
 
 namespace lfa::detail {
 
@@ -13,6 +15,15 @@ Stencil PublishedStencil::stencil() const {
     if (shell < weights.size()) result.add(o, scale * weights[shell]);
   }
   return result;
+}
+
+Sweep sweep_of(const PublishedStencil& entry, const Level& level) {
+  if (entry.dimension != level.op.dimension())
+    fail("the smoother {} is {}D, but the operator is {}D", entry.name, entry.dimension,
+         level.op.dimension());
+  const int sign = level.op.at({}, 0, 0).at({}).sign() < 0 ? -1 : 1;
+  return {
+      stencil_stage(SystemStencil::repeated(sign * level.stencil_scale * entry.stencil(), level.op.rows()))};
 }
 
 const std::vector<PublishedStencil>& published_stencils() {

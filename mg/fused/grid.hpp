@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "mg/fused/kernels.hpp"
-#include "mg/shape.hpp"
+#include "mg/grid/shape.hpp"
 
 /// Where the fused path keeps its rows.
 namespace lfa::detail {

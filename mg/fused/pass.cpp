@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "lfa/support/parallel.hpp"
+#include "lfa/core/parallel.hpp"
 
 #ifdef __SSE__
 #include <xmmintrin.h>

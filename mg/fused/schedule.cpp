@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "lfa/support/parallel.hpp"
+#include "lfa/core/parallel.hpp"
 #include "mg/fused/kernels.hpp"
 
 namespace lfa::detail {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "mg/shape.hpp"
+#include "mg/grid/shape.hpp"
 
 /// A pass runs several operations over a grid while each plane is in the cache. This is their order, and the
 /// place of what they leave for each other.

@@ -2,7 +2,7 @@
 
 #include "lfa/model/hierarchy.hpp"
 #include "mg/fused/kernels.hpp"
-#include "mg/shape.hpp"
+#include "mg/grid/shape.hpp"
 
 /// Turns exact stencils and colours into what the kernels take.
 namespace lfa::detail {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "lfa/model/lattice.hpp"
-#include "lfa/support/fraction.hpp"
-#include "lfa/support/parallel.hpp"
+#include "lfa/core/fraction.hpp"
+#include "lfa/core/lattice.hpp"
+#include "lfa/core/parallel.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -130,8 +130,8 @@ class Net {
   }
 
  private:
-  template <class Visit>
-  void for_each_line(int axis, Visit visit) const {
+  template <class Call>
+  void for_each_line(int axis, Call visit) const {
     const int stride = axis == 0 ? 1 : (axis == 1 ? sizes_[0] : sizes_[0] * sizes_[1]);
     for (int part = 0; part < (parts_[1].empty() ? 1 : 2); ++part)
       for (int block = 0; block < volume(sizes_); block += stride * sizes_[axis])

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "lfa/model/stencil_tools.hpp"
+#include "lfa/core/stencil_tools.hpp"
 
 namespace lfa::detail {
 namespace {

@@ -3,7 +3,7 @@
 #include <array>
 #include <map>
 
-#include "lfa/stencil.hpp"
+#include "lfa/core/stencil.hpp"
 #include "optimize/check/surd.hpp"
 
 namespace lfa::detail {

@@ -1,8 +1,8 @@
 #include "optimize/check/proof_file.hpp"
 
-#include "lfa/model/stencil_tools.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/stencil_tools.hpp"
+#include "lfa/core/text.hpp"
 
 namespace lfa::detail {
 namespace {

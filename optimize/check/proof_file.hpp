@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "lfa/input/json.hpp"
+#include "lfa/notations/json.hpp"
 #include "optimize/check/theorem.hpp"
 
 namespace lfa::detail {

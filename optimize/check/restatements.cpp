@@ -1,7 +1,7 @@
 #include "optimize/check/restatements.hpp"
 
-#include "lfa/model/stencil_tools.hpp"
-#include "lfa/support/fail.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/stencil_tools.hpp"
 
 namespace lfa::detail {
 namespace {

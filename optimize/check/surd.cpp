@@ -1,9 +1,9 @@
 #include "optimize/check/surd.hpp"
 
-#include "lfa/input/expression.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/fraction.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/fraction.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/notations/expression.hpp"
 
 namespace lfa::detail {
 namespace {

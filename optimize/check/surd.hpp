@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "lfa/rational.hpp"
+#include "lfa/core/rational.hpp"
 
 namespace lfa::detail {
 

@@ -1,9 +1,9 @@
 #include "optimize/check/theorem.hpp"
 
-#include "lfa/input/decode.hpp"
-#include "lfa/model/stencil_tools.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/stencil_tools.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/notations/decode.hpp"
 #include "optimize/check/restatements.hpp"
 
 namespace lfa::detail {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "lfa/model/symmetry.hpp"
+#include "lfa/core/symmetry.hpp"
 #include "lfa/model/system_stencil.hpp"
 
 namespace lfa::detail {

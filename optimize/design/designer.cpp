@@ -3,8 +3,8 @@
 #include <cmath>
 #include <tuple>
 
-#include "lfa/support/fail.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/text.hpp"
 #include "optimize/design/block_basis.hpp"
 #include "optimize/design/rounding.hpp"
 #include "optimize/numerics/random.hpp"

@@ -3,23 +3,10 @@
 #include <optional>
 #include <vector>
 
-#include "lfa/model/hierarchy.hpp"
+#include "lfa/model/design_goal.hpp"
 #include "optimize/check/theorem.hpp"
 
 namespace lfa::detail {
-
-struct DesignGoal {
-  Stencil pattern{1};
-  bool whole_cycle = false;  // the objective: the cycle's factor, or else the smoothing factor
-  bool distinct_sweeps = false;
-  bool symmetric_cycle = false;
-  int pre = 1;
-  int post = 1;
-  std::optional<double> rounding_loss;
-  bool prove = false;
-  /// Distinct sweeps may give up the operator's symmetry. That gains little, and takes seconds.
-  bool may_break_symmetry = false;
-};
 
 struct DesignedStencils {
   /// One stencil, or one for each sweep. ω is included.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lfa/support/fail.hpp"
+#include "lfa/core/fail.hpp"
 
 namespace lfa::detail {
 

@@ -5,9 +5,9 @@
 #include <numeric>
 #include <tuple>
 
+#include "lfa/core/parallel.hpp"
 #include "lfa/model/error_operator.hpp"
-#include "lfa/support/minimizer.hpp"
-#include "lfa/support/parallel.hpp"
+#include "lfa/numerics/minimizer.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -72,7 +72,7 @@ StencilSearch::StencilSearch(std::vector<Hierarchy> cases, StencilFamily family,
     const Smoothing smoothing = [&](const Level& level, const Operator& a) {
       return open_smoothing(family_, level.stencil_scale / fine.stencil_scale, a);
     };
-    const auto [pre, post] = smoothing(fine, stencil_operator(fine.op, fine.grid));
+    const auto [pre, post] = smoothing(fine, stencil_operator(fine.op, fine.grid()));
     const Operator error = objective == Objective::cycle ? cycle_error(hierarchy, smoothing) : post * pre;
     plans_.emplace_back(error, error.node().period);
   }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "lfa/support/fraction.hpp"
+#include "lfa/core/fraction.hpp"
 
 // FLINT defines short macros, so it comes last.
 #include <flint/fmpz.h>

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "lfa/fourier/factors.hpp"
-#include "lfa/support/elimination.hpp"
+#include "lfa/numerics/elimination.hpp"
 #include "optimize/proof/closed_form.hpp"
 
 namespace lfa::detail {

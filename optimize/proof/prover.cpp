@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "lfa/support/elimination.hpp"
-#include "lfa/support/fail.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/numerics/elimination.hpp"
 #include "optimize/numerics/least_squares.hpp"
 #include "optimize/numerics/random.hpp"
 #include "optimize/proof/closed_form.hpp"

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <utility>
 
+#include "lfa/core/fraction.hpp"
+#include "lfa/core/parallel.hpp"
 #include "lfa/fourier/symbol.hpp"
-#include "lfa/support/fraction.hpp"
-#include "lfa/support/parallel.hpp"
 #include "optimize/numerics/least_squares.hpp"
 
 namespace lfa::detail {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "optimize/check/certificate.hpp"
-#include "optimize/design/convex.hpp"
+#include "optimize/convex/convex.hpp"
 
 namespace lfa::detail {
 

@@ -5,9 +5,9 @@
 #include <cstdlib>
 #include <numeric>
 
-#include "lfa/support/fail.hpp"
-#include "lfa/support/text.hpp"
-#include "reports/numbers.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/text.hpp"
+#include "reports/formats/numbers.hpp"
 
 namespace lfa::detail {
 namespace {

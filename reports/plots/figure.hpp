@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "reports/document.hpp"
+#include "reports/formats/document.hpp"
 
 namespace lfa::detail {
 

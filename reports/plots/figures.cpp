@@ -5,12 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lfa/core/parallel.hpp"
 #include "lfa/fourier/factors.hpp"
 #include "lfa/fourier/symbol_plan.hpp"
 #include "lfa/model/error_operator.hpp"
-#include "lfa/support/parallel.hpp"
-#include "reports/numbers.hpp"
-#include "reports/results.hpp"
+#include "reports/formats/numbers.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -111,11 +110,11 @@ Figure map_figure(const std::string& name, const std::string& title, const Lands
   return figure;
 }
 
-Series level_line(const std::string& label, double from, double to, double y, int colour = -1) {
+}  // namespace
+
+Series level_line(const std::string& label, double from, double to, double y, int colour) {
   return {label, Style::dashed, colour, {{from, y}, {to, y}}};
 }
-
-}  // namespace
 
 Figure smoothing_figure(const Level& level) {
   const Landscape landscape = smoothing_landscape(level);
@@ -211,79 +210,6 @@ Figure equioscillation_figure(const Level& level, const Stencil& smoother) {
                  to, found[0].value));
   if (real) figure.series.push_back(level_line("", from, to, -found[0].value));
   return figure;
-}
-
-Figure cost_figure(const ExploreResult& result) {
-  Figure figure{"cost",
-                "Convergence against cost",
-                "modelled cost of a V-cycle, in residual evaluations",
-                "convergence factor ρ",
-                {{"designed stencils", Style::points},
-                 {"classical smoothers", Style::points, 2},
-                 {"Pareto front", Style::line, 6},
-                 {"recommended", Style::marks, 1}}};
-  figure.log_x = figure.log_y = true;
-  for (const Candidate& candidate : result.candidates) {
-    const std::array point{candidate.cost, std::max(candidate.factor, 1e-4)};
-    figure.series[candidate.method.smoother.starts_with("optimal") ? 0 : 1].points.push_back(point);
-    if (candidate.pareto) figure.series[2].points.push_back(point);
-    if (figure.series[3].points.empty()) figure.series[3].points.push_back(point);
-  }
-  std::sort(figure.series[2].points.begin(), figure.series[2].points.end());
-  return figure;
-}
-
-Figure sweep_figure(const SweepResult& result) {
-  const Style style = result.names.size() == 1 ? Style::joined_points : Style::points;
-  Figure figure{"sweep",
-                "Factors against " + result.names.back(),
-                result.names.back(),
-                "factor",
-                {{"smoothing factor μ", style}, {"convergence factor ρ", style, 1}}};
-  for (std::size_t i = 0; i < result.analyses.size(); ++i) {
-    figure.series[0].points.push_back(
-        {result.values[i].back().to_double(), result.analyses[i].smoothing.value});
-    figure.series[1].points.push_back(
-        {result.values[i].back().to_double(), result.analyses[i].convergence.value});
-  }
-  return figure;
-}
-
-Figure rate_figure(const VerifyResult& result) {
-  const std::vector<double>& history = result.measured.history;
-  Figure figure{
-      "rate",
-      "The measured rate beside the prediction",
-      "cycle",
-      "reduction of the residual",
-      {{"measured"},
-       level_line("predicted", 1, static_cast<double>(history.size()) + 0.01, result.predicted, 1)}};
-  for (std::size_t k = 0; k < history.size(); ++k)
-    figure.series[0].points.push_back({static_cast<double>(k + 1), history[k]});
-  return figure;
-}
-
-Figure history_figure(const std::string& name, const std::string& title) {
-  Figure figure{name, title, "iteration", "residual, relative to the first"};
-  figure.log_y = true;
-  return figure;
-}
-
-void add_history(Figure& figure, const std::string& label, const Convergence& run,
-                 std::optional<double> predicted) {
-  const int colour = figure.series.empty() ? 0 : figure.series.back().colour + 1;
-  Series measured{fmt::format("{}: {:.3f}", label, run.rate), Style::joined_points, colour, {{0, 1}}};
-  for (std::size_t k = 1; k < run.residuals.size(); ++k)
-    measured.points.push_back({static_cast<double>(k), std::max(run.residuals[k] / run.residuals[0], 1e-18)});
-  figure.series.push_back(measured);
-  if (!predicted || !(*predicted > 1e-9 && *predicted < 1)) return;
-  const double steps =
-      std::min<double>(run.iterations, std::log(measured.points.back()[1]) / std::log(*predicted));
-  if (steps > 0)
-    figure.series.push_back({fmt::format("predicted: {:.3f}", *predicted),
-                             Style::dashed,
-                             colour,
-                             {{0, 1}, {steps, std::pow(*predicted, steps)}}});
 }
 
 }  // namespace lfa::detail

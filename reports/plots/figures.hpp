@@ -1,9 +1,11 @@
 #pragma once
 
+#include "lfa/model/hierarchy.hpp"
 #include "reports/plots/figure.hpp"
-#include "reports/result_json.hpp"
 
 namespace lfa::detail {
+
+Figure::Series level_line(const std::string& label, double from, double to, double y, int colour = -1);
 
 /// |S̃(θ)| with the low frequencies and the worst points marked; slices in 3D.
 Figure smoothing_figure(const Level& level);
@@ -13,13 +15,5 @@ Figure weight_figure(const Hierarchy& hierarchy, double omega);
 Figure spectrum_figure(const Hierarchy& hierarchy);
 /// The signed error of a stencil smoother against Ã(θ), between the lines ±μ.
 Figure equioscillation_figure(const Level& level, const Stencil& smoother);
-Figure cost_figure(const ExploreResult& result);
-Figure sweep_figure(const SweepResult& result);
-Figure rate_figure(const VerifyResult& result);
-
-/// An empty plot of residuals, and a run added to it with the slope of its prediction, if there is one.
-Figure history_figure(const std::string& name, const std::string& title);
-void add_history(Figure& figure, const std::string& label, const Convergence& run,
-                 std::optional<double> predicted);
 
 }  // namespace lfa::detail

@@ -5,9 +5,9 @@
 #include <csignal>
 #include <filesystem>
 
-#include "lfa/support/fail.hpp"
-#include "lfa/support/files.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/files.hpp"
+#include "lfa/core/text.hpp"
 #include "reports/plots/figure.hpp"
 
 namespace lfa::detail {

@@ -23,7 +23,9 @@ def test_a_replaced_file_keeps_its_links_owner_and_mode():
     assert Path("dangling").is_symlink() and "laplace2d" in Path("target").read_text()
     os.link("target", "twin")
     run("analyze --operator laplace1d --output target")
-    assert Path("twin").read_text() == Path("target").read_text() == run("analyze --operator laplace1d").stdout
+    assert (
+        Path("twin").read_text() == Path("target").read_text() == run("analyze --operator laplace1d").stdout
+    )
     long = Path("n" * 250)
     long.touch(0o640)
     owner = 12345 if os.geteuid() == 0 else os.geteuid()

@@ -1,7 +1,7 @@
 #include <cstdint>
 #include <filesystem>
 
-#include "lfa/support/files.hpp"
+#include "lfa/core/files.hpp"
 #include "tests/support/catch.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size);

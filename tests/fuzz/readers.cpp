@@ -1,13 +1,14 @@
 // Feeds the same bytes to every reader. Anything but a result or an InputError is a finding.
 #include <cstdint>
 
-#include "lfa/error.hpp"
+#include "lfa/core/error.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/input/design_file.hpp"
 #include "lfa/input/method_file.hpp"
-#include "lfa/input/npy.hpp"
-#include "lfa/input/rounding.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/input/source.hpp"
+#include "lfa/notations/npy.hpp"
+#include "lfa/notations/rounding.hpp"
 #include "optimize/check/theorem.hpp"
-#include "optimize/design/design_file.hpp"
 
 namespace {
 
@@ -34,9 +35,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   attempt([&] { read_design_file(bytes, "fuzz"); });
   attempt([&] { check_proof(bytes, "fuzz", 2000000); });
   attempt([&] {
-    Problem problem;
-    read_method_text(bytes, "fuzz", problem);
-    problem.discretization.at({1, 1, 1}, problem.discretization.defaults);
+    lfa::Method method;
+    const Discretization op = read_method_file(bytes, "fuzz", method).discretization;
+    op.at({1, 1, 1}, op.defaults);
   });
   return 0;
 }

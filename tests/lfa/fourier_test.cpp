@@ -3,7 +3,8 @@
 #include "lfa/fourier/factors.hpp"
 #include "lfa/fourier/plain.hpp"
 #include "lfa/model/error_operator.hpp"
-#include "optimize/analysis.hpp"
+#include "lfa/operator.hpp"
+#include "tasks/analyze.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/methods.hpp"
 

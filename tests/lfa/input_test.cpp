@@ -1,6 +1,6 @@
 #include "lfa/input/method_file.hpp"
-#include "lfa/input/npy.hpp"
-#include "lfa/input/stencil_text.hpp"
+#include "lfa/notations/npy.hpp"
+#include "lfa/notations/stencil_text.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/methods.hpp"
 
@@ -98,18 +98,18 @@ TEST_CASE("orientation, exactness and round trips", "[lfa]") {
 
 TEST_CASE("a rounded row sum gets a note, and can be snapped", "[lfa]") {
   Method method{.op = "[-0.3333 -0.3333 -0.3333; -0.3333 2.6667 -0.3333; -0.3333 -0.3333 -0.3333]"};
-  CHECK(read_problem(method).notes.at(0).find("--snap") != std::string::npos);
+  CHECK(notes_on(read_problem(method)).at(0).find("--snap") != std::string::npos);
   method.snap = true;
   CHECK(finest_operator(read_problem(method)).scalar() == Rational(1, 3) * named("fem2d"));
-  CHECK(read_problem(method).notes.empty());
-  CHECK(read_problem({.op = "[-1 2.01 -1]", .coarse_operator = "galerkin"}).notes.empty());
+  CHECK(notes_on(read_problem(method)).empty());
+  CHECK(notes_on(read_problem({.op = "[-1 2.01 -1]", .coarse_operator = "galerkin"})).empty());
 }
 
 TEST_CASE("the coarse operator is rediscretised only where that is defined", "[lfa]") {
   CHECK(hierarchy_of("[1 -4 6 -4 1]").levels[1].op.scalar().at({}) == Rational(6, 16));
   CHECK(hierarchy_of("[-1/h^2 2/h^2+s -1/h^2] --set s=3 --h 1/4").levels[1].op.scalar().at({}) == 11);
   for (const std::string options : {"[-1 3 -1]", "[-2 3 -1]", "[0 -1 0; -1 4 -1; 0 -1 0] --coarsening 1x2"}) {
-    CHECK(read_problem(method_of(options)).galerkin);
+    CHECK(is_galerkin(read_problem(method_of(options))));
     CHECK_REFUSED(read_problem(method_of(options + " --coarse-operator rediscretize")),
                   "cannot rediscretize");
   }
@@ -144,9 +144,9 @@ TEST_CASE("bad stencils are refused with the cause and the place", "[lfa]") {
 
 TEST_CASE("bad method files are refused with the line", "[lfa]") {
   const auto read = [](const std::string& text) {
-    Problem problem;
-    read_method_text(text, "m.toml", problem);
-    return problem.discretization.at({1, 1, 1}, problem.discretization.defaults);
+    Method method;
+    const Discretization op = read_method_file(text, "m.toml", method).discretization;
+    return op.at({1, 1, 1}, op.defaults);
   };
   const std::string head = "format_version = 1\ndimension = 2\n";
   CHECK(read(head + "operator = '2 * L'\n[define]\nL = 'laplace2d'").scalar().at({}) == 8);

@@ -1,5 +1,5 @@
-#include "lfa/input/stencil_text.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/notations/stencil_text.hpp"
 #include "tests/support/catch.hpp"
 
 namespace lfa::detail {

@@ -6,8 +6,8 @@
 #include "lfa/fourier/factors.hpp"
 #include "lfa/fourier/plain.hpp"
 #include "lfa/gallery/transfers.hpp"
+#include "lfa/input/read_smoother.hpp"
 #include "lfa/model/error_operator.hpp"
-#include "lfa/smoothers/registry.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/methods.hpp"
 

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "lfa/support/text.hpp"
-#include "optimize/analysis.hpp"
+#include "lfa/core/text.hpp"
+#include "tasks/analyze.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/methods.hpp"
 
@@ -11,7 +11,7 @@ namespace {
 
 Stencil operator_of(const Method& method) { return finest_operator(read_problem(method)).scalar(); }
 
-std::string notes_on(const Method& method) { return join(read_problem(method).notes, "\n"); }
+std::string notes_on(const Method& method) { return join(detail::notes_on(read_problem(method)), "\n"); }
 
 TEST_CASE("a stencil that was computed in floating point keeps its order", "[lfa]") {
   Random random(4);

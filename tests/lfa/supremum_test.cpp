@@ -1,8 +1,9 @@
 #include <fmt/format.h>
 
+#include "lfa/core/text.hpp"
 #include "lfa/fourier/factors.hpp"
-#include "lfa/support/text.hpp"
-#include "optimize/analysis.hpp"
+#include "lfa/operator.hpp"
+#include "tasks/analyze.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/methods.hpp"
 

@@ -1,10 +1,11 @@
 #include <algorithm>
 
-#include "mg/targets.hpp"
+#include "mg/grid/targets.hpp"
 // That chooses the instruction sets.
 #include <hwy/targets.h>
 
-#include "lfa/support/parallel.hpp"
+#include "lfa/core/parallel.hpp"
+#include "lfa/input/read_smoother.hpp"
 #include "tasks/solver_setup.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/methods.hpp"
@@ -13,7 +14,7 @@
 namespace lfa::detail {
 namespace {
 
-using Path = Multigrid::Path;
+using Path = SolverPath;
 
 /// The iterate after some cycles on random data.
 std::vector<double> iterate_of(const SolverSetup& setup, Path path, int cycles, bool fused_across_cycles) {
@@ -22,7 +23,7 @@ std::vector<double> iterate_of(const SolverSetup& setup, Path path, int cycles, 
   std::vector<double> u(shape.size(), 0.25);
   fill_random(shape, 1, f.data());
   fill_random(shape, 2, u.data());
-  Multigrid multigrid(setup.method.hierarchy, setup.grids, setup.grids.size() - 1, path);
+  Multigrid multigrid = stencil_multigrid(setup.method.hierarchy, setup.grids, setup.grids.size() - 1, path);
   multigrid.residual_norm(f.data(), u.data());
   double norm = 0;
   for (int k = 1; k <= cycles; ++k)
@@ -53,7 +54,8 @@ void check_against_matrix(const std::string& options, int n) {
   };
   const Vector expected =
       image_of(iteration_matrix(setup.method.hierarchy, n, Boundary::dirichlet), unknowns());
-  Multigrid multigrid(setup.method.hierarchy, setup.grids, setup.grids.size() - 1, Path::general);
+  Multigrid multigrid =
+      stencil_multigrid(setup.method.hierarchy, setup.grids, setup.grids.size() - 1, Path::general);
   multigrid.cycle(f.data(), u.data());
   const Vector found = unknowns();
   double difference = 0;

@@ -1,12 +1,13 @@
 #include <cmath>
 #include <utility>
 
-#include "optimize/design.hpp"
+#include "tasks/design.hpp"
 
 #include "lfa/fourier/factors.hpp"
 #include "lfa/model/error_operator.hpp"
-#include "optimize/analysis.hpp"
+#include "lfa/smoothers/published.hpp"
 #include "optimize/design/stencil_search.hpp"
+#include "tasks/analyze.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/methods.hpp"
 

@@ -1,8 +1,9 @@
+#include "lfa/core/text.hpp"
 #include "lfa/fourier/factors.hpp"
-#include "lfa/support/text.hpp"
 #include "optimize/proof/closed_form.hpp"
 #include "optimize/proof/prover.hpp"
-#include "reports/results.hpp"
+#include "reports/analyze.hpp"
+#include "reports/design.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/methods.hpp"
 

@@ -1,8 +1,8 @@
 #include "tests/support/methods.hpp"
 
 #include "api/arguments.hpp"
-#include "lfa/support/text.hpp"
-#include "optimize/analysis.hpp"
+#include "lfa/core/text.hpp"
+#include "tasks/analyze.hpp"
 
 namespace lfa::detail {
 

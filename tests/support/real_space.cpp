@@ -110,26 +110,27 @@ Matrix formula_matrix(const OperatorNode& node, const RealGrid& grid) {
 
 /// The C of u += C (f - A u).
 Matrix correction_matrix(const Stage& stage, const Level& level, const RealGrid& grid) {
-  if (stage.kind == Stage::Kind::stencil) return stage.weight * grid.matrix(stage.approximate_inverse, false);
-  if (stage.kind == Stage::Kind::incomplete_lu)
-    return stage.weight * inverse_of(grid.matrix(stage.lower, false) * grid.matrix(stage.upper, false));
+  if (const auto* form = stage.as<StencilStage>()) return stage.weight * grid.matrix(form->inverse, false);
+  if (const auto* form = stage.as<TriangleStage>())
+    return stage.weight * inverse_of(grid.matrix(form->lower, false) * grid.matrix(form->upper, false));
+  const BlockStage& blocks = std::get<BlockStage>(stage.form);
   // Blocks are sorted by z, y, x, and then by the field unless they hold all fields.
   const auto key = [&](const Offset& point, int field) {
-    std::array<int, 4> result{0, 0, 0, stage.collective ? 0 : field};
+    std::array<int, 4> result{0, 0, 0, blocks.collective ? 0 : field};
     for (int axis = 0; axis < 3; ++axis)
-      result[2 - axis] = stage.block[axis] == 0 ? 0 : floor_divide(point[axis], stage.block[axis]);
+      result[2 - axis] = blocks.block[axis] == 0 ? 0 : floor_divide(point[axis], blocks.block[axis]);
     return result;
   };
   const Matrix splitting =
       grid.matrix(level.op, false, [&](const Offset& from, int row, const Offset& to, int column) {
         if (key(to, column) == key(from, row)) return 1 / stage.weight;
-        const bool updated = stage.order == Stage::Order::forward ? key(to, column) < key(from, row)
-                                                                  : key(to, column) > key(from, row);
-        return stage.order != Stage::Order::simultaneous && updated ? 1.0 : 0.0;
+        const bool updated = blocks.order == Visit::forward ? key(to, column) < key(from, row)
+                                                            : key(to, column) > key(from, row);
+        return blocks.order != Visit::simultaneous && updated ? 1.0 : 0.0;
       });
   const Matrix mask = grid.unit(level.op.rows(), [&](const Offset& from, int, const Offset&, int) {
     const auto block = key(from, 0);
-    return stage.colour.contains({block[2], block[1], block[0]}) ? 1.0 : 0.0;
+    return blocks.colour.contains({block[2], block[1], block[0]}) ? 1.0 : 0.0;
   });
   return mask * inverse_of(splitting);
 }
@@ -137,16 +138,16 @@ Matrix correction_matrix(const Stage& stage, const Level& level, const RealGrid&
 Matrix cycle_matrix(const Hierarchy& hierarchy, std::size_t depth, Cycle cycle, int n, Boundary boundary) {
   const Level& level = hierarchy.levels[depth];
   const Level& next = hierarchy.levels[depth + 1];
-  const RealGrid grid(level.grid, n, boundary);
-  const RealGrid coarse(next.grid, n, boundary);
+  const RealGrid grid(level.grid(), n, boundary);
+  const RealGrid coarse(next.grid(), n, boundary);
   const int fields = level.op.rows();
   const Matrix unit = grid.unit(fields);
   const Matrix a = grid.matrix(level.op, true);
   const auto smooth = [&](const std::vector<Sweep>& sweeps, Matrix error) {
     for (const Sweep& sweep : sweeps)
       for (const Stage& stage : sweep)
-        error = (stage.error ? formula_matrix(stage.error->node(), grid)
-                             : unit - correction_matrix(stage, level, grid) * a) *
+        error = (stage.as<FormulaStage>() ? formula_matrix(stage.as<FormulaStage>()->error->node(), grid)
+                                          : unit - correction_matrix(stage, level, grid) * a) *
                 error;
     return error;
   };

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "lfa/fourier/matrix.hpp"
 #include "lfa/model/hierarchy.hpp"
+#include "lfa/numerics/matrix.hpp"
 
 /// The iteration matrix of a method on a small grid, assembled from the textbook definitions with no Fourier
 /// code. It is the second route for both the analysis and the solver.

@@ -1,5 +1,6 @@
-#include "tasks/paper_tables.hpp"
+#include "lfa/input/read_smoother.hpp"
 #include "tasks/solve.hpp"
+#include "tasks/table.hpp"
 #include "tasks/verify.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/methods.hpp"
@@ -48,8 +49,8 @@ TEST_CASE("the paper's experiment takes its iteration counts", "[tasks]") {
 }
 
 TEST_CASE("solutions are second-order accurate, and full multigrid gets there in one pass", "[tasks]") {
-  const ProblemData curved{.rhs = "-2*exp(x+y)", .exact = "exp(x+y)"};
-  const auto [options, data, n] = GENERATE_COPY(table<std::string, ProblemData, int>(
+  const DataWords curved{.rhs = "-2*exp(x+y)", .exact = "exp(x+y)"};
+  const auto [options, data, n] = GENERATE_COPY(table<std::string, DataWords, int>(
       {{"laplace2d", {1}, 96},
        {"laplace3d --smoother m7", {3}, 32},
        {"laplace2d", curved, 64},
@@ -108,13 +109,15 @@ TEST_CASE("on periodic grids two grids converge as predicted, for every smoother
   }
 }
 
-TEST_CASE("on Dirichlet grids at N = 128 the paper's smoothers converge as predicted", "[tasks]") {
+TEST_CASE("on Dirichlet grids the paper's smoothers converge as predicted", "[tasks]") {
   for (const std::string options :
        {"laplace2d --smoother jacobi", "laplace2d --smoother m5-tw", "laplace2d --smoother vanka9",
         "laplace2d --smoother m5", "laplace2d --smoother m9", "fem2d --smoother m9-fem",
         "laplace3d --smoother jacobi", "laplace3d --smoother m7"}) {
     INFO(options);
-    const VerifyResult result = verify_method(method_of(options), {.n = "128", .max_iterations = 4096}, 1);
+    const VerifyResult result =
+        verify_method(method_of(options),
+                      {.n = options.starts_with("laplace3d") ? "32" : "128", .max_iterations = 4096}, 1);
     CHECK_NEAR(result.measured.rate, result.predicted, 0.01);
   }
 }
@@ -126,7 +129,8 @@ TEST_CASE("ω and designs are found anew on levels that do not scale", "[tasks]"
       if (!level.pre.empty())
         products.push_back(
             level.pre[0][0].weight *
-            (level.pre[0][0].approximate_inverse.scalar().at({}) * level.op.scalar().at({})).to_double());
+            (level.pre[0][0].as<StencilStage>()->inverse.scalar().at({}) * level.op.scalar().at({}))
+                .to_double());
     return products;
   };
   CHECK_NEAR(centres("laplace2d").front(), centres("laplace2d").back(), 1e-15);

@@ -2,7 +2,7 @@
 #include <fstream>
 
 #include "api/lfa_design.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/core/text.hpp"
 #include "tasks/solve.hpp"
 #include "tasks/verify.hpp"
 #include "tests/support/catch.hpp"
@@ -13,7 +13,7 @@ namespace {
 
 TEST_CASE("the rounding floor is convergence by default, and is named under a stated tolerance", "[tasks]") {
   for (const bool cg : {false, true}) {
-    const ProblemData data{.rhs = "sin(pi*x)", .exact = "sin(pi*x)/pi^2"};
+    const DataWords data{.rhs = "sin(pi*x)", .exact = "sin(pi*x)/pi^2"};
     const SolveResult run =
         solve_problem(method_of("laplace1d"), {.n = "24576", .conjugate_gradients = cg}, data);
     INFO(run.convergence.obstacle);
@@ -78,7 +78,7 @@ TEST_CASE("a formula means what it says, or is refused", "[tasks]") {
 
 TEST_CASE("a wide stencil has its order with the outer layers from the data", "[tasks]") {
   const Method sixth = method_of("[0 0 -1 0 0; 0 0 16 0 0; -1 16 -60 16 -1; 0 0 16 0 0; 0 0 -1 0 0]/12");
-  const ProblemData data{.rhs = "2*exp(x+y)", .exact = "exp(x+y)"};
+  const DataWords data{.rhs = "2*exp(x+y)", .exact = "exp(x+y)"};
   const auto error = [&](const char* n) {
     return *solve_problem(sixth, {.n = n, .tolerance = 1e-13, .zero_ghosts = true}, data).max_error;
   };

@@ -7,14 +7,15 @@
 #include <chrono>
 #include <cmath>
 
+#include "lfa/core/parallel.hpp"
 #include "lfa/fourier/factors.hpp"
 #include "lfa/fourier/plain.hpp"
+#include "lfa/input/read_problem.hpp"
 #include "lfa/model/error_operator.hpp"
-#include "lfa/support/parallel.hpp"
-#include "mg/kernels.hpp"
-#include "mg/shape.hpp"
+#include "mg/grid/kernels.hpp"
+#include "mg/grid/shape.hpp"
 #include "optimize/tuning.hpp"
-#include "tasks/paper_tables.hpp"
+#include "tasks/table.hpp"
 
 namespace {
 

@@ -8,8 +8,8 @@
 #include <new>
 
 #include "api/commands.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/parallel.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/parallel.hpp"
 #include "tools/cli/parse.hpp"
 
 namespace {

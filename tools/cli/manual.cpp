@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 
-#include "api/arguments.hpp"
+#include "api/commands.hpp"
+#include "lfa/core/text.hpp"
 #include "lfa/gallery/operators.hpp"
 #include "lfa/gallery/transfers.hpp"
-#include "lfa/smoothers/registry.hpp"
-#include "lfa/support/text.hpp"
+#include "lfa/input/read_smoother.hpp"
 #include "tools/cli/parse.hpp"
 
 namespace lfa::detail {

@@ -5,10 +5,10 @@
 #include <CLI/Formatter.hpp>
 #include <algorithm>
 
-#include "api/arguments.hpp"
+#include "api/commands.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/text.hpp"
 #include "lfa/input/source.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/text.hpp"
 
 namespace lfa::detail {
 namespace {

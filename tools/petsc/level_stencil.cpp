@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "lfa/model/stencil_tools.hpp"
+#include "lfa/core/stencil_tools.hpp"
 
 namespace lfa::detail {
 namespace {

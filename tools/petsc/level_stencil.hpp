@@ -2,7 +2,7 @@
 
 #include <petscdmda.h>
 
-#include "lfa/model/lattice.hpp"
+#include "lfa/core/lattice.hpp"
 
 namespace lfa::detail {
 

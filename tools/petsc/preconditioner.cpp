@@ -4,10 +4,10 @@
 #include <algorithm>
 
 #include "api/lfa_design.hpp"
-#include "lfa/model/stencil_tools.hpp"
-#include "lfa/support/parallel.hpp"
-#include "lfa/support/text.hpp"
-#include "mg/kernels.hpp"
+#include "lfa/core/parallel.hpp"
+#include "lfa/core/stencil_tools.hpp"
+#include "lfa/core/text.hpp"
+#include "mg/grid/kernels.hpp"
 #include "tools/petsc/level_stencil.hpp"
 
 namespace lfa::detail {

@@ -5,7 +5,7 @@
 
 #include <chrono>
 
-#include "lfa/support/parallel.hpp"
+#include "lfa/core/parallel.hpp"
 
 namespace lfa::detail {
 

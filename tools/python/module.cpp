@@ -4,11 +4,12 @@
 
 #include "api/commands.hpp"
 #include "api/lfa_design.hpp"
-#include "lfa/model/problem.hpp"
-#include "lfa/support/fail.hpp"
-#include "lfa/support/files.hpp"
-#include "lfa/support/text.hpp"
-#include "mg/direct_solver.hpp"
+#include "lfa/core/fail.hpp"
+#include "lfa/core/files.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/input/read_problem.hpp"
+#include "lfa/input/words.hpp"
+#include "mg/grid/direct_solver.hpp"
 #include "tools/python/binding.hpp"
 
 namespace lfa::detail {
@@ -56,7 +57,7 @@ struct SharedSolver {
 SharedSolver make_solver(const Options& options) {
   return released([&] {
     const Arguments arguments("solve", options);
-    Method method = method_with_operator(arguments);
+    Method method = arguments.method();
     const SolverOptions settings = solver_options(arguments, method);
     return SharedSolver{Solver(method, settings)};
   });

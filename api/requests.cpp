@@ -1,0 +1,68 @@
+#include "api/requests.hpp"
+
+#include "lfa/core/fail.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/input/read_field.hpp"
+#include "lfa/input/read_pattern.hpp"
+#include "lfa/input/read_problem.hpp"
+#include "lfa/input/words.hpp"
+
+namespace lfa::detail {
+
+AnalysisRequest analysis_request(const Method& method, const AnalysisOptions& options) {
+  AnalysisRequest request{read_problem(method), options.norm, options.prove,
+                          read_objective(options.objective, true)};
+  request.problem.sampling = options.sampling;
+  return request;
+}
+
+SweepRequest sweep_request(Method method, const AnalysisOptions& options,
+                           const std::vector<std::string>& sweeps) {
+  SweepRequest request;
+  for (const std::string& text : sweeps) {
+    const auto& [name, values] = request.sweeps.emplace_back(read_sweep(text));
+    if (name != "h" && name != "omega") method.parameters[name] = values[0].to_string();
+  }
+  request.analysis = analysis_request(method, options);
+  return request;
+}
+
+DesignRequest design_request(const Method& method, const DesignOptions& options) {
+  if (!method.smoother.empty() || !method.post_smoother.empty() || !method.omega.empty())
+    fail("design chooses the smoother and ω itself; drop --smoother and --omega");
+  if (options.round && !(*options.round >= 1e-6 && *options.round <= 10))
+    fail("--round takes a loss from 0.0001% to 1000%");
+  DesignRequest request{read_problem(method, Smoothers::ignored)};
+  request.problem.sampling = options.sampling;
+  if (!options.pattern.empty()) request.pattern = read_pattern(options.pattern, request.problem.dimension());
+  request.goal = {.whole_cycle = read_objective(options.objective, false),
+                  .distinct_sweeps = options.distinct_sweeps,
+                  .symmetric_cycle = options.symmetric_cycle,
+                  .rounding_loss = options.round,
+                  .prove = options.prove};
+  return request;
+}
+
+SolverRequest solver_request(const Method& method, const SolverOptions& options) {
+  SolverRequest request{read_problem(method), {}, options};
+  if (!options.n.empty()) request.intervals = read_intervals("--n", options.n, request.problem.dimension());
+  return request;
+}
+
+ProblemData problem_data(const DataWords& words, const Problem& problem) {
+  const auto field = [&](const char* option, const std::string& text) {
+    return text.empty() ? std::nullopt
+                        : std::optional(read_field(option, text, problem.dimension(), problem.variables));
+  };
+  ProblemData data{words.example,
+                   field("--rhs", words.rhs),
+                   field("--boundary", words.boundary),
+                   field("--exact", words.exact),
+                   {},
+                   words.seed};
+  if (!words.initial.empty())
+    data.random_start = find_name("initial guess", words.initial, {"zero", "random"}) == 1;
+  return data;
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "lfa/input/method.hpp"
+#include "optimize/options.hpp"
+#include "tasks/design.hpp"
+#include "tasks/solve.hpp"
+#include "tasks/sweep.hpp"
+
+/// Hands the words of the public interface to the input layer, and makes the tasks' typed requests of what it
+/// reads.
+namespace lfa::detail {
+
+AnalysisRequest analysis_request(const Method& method, const AnalysisOptions& options = {});
+SweepRequest sweep_request(Method method, const AnalysisOptions& options,
+                           const std::vector<std::string>& sweeps);
+DesignRequest design_request(const Method& method, const DesignOptions& options);
+/// Without `options.n`, the intervals are zero.
+SolverRequest solver_request(const Method& method, const SolverOptions& options);
+
+struct DataWords {
+  int example = 0;
+  std::string rhs;
+  std::string boundary;
+  std::string exact;
+  std::string initial;  // "zero" or "random"
+  std::uint64_t seed = 1;
+};
+
+ProblemData problem_data(const DataWords& words, const Problem& problem);
+
+}  // namespace lfa::detail

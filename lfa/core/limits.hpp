@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstddef>
+
+/// Sizes past which input is refused. docs/input.md lists them for users.
+namespace lfa::detail::limits {
+
+constexpr std::size_t file_bytes = std::size_t{16} << 20;
+constexpr int stencil_radius = 16;
+constexpr int stencil_points = 2500;
+constexpr int expression_depth = 100;
+constexpr int expression_length = 4000;
+constexpr int exponent = 400;
+constexpr int number_bits = 20000;
+constexpr double entry_magnitude = 1e60;
+constexpr double frequencies = 3e8;
+constexpr int analyses = 10000;
+constexpr int samples = 1 << 20;
+constexpr int symbol_rows = 512;
+constexpr int coarsening = 8;
+constexpr int sweeps = 32;
+constexpr int fields = 16;
+constexpr int pattern_points = 125;
+
+}  // namespace lfa::detail::limits

@@ -1,0 +1,66 @@
+#include "lfa/core/memory.hpp"
+
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+
+#include "lfa/core/fail.hpp"
+#include "lfa/core/text.hpp"
+
+namespace lfa::detail {
+
+Buffer::Buffer(std::size_t count) : size_(count) {
+  if (count == 0) return;
+  const std::size_t bytes = count * sizeof(double);
+  void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (memory == MAP_FAILED) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  if (bytes >= std::size_t{2} << 20) madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+  data_.reset(static_cast<double*>(memory), [bytes](double* start) { munmap(start, bytes); });
+}
+
+double control_group_limit(const std::string& membership, const std::string& mount) {
+  double least = HUGE_VAL;
+  for (const std::string& line : split(membership, "\n")) {
+    // "number:controllers:path", with no controllers in version 2.
+    const std::vector<std::string> parts = split(line, ":");
+    if (parts.size() < 3 || !(parts[1].empty() || contains("," + parts[1] + ",", ",memory,"))) continue;
+    std::string folder = parts[1].empty() ? mount : mount + "/memory";
+    for (const std::string& step : split(line.substr(parts[0].size() + parts[1].size() + 2), "/")) {
+      folder.append(step).append("/");
+      double limit = 0;
+      if (std::ifstream(folder + (parts[1].empty() ? "memory.max" : "memory.limit_in_bytes")) >> limit)
+        least = std::min(least, limit);
+    }
+  }
+  return least;
+}
+
+double available_memory() {
+  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  std::ifstream status("/proc/meminfo");
+  double figure = 0;
+  for (std::string word; status >> word;)
+    if (word == "MemAvailable:" && status >> figure) bytes = 1024 * figure;
+  std::string membership;
+  std::getline(std::ifstream("/proc/self/cgroup"), membership, '\0');
+  bytes = std::min(bytes, control_group_limit(membership, "/sys/fs/cgroup"));
+  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
+    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+  return bytes;
+}
+
+void require_memory(double bytes, const std::string& what) {
+  constexpr double gibibyte = 1 << 30;
+  if (bytes < gibibyte / 64) return;
+  if (const double available = available_memory(); bytes > available)
+    fail("{} needs {:.4g} GiB of memory, but {:.3g} GiB are available", what, bytes / gibibyte,
+         available / gibibyte);
+}
+
+}  // namespace lfa::detail

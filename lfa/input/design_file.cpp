@@ -1,0 +1,87 @@
+#include "lfa/input/design_file.hpp"
+
+#include <algorithm>
+
+#include "lfa/core/fail.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/gallery/patterns.hpp"
+#include "lfa/input/read_pattern.hpp"
+#include "lfa/input/words.hpp"
+#include "lfa/notations/decode.hpp"
+#include "lfa/notations/json.hpp"
+#include "lfa/notations/npy.hpp"
+
+namespace lfa::detail {
+namespace {
+
+Rational read_entry(const Json& value) {
+  if (!value.is_number() && !value.is_string()) fail("'{}' is not a number", excerpt(value.dump()));
+  const Rational entry = value.is_string() ? read_number("an entry", value.get<std::string>())
+                                           : Rational::from_double(value.get<double>());
+  if (std::abs(entry.to_double()) > 1e100) fail("the entry {} is too large", value.dump());
+  return entry;
+}
+
+SystemStencil read_system(const Json& list, int dimension, int fields, const char* key) {
+  if (!list.is_array() || list.empty() || list.size() > limits::stencil_points)
+    fail("a stencil must be a list of 1 to {} entries", limits::stencil_points);
+  SystemStencil stencil(dimension, fields, fields);
+  for (const Json& entry : list) {
+    const Offset offset = read_offset(member(entry, "offset"), dimension);
+    const Json& value = member(entry, key);
+    const auto has_size = [&](const Json& row) {
+      return row.is_array() && static_cast<int>(row.size()) == fields;
+    };
+    if (fields > 1 && !(has_size(value) && std::all_of(value.begin(), value.end(), has_size)))
+      fail("a value must be a {0} by {0} matrix", fields);
+    for (const auto& place : stencil.places())
+      stencil.at(place).add(offset, read_entry(fields > 1 ? value[place.row][place.column] : value));
+  }
+  return stencil;
+}
+
+DesignFile read_design(const Json& file) {
+  member(file, "format_version");
+  const Json& method = member(file, "method");
+  const int dimension = integer_member(method, "dimension", 1, 3);
+  const int fields = static_cast<int>(list_member(method, "fields").size());
+  require_range("the number of fields", fields, 1, limits::fields);
+  StoredDesign design{
+      {},
+      read_system(member(file, "operator"), dimension, fields, "exact"),
+      read_mesh(member(method, "h").is_string() ? text_member(method, "h") : method["h"].dump(), dimension,
+                "h")};
+  if (!file.contains("sweeps"))
+    design.sweeps = {read_system(member(file, "stencil"), dimension, fields, "value")};
+  else
+    for (const Json& sweep : list_member(file, "sweeps"))
+      design.sweeps.push_back(read_system(sweep, dimension, fields, "value"));
+  DesignGoal& goal = design.goal;
+  goal.pattern =
+      read_pattern(to_string(stencil_from_json(member(file, "pattern"), "pattern").evaluate({})), dimension);
+  goal.whole_cycle = find_name("objective", text_member(file, "objective"), {"smoothing", "two-grid"}) == 1;
+  goal.distinct_sweeps = design.sweeps.size() > 1;
+  goal.symmetric_cycle = member(file, "symmetric_cycle") == true;
+  goal.pre = integer_member(method, "pre", 0, limits::sweeps);
+  goal.post = integer_member(method, "post", 0, limits::sweeps);
+  if (design.sweeps.empty() || goal.pre + goal.post == 0 ||
+      (goal.distinct_sweeps && static_cast<int>(design.sweeps.size()) != goal.pre + goal.post))
+    fail("\"sweeps\" must hold one stencil for each pre- and post-sweep");
+  design.can_redesign = !file.contains("worst_parameters") && !file.contains("rounding_loss") &&
+                        (!goal.whole_cycle || integer_member(method, "levels", 2, 30) == 2);
+  return {design, method.contains("operator") ? text_member(method, "operator") : "",
+          method.contains("as_given") && method["as_given"] == true};
+}
+
+}  // namespace
+
+std::optional<DesignFile> read_design_file(const std::string& bytes, const std::string& origin) {
+  if (is_npy(bytes)) return std::nullopt;
+  const std::string text = trim(at_place(origin, [&] { return decode_text(bytes); }));
+  if (!text.starts_with('{') || !contains(text, "\"command\"")) return std::nullopt;
+  const Json file = parse_json(text, origin);
+  if (!file.contains("command") || file["command"] != "design") return std::nullopt;
+  return at_place(origin, [&] { return read_design(file); });
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "lfa/model/design_goal.hpp"
+
+namespace lfa::detail {
+
+struct DesignFile {
+  StoredDesign design;
+  std::string operator_text;  // as it was given
+  bool as_given = false;
+};
+
+/// Empty if the text is not the JSON of `design`.
+std::optional<DesignFile> read_design_file(const std::string& bytes, const std::string& origin);
+
+}  // namespace lfa::detail

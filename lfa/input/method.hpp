@@ -1,0 +1,31 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+
+namespace lfa {
+
+/// A multigrid method, in the words of the command line (docs/commands.md). What is left empty comes from
+/// the method file, or else takes its default.
+struct Method {
+  std::string op;                                 ///< a name, an inline stencil or a file
+  std::string smoother;                           ///< the same forms, or a design file
+  std::string post_smoother;                      ///< if it differs from the pre-smoother
+  std::string omega;                              ///< a number, "opt" or "opt-two-grid"
+  std::optional<int> pre;                         ///< sweeps before the coarse-grid correction; 1
+  std::optional<int> post;                        ///< sweeps after it; 1
+  std::string coarsening;                         ///< "2", or for each axis "1x2"
+  std::string coarse_operator;                    ///< "rediscretize" or "galerkin"
+  std::optional<int> levels;                      ///< grids analysed; 2
+  std::string cycle;                              ///< "V", "W" or "F"
+  std::string interpolation;                      ///< a name or a stencil
+  std::string restriction;                        ///< a name or a stencil
+  std::string h;                                  ///< the mesh size, or one for each axis "12,1,7"; 1
+  std::map<std::string, std::string> parameters;  ///< values, or ranges "0.25..1"
+  std::string file;                               ///< a method file (docs/method-files.md)
+  bool snap = false;                              ///< read rounded decimals such as 0.3333 as fractions
+  bool as_given = false;  ///< the operator's numbers are the finest matrix itself: no power of h applies
+};
+
+}  // namespace lfa

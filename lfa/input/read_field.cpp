@@ -1,0 +1,80 @@
+#include "lfa/input/read_field.hpp"
+
+#include <muParser.h>
+
+#include "lfa/core/fail.hpp"
+#include "lfa/core/files.hpp"
+#include "lfa/core/lattice.hpp"
+#include "lfa/core/memory.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/notations/decode.hpp"
+#include "lfa/notations/npy.hpp"
+
+namespace lfa::detail {
+namespace {
+
+/// The parser would take `x=0` as an assignment, and `0<x<1` as a comparison of a truth value with 1.
+void refuse_misleading(const std::string& option, const std::string& text) {
+  std::vector<bool> has_comparison{false};  // for each open bracket
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    if (c == '(') has_comparison.push_back(false);
+    if (c == ')' && has_comparison.size() > 1) has_comparison.pop_back();
+    if (contains("&|?:,", {&c, 1})) has_comparison.back() = false;
+    if (!contains("<>=!", {&c, 1})) continue;
+    const bool with_equals = text[i + 1] == '=';
+    if (c == '=' && !with_equals)
+      fail("{}: '{}' has a single '='; write == to compare, and leave out a left-hand side", option,
+           excerpt(text));
+    if (has_comparison.back())
+      fail("{}: '{}' chains two comparisons; write 0<x && x<1 for 0<x<1, or put each in brackets", option,
+           excerpt(text));
+    has_comparison.back() = true;
+    i += with_equals ? 1 : 0;
+  }
+}
+
+struct Formula {
+  std::array<double, 3> position{};
+  mu::Parser parser;
+};
+
+}  // namespace
+
+Field read_field(const std::string& option, const std::string& text, int dimension,
+                 const Variables& variables) {
+  Field field{option, text};
+  if (lowercase(text).ends_with(".npy")) {
+    const std::string bytes = read_file(text, static_cast<std::size_t>(available_memory() / 4));
+    field.array = std::make_shared<const Array>(at_place(text, [&] { return parse_npy(bytes); }));
+    return field;
+  }
+  if (text.size() > limits::expression_length)
+    fail("{}: longer than the limit of {} characters", option, limits::expression_length);
+  refuse_misleading(option, text);
+  field.formula = [=](double h) -> PointFunction {
+    const auto formula = std::make_shared<Formula>();
+    try {
+      for (int axis = 0; axis < dimension; ++axis)
+        formula->parser.DefineVar(std::string(1, "xyz"[axis]), &formula->position[axis]);
+      formula->parser.DefineConst("pi", pi);
+      formula->parser.DefineConst("h", h);
+      for (const auto& [name, value] : variables) formula->parser.DefineConst(name, value.to_double());
+      formula->parser.SetExpr(replace_all(plain_symbols(text), "**", "^"));
+      formula->parser.Eval();
+      if (formula->parser.GetNumResults() != 1)
+        fail("{}: '{}' has a comma; write decimal points", option, excerpt(text));
+    } catch (const mu::Parser::exception_type& error) {
+      fail("{}: cannot read '{}' as a formula in {}: {}", option, excerpt(text),
+           std::string("x, y, z").substr(0, 3 * dimension - 2), error.GetMsg());
+    }
+    return [formula](const Point& point) {
+      formula->position = point;
+      return formula->parser.Eval();
+    };
+  };
+  field.formula(1);  // a mistake shows now
+  return field;
+}
+
+}  // namespace lfa::detail

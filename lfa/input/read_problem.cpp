@@ -1,0 +1,176 @@
+#include "lfa/input/read_problem.hpp"
+
+#include "lfa/core/fail.hpp"
+#include "lfa/core/files.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/input/design_file.hpp"
+#include "lfa/input/method_file.hpp"
+#include "lfa/input/read_operator.hpp"
+#include "lfa/input/read_smoother.hpp"
+#include "lfa/input/words.hpp"
+#include "lfa/notations/decode.hpp"
+
+namespace lfa::detail {
+namespace {
+
+std::string or_default(const std::string& option, const char* value) {
+  return option.empty() ? value : option;
+}
+
+/// If the smoother is a design file for one scalar operator, makes that the method's operator.
+void take_operator_from_design(Method& method) {
+  const Source source = open_source("--smoother", method.smoother, names_of(named_smoothers()));
+  const std::optional<DesignFile> file =
+      source.choice ? std::nullopt : read_design_file(source.bytes, source.origin);
+  if (!file || !file->design.op.is_scalar()) return;
+  const Stencil& op = file->design.op.scalar();
+  const Mesh& h = file->design.h;
+  method.as_given = method.as_given || file->as_given;
+  // A name keeps the dependence on h, but only if it still gives the stored stencil. Without its mesh sizes,
+  // it would stand for another operator.
+  if (is_named_operator(file->operator_text) && (is_uniform(h) || !method.h.empty())) {
+    const Discretization named = read_discretization("operator", file->operator_text, {});
+    if (named.ranges.empty() && named.at(h, named.defaults) == file->design.op)
+      method.op = file->operator_text;
+  }
+  if (method.op.empty())
+    method.op = to_string(file->as_given ? op : power(h[0], differential_order(op).value.value_or(0)) * op);
+}
+
+void read_parameters(const Method& method, Problem& problem) {
+  problem.variables = problem.discretization.defaults;
+  problem.ranges = problem.discretization.ranges;
+  for (const auto& [name, text] : method.parameters) {
+    if (is_mesh_name(name))
+      fail("--set {}: give mesh sizes with --h, as one number or as one for each axis, such as --h 2,1",
+           name);
+    problem.ranges.erase(name);
+    read_value_or_range(name, text, problem.variables, problem.ranges);
+  }
+}
+
+void read_cycle(const Method& method, Problem& problem) {
+  problem.coarsening = read_coarsening(or_default(method.coarsening, "2"), problem.dimension());
+  problem.cycle = static_cast<Cycle>(find_name("cycle", or_default(method.cycle, "V"), {"V", "W", "F"}));
+  problem.pre = method.pre.value_or(1);
+  problem.post = method.post.value_or(1);
+  problem.levels = method.levels.value_or(2);
+  require_range("--pre", problem.pre, 0, limits::sweeps);
+  require_range("--post", problem.post, 0, limits::sweeps);
+  require_range("--levels", problem.levels, 2, 30);
+  Labels& labels = problem.labels;
+  labels.interpolation = or_default(method.interpolation, "linear");
+  problem.interpolation =
+      read_transfer(TransferRole::interpolation, labels.interpolation, problem.dimension());
+  labels.restriction =
+      or_default(method.restriction, problem.interpolation.follows_operator ? "transpose" : "full-weighting");
+  problem.restriction = read_transfer(TransferRole::restriction, labels.restriction, problem.dimension());
+  if (!method.coarse_operator.empty())
+    problem.galerkin =
+        !same_name(method.coarse_operator, "rediscretise") &&
+        find_name("coarse operator", method.coarse_operator, {"rediscretize", "galerkin"}) == 1;
+  problem.stated = {!method.h.empty(), method.pre || method.post, !method.coarsening.empty(),
+                    !method.interpolation.empty() || !method.restriction.empty(), method.levels.has_value()};
+}
+
+Weight read_weight(const std::string& text, const Variables& variables) {
+  if (text.empty()) return {};
+  if (same_name(text, "opt")) return {Weight::Rule::smoothing};
+  if (same_name(text, "opt-two-grid")) return {Weight::Rule::cycle};
+  if (is_letter(text[0]) && variables.empty() && !contains(text, "("))
+    fail("--omega must be a number, opt or opt-two-grid, not '{}'", excerpt(text));
+  read_number("--omega", text, variables);
+  return {Weight::Rule::given, [formula = parse_expression(plain_symbols(text))](const Variables& values) {
+            return at_place("--omega", [&] { return evaluate(formula, values); });
+          }};
+}
+
+void read_smoothers(const Method& method, const MethodFile& file, Problem& problem) {
+  const auto read = [&](const char* option, const std::string& text,
+                        std::string& label) -> std::optional<Smoother> {
+    label = text;
+    if (text.empty()) return std::nullopt;
+    return file.formulas.contains(text)
+               ? file.formulas.at(text)
+               : read_smoother(option, text, problem.crystal(), problem.reading_notes);
+  };
+  problem.smoother = read("--smoother", method.smoother, problem.labels.smoother);
+  problem.post_smoother = read("--post-smoother", method.post_smoother, problem.labels.post_smoother);
+  problem.labels.omega = method.omega;
+  problem.labels.has_formula = !file.formulas.empty();
+  problem.omega = read_weight(method.omega, problem.variables);
+}
+
+void require_used(const Method& method, const Problem& problem) {
+  const auto has = [](const std::optional<Smoother>& smoother, const std::string& name) {
+    return smoother && smoother->parameters.contains(name);
+  };
+  for (const auto& [name, value] : method.parameters)
+    if (!problem.discretization.parameters.contains(name) && !has(problem.smoother, name) &&
+        !has(problem.post_smoother, name))
+      fail("--set {}: the method has no parameter of this name", excerpt(name));
+}
+
+std::vector<std::pair<std::string, std::string>> options_to_repeat(const Method& given,
+                                                                   const Problem& problem) {
+  std::vector<std::pair<std::string, std::string>> options{{"operator", given.op}, {"method", given.file}};
+  if (given.op == "-")
+    options[0].second = to_string(problem.discretization.at({1, 1, 1}, problem.variables).scalar());
+  for (const auto& [name, value] : given.parameters)
+    options.emplace_back("set", fmt::format("{}={}", name, value));
+  options.insert(options.end(), {{"coarse-operator", given.coarse_operator},
+                                 {"interpolation", given.interpolation},
+                                 {"restriction", given.restriction}});
+  std::erase_if(options, [](const auto& option) { return option.second.empty(); });
+  if (given.snap) options.emplace_back("snap", "");
+  if (given.as_given) options.emplace_back("as-given", "");
+  return options;
+}
+
+}  // namespace
+
+Transfer read_transfer(TransferRole role, const std::string& value, int dimension) {
+  const bool interpolates = role == TransferRole::interpolation;
+  const std::string option = interpolates ? "--interpolation" : "--restriction";
+  const bool alias =
+      same_name(value, "bilinear") || same_name(value, "trilinear") || same_name(value, "multilinear");
+  const Source source = open_source(option, alias ? "linear" : value, names_of(named_transfers()));
+  if (!source.choice) {
+    const Stencil weights = in_dimension(parse_stencil(source.bytes, source.origin), dimension).evaluate({});
+    if (weights.entries().empty()) fail("{} is zero", option);
+    return stencil_transfer(role, weights);
+  }
+  const std::size_t index = find_name("transfer", source.choice->name, names_of(named_transfers()));
+  source.choice->require_keys("");
+  if (static_cast<TransferKind>(index) ==
+      (interpolates ? TransferKind::transpose : TransferKind::operator_dependent))
+    fail("{} cannot be '{}'", option, named_transfers()[index].name);
+  return named_transfer(role, static_cast<TransferKind>(index));
+}
+
+Problem read_problem(Method method, Smoothers smoothers) {
+  if (method.op.empty() && method.file.empty() && !method.smoother.empty()) take_operator_from_design(method);
+  if (method.op.empty() && method.file.empty())
+    fail("--operator is missing: give a name such as laplace2d, a stencil or a file");
+  const Method given = method;
+  const MethodFile file =
+      method.file.empty()
+          ? MethodFile{read_discretization("--operator", method.op, method)}
+          : read_method_file(read_file(method.file), method.file == "-" ? "stdin" : method.file, method);
+  Problem problem{file.discretization};
+  problem.h = read_mesh(or_default(method.h, "1"), problem.dimension());
+  problem.as_given = method.as_given;
+  problem.labels = {method.op, method.file};
+  problem.reading_notes = problem.discretization.notes;
+  read_parameters(method, problem);
+  read_cycle(method, problem);
+  // A file that spells out the default cycle asks for nothing more than one that does not.
+  problem.stated.cycle = !given.cycle.empty() || problem.cycle != Cycle::v;
+  require_consistent(problem);
+  if (smoothers == Smoothers::read) read_smoothers(method, file, problem);
+  require_used(method, problem);
+  problem.labels.options = options_to_repeat(given, problem);
+  return problem;
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "lfa/gallery/transfers.hpp"
+#include "lfa/input/method.hpp"
+
+namespace lfa::detail {
+
+/// `design` and `explore` choose the smoother themselves, and leave that of a method file unread.
+enum class Smoothers { read, ignored };
+
+/// Reads all the texts and files of a method. A design file as the smoother stands in for a missing operator.
+Problem read_problem(Method method, Smoothers smoothers = Smoothers::read);
+
+Transfer read_transfer(TransferRole role, const std::string& value, int dimension);
+
+}  // namespace lfa::detail

@@ -1,0 +1,178 @@
+#include "lfa/input/read_smoother.hpp"
+
+#include "lfa/core/text.hpp"
+#include "lfa/input/design_file.hpp"
+#include "lfa/input/read_pattern.hpp"
+#include "lfa/input/words.hpp"
+#include "lfa/smoothers/chebyshev.hpp"
+#include "lfa/smoothers/incomplete_lu.hpp"
+#include "lfa/smoothers/published.hpp"
+#include "lfa/smoothers/relaxation.hpp"
+#include "lfa/smoothers/spai.hpp"
+#include "lfa/smoothers/vanka.hpp"
+
+namespace lfa::detail {
+
+/// The parameters of a named smoother, with their defaults filled in.
+class SmootherWords {
+ public:
+  SmootherWords(NamedChoice choice, const Crystal& crystal, std::vector<std::string>& notes)
+      : choice_(std::move(choice)), crystal_(crystal), notes_(notes) {}
+
+  std::string text(const char* key) const { return choice_.get(key, ""); }
+  int integer(const char* key, int least, int most) const {
+    return read_integer(name(key), text(key), least, most);
+  }
+  std::size_t one_of(const char* key, const std::vector<std::string>& names) const {
+    return find_name(name(key), text(key), names);
+  }
+  Offset sizes(const char* key, int most) const {
+    return read_sizes(name(key), text(key), crystal_.dimension, 1, most);
+  }
+
+  std::optional<double> number(const char* key, double least) const {
+    if (text(key).empty()) return std::nullopt;
+    const double value = read_number(name(key), text(key)).to_double();
+    if (value < least) fail("{} must be at least {}, not {}", name(key), least, value);
+    return value;
+  }
+
+  /// The block that is a whole line along the axis.
+  Offset line() const {
+    Offset block = unit_box;
+    block[read_axis(text("axis"), crystal_.dimension)] = 0;
+    return block;
+  }
+
+  std::optional<Stencil> pattern() const {
+    return text("pattern").empty() ? std::nullopt
+                                   : std::optional(read_pattern(text("pattern"), crystal_.dimension));
+  }
+
+  /// "(spai:pattern=9)" holds a base with its own parameters; "(1)/(4)" is a stencil.
+  Smoother base() const {
+    const std::string words = text("base");
+    const bool bracketed = words.size() > 2 && words[0] == '(' && is_letter(words[1]) && words.back() == ')';
+    return read_smoother("base", bracketed ? words.substr(1, words.size() - 2) : words, crystal_, notes_);
+  }
+
+ private:
+  std::string name(const char* key) const { return fmt::format("{} of {}", key, choice_.name); }
+
+  NamedChoice choice_;
+  const Crystal& crystal_;
+  std::vector<std::string>& notes_;
+};
+
+namespace {
+
+using Words = const SmootherWords&;
+using Pattern = Relaxation::Pattern;
+
+/// Only Jacobi needs damping.
+Smoother relaxation(Pattern pattern, const Offset& block, bool collective) {
+  return smoother_of(Relaxation{pattern, block, collective}, pattern != Pattern::jacobi);
+}
+
+auto points(Pattern pattern, bool collective = false) {
+  return [=](Words) { return relaxation(pattern, unit_box, collective); };
+}
+
+auto lines(Pattern pattern) {
+  return [=](Words words) { return relaxation(pattern, words.line(), true); };
+}
+
+auto boxes(Pattern pattern) {
+  return [=](Words words) { return relaxation(pattern, words.sizes("size", 8), true); };
+}
+
+std::vector<NamedSmoother> smoothers_with_rules() {
+  return {
+      {"optimal", "pattern=,objective=smoothing,sweeps=same", "what design finds; also two-grid, distinct",
+       [](Words w) {
+         return designed_smoother(OptimalStencil{w.pattern(), read_objective(w.text("objective"), false),
+                                                 w.one_of("sweeps", {"same", "distinct"}) == 1});
+       }},
+      {"spai", "pattern=", "least-squares sparse approximate inverse",
+       [](Words w) { return smoother_of(Spai{w.pattern()}); }},
+      {"vanka", "", "additive, element-wise Vanka", [](Words) { return smoother_of(ElementVanka{}); }},
+      {"chebyshev", "degree=2,kind=1,base=jacobi,lower=,upper=,ratio=", "Chebyshev polynomial of kind 1 or 4",
+       [](Words w) {
+         return chebyshev_smoother({w.integer("degree", 1, 16), w.one_of("kind", {"1", "4"}) == 0, w.base(),
+                                    w.number("lower", 0), w.number("upper", 1e-60), w.number("ratio", 1)});
+       }},
+      {"ilu0", "", "incomplete LU on the operator's pattern",
+       [](Words) { return smoother_of(IncompleteLu{}, true); }},
+      {"jacobi", "", "weighted Jacobi", points(Pattern::jacobi)},
+      {"gs", "", "lexicographic Gauss-Seidel; SOR with ω", points(Pattern::forward)},
+      {"backward-gs", "", "Gauss-Seidel in the reverse order", points(Pattern::backward)},
+      {"symmetric-gs", "", "a forward and a backward sweep", points(Pattern::symmetric)},
+      {"red-black", "", "even points at once, then odd ones", points(Pattern::red_black)},
+      {"black-red", "", "odd points at once, then even ones", points(Pattern::black_red)},
+      {"multicolor", "", "Gauss-Seidel with radius + 1 colours on each axis", points(Pattern::multicolor)},
+      {"line-jacobi", "axis=x", "all lines along the axis at once", lines(Pattern::jacobi)},
+      {"line-gs", "axis=x", "lines along the axis in lexicographic order", lines(Pattern::forward)},
+      {"zebra", "axis=x", "even lines along the axis, then odd ones", lines(Pattern::red_black)},
+      {"alternating-zebra", "", "zebra along x, then y, then z", points(Pattern::alternating, true)},
+      {"block-jacobi", "size=2", "all blocks at once; size=2x2", boxes(Pattern::jacobi)},
+      {"red-black-block", "size=2", "even blocks, then odd ones; size=2x2", boxes(Pattern::red_black)},
+      {"collective-jacobi", "", "Jacobi on all fields of a point together", points(Pattern::jacobi, true)},
+      {"collective-gs", "", "Gauss-Seidel on all fields of a point together", points(Pattern::forward, true)},
+      {"collective-red-black", "", "red-black on all fields of a point together",
+       points(Pattern::red_black, true)}};
+}
+
+Smoother stencil_smoother(const StencilText& text) {
+  Smoother smoother;
+  smoother.parameters = text.names();
+  const bool uses_mesh = std::erase_if(smoother.parameters, is_mesh_name) > 0;
+  smoother.build = [text, uses_mesh](const SmootherContext& context) {
+    const Level& level = context.level;
+    const Stencil stencil = text.evaluate(with_mesh(context.variables, level.mesh));
+    if (stencil.entries().empty()) fail("{}: the smoother is zero", text.origin);
+    return BuiltSmoother{{{stencil_stage(
+        SystemStencil::repeated(uses_mesh ? stencil : level.stencil_scale * stencil, level.op.rows()))}}};
+  };
+  return smoother;
+}
+
+}  // namespace
+
+const std::vector<NamedSmoother>& named_smoothers() {
+  static const std::vector<NamedSmoother> smoothers = [] {
+    std::vector<NamedSmoother> list;
+    for (const PublishedStencil& entry : published_stencils())
+      list.push_back({entry.name, "", entry.description, [&entry](Words) { return smoother_of(entry); }});
+    for (NamedSmoother& entry : smoothers_with_rules()) list.push_back(std::move(entry));
+    return list;
+  }();
+  return smoothers;
+}
+
+Smoother read_smoother(const std::string& option, const std::string& value, const Crystal& crystal,
+                       std::vector<std::string>& notes) {
+  if (value.find("base=") != value.rfind("base="))
+    fail("{}: a base smoother cannot have a base itself", option);
+  const std::vector<std::string> names = names_of(named_smoothers());
+  Source source = open_source(option, value, names);
+  if (source.choice) {
+    const NamedSmoother& entry = named_smoothers()[find_name("smoother", source.choice->name, names)];
+    source.choice->name = entry.name;
+    source.choice->require_keys(entry.parameters);
+    if (!entry.parameters.empty())
+      source.choice->parameters.merge(parse_choice(":" + entry.parameters).parameters);
+    return entry.read({*source.choice, crystal, notes});
+  }
+  if (const std::optional<DesignFile> file = read_design_file(source.bytes, source.origin)) {
+    const SystemStencil& op = file->design.op;
+    if (op.dimension() != crystal.dimension || op.rows() != crystal.size())
+      fail("{}: this design is {}D with {} field(s), but the operator is {}D with {}", source.origin,
+           op.dimension(), op.rows(), crystal.dimension, crystal.size());
+    return designed_smoother(file->design);
+  }
+  const StencilText text = in_dimension(parse_stencil(source.bytes, source.origin), crystal.dimension);
+  notes.insert(notes.end(), text.notes.begin(), text.notes.end());
+  return stencil_smoother(text);
+}
+
+}  // namespace lfa::detail

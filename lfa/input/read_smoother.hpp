@@ -1,0 +1,25 @@
+#pragma once
+
+#include "lfa/input/source.hpp"
+#include "lfa/model/smoother.hpp"
+
+namespace lfa::detail {
+
+class SmootherWords;
+
+struct NamedSmoother {
+  std::string name;
+  std::string parameters;  // with their defaults
+  std::string description;
+  /// Turns the words of the parameters into the smoother's own types.
+  std::function<Smoother(const SmootherWords&)> read;
+};
+
+const std::vector<NamedSmoother>& named_smoothers();
+
+/// From a name, a stencil or a design file, for the unknowns of `crystal`. What is worth saying goes to
+/// `notes`.
+Smoother read_smoother(const std::string& option, const std::string& value, const Crystal& crystal,
+                       std::vector<std::string>& notes);
+
+}  // namespace lfa::detail

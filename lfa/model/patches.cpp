@@ -1,0 +1,103 @@
+#include "lfa/model/patches.hpp"
+
+#include <algorithm>
+
+#include "lfa/core/fail.hpp"
+#include "lfa/model/operator_node.hpp"
+#include "lfa/numerics/matrix.hpp"
+
+namespace lfa::detail {
+namespace {
+
+using Member = PatchStage::Member;
+
+/// D, for the patch at this anchor.
+Matrix local_matrix(const PatchStage& stage, const SystemStencil& op, const Offset& anchor) {
+  const std::vector<Member>& members = stage.members;
+  const bool whole =
+      std::none_of(members.begin(), members.end(), [](const Member& member) { return member.marked; });
+  const int size = static_cast<int>(members.size());
+  Matrix local;
+  local.set_zero(size, size);
+  for (int i = 0; i < size; ++i)
+    for (int j = 0; j < size; ++j) {
+      const Member& a = members[i];
+      const Member& b = members[j];
+      if (whole || i == j || a.marked || b.marked)
+        local(i, j) = op.at(plus(anchor, a.cell), a.unknown, b.unknown).at(minus(b.cell, a.cell)).to_double();
+    }
+  return local;
+}
+
+Matrix local_inverse(const PatchStage& stage, const SystemStencil& op, const Offset& anchor) {
+  Matrix inverse;
+  if (!invert(local_matrix(stage, op, anchor), inverse)) fail("the operator is singular on a patch");
+  return inverse;
+}
+
+/// In cells: after this the operator, the anchors and their colours all repeat.
+Offset patch_period(const PatchStage& stage, const SystemStencil& op) {
+  return common_period(op.period(), times(stage.stride, stage.colour.modulus));
+}
+
+}  // namespace
+
+SystemStencil additive_inverse(const PatchStage& stage, const SystemStencil& op) {
+  const std::vector<Member>& members = stage.members;
+  const Offset period = patch_period(stage, op);
+  SystemStencil result(op.dimension(), op.rows(), op.rows(), period);
+  for (const Offset& index : points_of(divide(period, stage.stride))) {
+    if (!stage.colour.contains(index)) continue;
+    const Offset anchor = times(index, stage.stride);
+    const Matrix inverse = local_inverse(stage, op, anchor);
+    for (int i = 0; i < inverse.rows; ++i)
+      for (int j = 0; j < inverse.rows; ++j)
+        result.at(plus(anchor, members[i].cell), members[i].unknown, members[j].unknown)
+            .add(minus(members[j].cell, members[i].cell),
+                 Rational::from_double(members[i].weight * inverse(i, j).real()));
+  }
+  return result;
+}
+
+Operator multiplicative_inverse(const PatchStage& stage, double omega, const SystemStencil& op,
+                                const Grid& grid) {
+  const std::vector<Member>& members = stage.members;
+  const int size = static_cast<int>(members.size());
+  SystemStencil gather(grid.dimension, size, op.rows());
+  SystemStencil scatter(grid.dimension, op.rows(), size);
+  Grid stacked{grid.dimension, grid.spacing, {}};
+  for (int i = 0; i < size; ++i) {
+    stacked.fields.push_back(std::to_string(i));
+    gather.at({}, i, members[i].unknown).add(members[i].cell, 1);
+    scatter.at({}, members[i].unknown, i)
+        .add(minus({}, members[i].cell), Rational::from_double(omega * members[i].weight));
+  }
+  // D + ω L.
+  SystemStencil splitting(grid.dimension, size, size,
+                          divide(common_period(op.period(), stage.stride), stage.stride));
+  const Rational weight = Rational::from_double(omega);
+  for (const Offset& index : points_of(splitting.period())) {
+    const Offset anchor = times(index, stage.stride);
+    local_inverse(stage, op, anchor);
+    const Matrix local = local_matrix(stage, op, anchor);
+    for (int i = 0; i < size; ++i)
+      for (int j = 0; j < size; ++j) {
+        Stencil& entry = splitting.at(index, i, j);
+        entry.add({}, Rational::from_double(local(i, j).real()));
+        for (const auto& [offset, value] :
+             op.at(plus(anchor, members[i].cell), members[i].unknown, members[j].unknown).entries()) {
+          const Offset shift = minus(plus(members[i].cell, offset), members[j].cell);
+          if (index_in(stage.stride, shift) == 0 &&
+              (stage.order == Visit::forward ? precedes(shift, {}) : precedes({}, shift)))
+            entry.add(divide(shift, stage.stride), weight * value);
+        }
+      }
+  }
+  const Grid anchors{grid.dimension, times(grid.spacing, stage.stride), stacked.fields};
+  Operator solve = inverse(stencil_operator(splitting, anchors));
+  if (stage.stride != unit_box)
+    solve = adjoint(injection(stacked, anchors)) * solve * injection(stacked, anchors);
+  return stencil_operator(scatter, stacked, grid) * solve * stencil_operator(gather, grid, stacked);
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <functional>
+#include <set>
+
+#include "lfa/model/design_goal.hpp"
+
+namespace lfa::detail {
+
+/// The part of the spectrum of M A that a polynomial smoother damps.
+struct DampedInterval {
+  double low = 0;
+  double high = 0;
+  bool stated = false;  // by the user
+};
+
+struct BuiltSmoother {
+  /// Usually one sweep; several are used in turn.
+  std::vector<Sweep> sweeps;
+  std::optional<DampedInterval> interval;
+};
+
+/// Finds the sweeps of the smoothers that need the optimiser. Each request's address tells it from others.
+class Designer {
+ public:
+  virtual ~Designer() = default;
+  virtual std::vector<Sweep> sweeps(const OptimalStencil& request, const Level& level) = 0;
+  virtual std::vector<Sweep> sweeps(const StoredDesign& request, const Level& level) = 0;
+};
+
+struct SmootherContext {
+  const Level& level;
+  Variables variables;
+  Designer* designer = nullptr;
+};
+
+/// A smoother that is ready to be built on any level, without its ω.
+struct Smoother {
+  std::function<BuiltSmoother(const SmootherContext&)> build;
+  bool unit_weight = false;  // ω defaults to 1, not to the optimum
+  std::set<std::string> parameters;
+  /// The pre- and post-sweeps that a list of sweeps was designed for.
+  std::optional<std::pair<int, int>> sweep_counts;
+};
+
+/// From the parameters of a smoother in lfa/smoothers, for which there is a sweep_of(parameters, level).
+template <class Parameters>
+Smoother smoother_of(Parameters parameters, bool unit_weight = false) {
+  return {[parameters](const SmootherContext& context) {
+            return BuiltSmoother{{sweep_of(parameters, context.level)}};
+          },
+          unit_weight};
+}
+
+Smoother designed_smoother(OptimalStencil request);
+Smoother designed_smoother(StoredDesign request);
+
+}  // namespace lfa::detail

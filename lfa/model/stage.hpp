@@ -1,0 +1,110 @@
+#pragma once
+
+#include <variant>
+
+#include "lfa/model/operator.hpp"
+#include "lfa/model/system_stencil.hpp"
+
+/// A smoother is a list of stages, each an update u += C (f - A u). Below, ω is the stage's weight.
+namespace lfa::detail {
+
+/// A class of blocks or patches, by their indices modulo `modulus`: on each axis, or summed for a
+/// checkerboard.
+struct Colouring {
+  Offset modulus = unit_box;
+  Offset residue{};
+  bool checkerboard = false;
+
+  bool contains(const Offset& block) const {
+    if (!checkerboard) return index_in(modulus, block) == index_in(modulus, residue);
+    int total = residue[0];
+    for (int axis = 0; axis < 3; ++axis) total += modulo(block[axis], modulus[axis]);
+    return total % 2 == 0;
+  }
+  friend bool operator==(const Colouring&, const Colouring&) = default;
+};
+
+/// All at once, or one after the other in lexicographic order or its reverse.
+enum class Visit { simultaneous, forward, backward };
+
+/// The general form: C = Rᵀ W (D/ω + L)⁻¹ R, where R stacks the patches of one colour, D and L are the block
+/// diagonal and the strict lower triangle of R A Rᵀ in the order of the visit, and W holds the weights.
+struct PatchStage {
+  struct Member {
+    Offset cell;  // from the patch's anchor
+    int unknown;
+    double weight = 1;
+    /// If any member is marked, D keeps only its diagonal, and the rows and columns of the marked ones.
+    bool marked = false;
+
+    friend bool operator==(const Member&, const Member&) = default;
+  };
+
+  std::vector<Member> members;
+  Offset stride = unit_box;  // between anchors
+  Visit order = Visit::simultaneous;
+  Colouring colour;
+
+  friend bool operator==(const PatchStage&, const PatchStage&) = default;
+};
+
+/// Patches that tile the lattice: points, boxes, or lines, which have no end and so no list of members.
+struct BlockStage {
+  Offset block = unit_box;  // 0 is a whole line
+  Visit order = Visit::simultaneous;
+  bool collective = false;  // a block holds all unknowns of its cells; else each is a block of its own
+  Colouring colour;
+
+  friend bool operator==(const BlockStage&, const BlockStage&) = default;
+};
+
+/// C = ω inverse.
+struct StencilStage {
+  SystemStencil inverse;
+
+  friend bool operator==(const StencilStage&, const StencilStage&) = default;
+};
+
+/// C = ω upper⁻¹ lower⁻¹.
+struct TriangleStage {
+  Stencil lower{1};
+  Stencil upper{1};
+
+  friend bool operator==(const TriangleStage&, const TriangleStage&) = default;
+};
+
+/// C A = ω (I - error).
+struct FormulaStage {
+  std::shared_ptr<const Operator> error;
+
+  friend bool operator==(const FormulaStage&, const FormulaStage&) = default;
+};
+
+struct Stage {
+  std::variant<BlockStage, StencilStage, PatchStage, TriangleStage, FormulaStage> form;
+  double weight = 1;
+
+  /// Null if the stage has another form.
+  template <class Form>
+  const Form* as() const {
+    return std::get_if<Form>(&form);
+  }
+  Colouring colour() const;
+  Visit order() const;
+
+  friend bool operator==(const Stage&, const Stage&) = default;
+};
+
+using Sweep = std::vector<Stage>;
+
+inline Stage stencil_stage(const SystemStencil& inverse, double weight = 1) {
+  return {StencilStage{inverse}, weight};
+}
+
+/// Multiplies the weight of each stage.
+Sweep weighted(Sweep sweep, double omega);
+
+/// The stage with Cᵀ in place of C, for a symmetric A; empty where that is no stage.
+std::optional<Stage> adjoint_stage(Stage stage);
+
+}  // namespace lfa::detail

@@ -1,0 +1,74 @@
+#include "mg/grid/arrays.hpp"
+
+#include <bit>
+#include <cmath>
+
+#include "lfa/core/fail.hpp"
+
+namespace lfa::detail {
+namespace {
+
+/// Folds each row of unknowns into one number, starting from zero.
+template <class Fold>
+std::vector<double> by_row(const Shape& shape, const double* values, const Fold& fold) {
+  std::vector<double> rows(shape.rows());
+  share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
+    for (int j = begin; j < end; ++j) {
+      const double* row = values + shape.index({0, j, k});
+      rows[static_cast<std::size_t>(k) * shape.points(1) + j] =
+          std::accumulate(row + shape.first(0), row + shape.end(0), 0.0, fold);
+    }
+  });
+  return rows;
+}
+
+}  // namespace
+
+void fill_random(const Shape& shape, std::uint64_t seed, double* u) {
+  const auto mix = [](std::uint64_t z) {  // the output function of SplitMix64
+    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9U;
+    z = (z ^ (z >> 27)) * 0x94D049BB133111EBU;
+    return z ^ (z >> 31);
+  };
+  const std::uint64_t stream = mix(seed + 1);
+  parallel_for(shape.end(2) - shape.first(2), [&](std::size_t plane) {
+    for (int y = shape.first(1); y < shape.end(1); ++y) {
+      const std::size_t row = shape.index({0, y, shape.first(2) + static_cast<int>(plane)});
+      for (std::size_t i = row + shape.first(0); i < row + shape.end(0); ++i)
+        u[i] = (static_cast<double>(mix(stream + i * 0x9E3779B97F4A7C15U) >> 12) + 0.5) * 0x1p-52;
+    }
+  });
+}
+
+double mean_value(const Shape& shape, const double* values) {
+  return ordered_sum(shape.size(), [&](std::size_t i) { return values[i]; }) /
+         static_cast<double>(shape.size());
+}
+
+double norm_on_unknowns(const Shape& shape, const double* values) {
+  const std::vector<double> rows = by_row(shape, values, [](double sum, double x) { return sum + x * x; });
+  return std::sqrt(std::accumulate(rows.begin(), rows.end(), 0.0));
+}
+
+double largest_on_unknowns(const Shape& shape, const double* values) {
+  const std::vector<double> rows =
+      by_row(shape, values, [](double top, double x) { return std::max(top, std::abs(x)); });
+  return *std::max_element(rows.begin(), rows.end());
+}
+
+double apparent_precision(const double* values, std::size_t count) {
+  std::uint64_t used = std::uint64_t{1} << 52;
+  for (std::size_t i = 0; i < count; ++i) used |= std::bit_cast<std::uint64_t>(values[i]);
+  // Data with far fewer bits is exact, such as whole numbers.
+  const int bits = 52 - std::countr_zero(used);
+  return bits >= 9 && bits <= 10 ? 0x1p-10 : (bits >= 20 && bits <= 23 ? 0x1p-23 : 0x1p-52);
+}
+
+void require_finite(const Shape& shape, const double* values, const std::string& what, bool with_boundary) {
+  for (std::size_t i = 0; i < shape.size(); ++i)
+    if (!std::isfinite(values[i]) && (with_boundary || shape.is_unknown(shape.point(i))))
+      fail("{} is {} at grid point {}", what, std::isnan(values[i]) ? "NaN" : "infinite",
+           point_text(shape, shape.point(i)));
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "lfa/core/parallel.hpp"
+#include "mg/grid/shape.hpp"
+
+/// Operations on whole arrays of a grid.
+namespace lfa::detail {
+
+/// Sums term(i) over an array in blocks of a fixed size, so that the result is the same on any number of
+/// threads.
+template <class Term>
+double ordered_sum(std::size_t size, const Term& term) {
+  constexpr std::size_t block = 32768;
+  std::vector<double> sums((size + block - 1) / block);
+  parallel_for(sums.size(), [&](std::size_t part) {
+    const std::size_t end = std::min(size, (part + 1) * block);
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (std::size_t i = part * block; i < end; ++i) sum += term(i);
+    sums[part] = sum;
+  });
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+/// Uniform in (0, 1) on the unknowns. Each value depends on the seed and its place only.
+void fill_random(const Shape& shape, std::uint64_t seed, double* u);
+double mean_value(const Shape& shape, const double* values);
+/// The Euclidean norm and the largest modulus on the unknowns.
+double norm_on_unknowns(const Shape& shape, const double* values);
+double largest_on_unknowns(const Shape& shape, const double* values);
+/// 2^-10 or 2^-23 if the values fill the mantissa of half or single precision and no more; else 2^-52.
+double apparent_precision(const double* values, std::size_t count);
+/// Fails, naming the point, on NaN or infinity. Boundary points count only `with_boundary`.
+void require_finite(const Shape& shape, const double* values, const std::string& what, bool with_boundary);
+
+}  // namespace lfa::detail

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "lfa/core/lattice.hpp"
+#include "lfa/core/memory.hpp"
+
+namespace lfa::detail {
+
+/// The solver works on rows along x, and streams along the last axis. A 2D grid is therefore stored as
+/// (x, 1, y), which leaves the order in memory as it is.
+inline Offset streamed(const Offset& offset, int dimension) {
+  return dimension == 2 ? Offset{offset[0], offset[2], offset[1]} : offset;
+}
+
+/// What a stencil sees beyond a Dirichlet boundary.
+enum class Closure {
+  zero,
+  reflection,    // v(-i) = 2 v(0) - v(i), which is exact for linear functions
+  extrapolation  // the same, but for cubics at the first point outside
+};
+
+/// One grid, in streamed axes. A Dirichlet grid stores its boundary points too.
+struct Shape {
+  int dimension = 1;
+  Offset intervals{};  // 0 on an axis that the problem does not have
+  bool periodic = false;
+  Closure outside = Closure::reflection;  // for the operator
+
+  bool has_boundary(int axis) const { return !periodic && intervals[axis] > 0; }
+  int points(int axis) const {
+    return has_boundary(axis) ? intervals[axis] + 1 : std::max(intervals[axis], 1);
+  }
+  /// The unknowns are first ≤ i < end.
+  int first(int axis) const { return has_boundary(axis) ? 1 : 0; }
+  int end(int axis) const { return std::max(intervals[axis], 1); }
+  bool is_unknown(const Offset& p) const {
+    return p[0] >= first(0) && p[0] < end(0) && p[1] >= first(1) && p[1] < end(1) && p[2] >= first(2) &&
+           p[2] < end(2);
+  }
+  std::size_t rows() const { return static_cast<std::size_t>(points(1)) * points(2); }
+  std::size_t size() const { return rows() * points(0); }
+  double unknowns() const { return 1.0 * (end(0) - first(0)) * (end(1) - first(1)) * (end(2) - first(2)); }
+  std::ptrdiff_t index(const Offset& p) const {
+    return p[0] + points(0) * (p[1] + static_cast<std::ptrdiff_t>(points(1)) * p[2]);
+  }
+  Offset point(std::size_t index) const {
+    return {static_cast<int>(index % points(0)), static_cast<int>(index / points(0) % points(1)),
+            static_cast<int>(index / points(0) / points(1))};
+  }
+  /// `coarsening` is in the problem's own axes.
+  Shape coarsened(const Offset& coarsening) const {
+    return {dimension, divide(intervals, streamed(coarsening, dimension)), periodic, outside};
+  }
+};
+
+/// Calls visit(j, weight) for the stored points j that stand for point i of an axis.
+template <class Call>
+void resolve(const Shape& shape, int axis, int i, Closure closure, double weight, const Call& visit) {
+  const int n = shape.intervals[axis];
+  if (!shape.has_boundary(axis)) return visit(modulo(i, shape.points(axis)), weight);
+  if (closure == Closure::extrapolation && n >= 3 && (i == -1 || i == n + 1)) {
+    for (int k = 0; k < 4; ++k) visit(i < 0 ? k : n - k, weight * std::array{4, -6, 4, -1}[k]);
+    return;
+  }
+  for (; i < 0 || i > n; weight = -weight) {
+    if (closure == Closure::zero) return;
+    visit(i < 0 ? 0 : n, 2 * weight);
+    i = i < 0 ? -i : 2 * n - i;
+  }
+  visit(i, weight);
+}
+
+/// Shares the unknown rows of the planes [first, last) among the threads, in calls of visit(k, begin, end).
+void share_rows(const Shape& shape, int first, int last, const std::function<void(int, int, int)>& visit);
+
+/// The grids from `finest` down, as far as they coarsen. Fails if the last is too large to solve directly.
+std::vector<Shape> grid_sequence(const Shape& finest, const Offset& coarsening);
+bool fits_direct_solver(const Shape& shape);
+/// A point in the problem's own axes: "(3, 7)".
+std::string point_text(const Shape& shape, const Offset& point);
+
+}  // namespace lfa::detail

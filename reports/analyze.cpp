@@ -1,0 +1,161 @@
+#include "reports/analyze.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "lfa/core/text.hpp"
+#include "optimize/check/proof_file.hpp"
+#include "reports/formats/latex.hpp"
+#include "reports/formats/numbers.hpp"
+#include "reports/parts/method_text.hpp"
+#include "reports/parts/result_json.hpp"
+#include "reports/parts/symbolic.hpp"
+#include "reports/parts/theorem_text.hpp"
+#include "reports/plots/figures.hpp"
+
+namespace lfa::detail {
+namespace {
+
+void add_symbols(Document& document, const std::vector<SymbolText>& symbols) {
+  document.heading("Symbols");
+  std::string latex;
+  for (const SymbolText& symbol : symbols) {
+    document.code(fmt::format("{}\u0303 = {}", symbol.name, symbol.text));
+    document.blocks.back().plain = true;
+    latex += latex_formula(fmt::format("\\widetilde{{{}}}(\\theta) = {}", symbol.name, symbol.latex));
+  }
+  document.blocks.push_back({Document::Block::Kind::latex, latex});
+  document.blocks.push_back({Document::Block::Kind::paragraph, "For SymPy:", {}, {}, true});
+  for (const SymbolText& symbol : symbols)
+    document.blocks.push_back(
+        {Document::Block::Kind::code, symbol.name + " = " + symbol.sympy, {}, {}, true});
+}
+
+Json factors_json(const AnalysisResult& result) {
+  Json json{{"omega", result.method.omega},
+            {"smoothing_factor", result.smoothing.value},
+            {"convergence_factor", result.convergence.value}};
+  if (result.norm) json["convergence_norm"] = result.norm->value;
+  add_at_least(json, {{"smoothing_factor", result.smoothing.at_least},
+                      {"convergence_factor", result.convergence.at_least},
+                      {"convergence_norm", result.norm && result.norm->at_least}});
+  json["h_ellipticity"] = or_null(result.h_ellipticity);
+  json["factors"] = result.problem.sampling.samples == 0 ? "computed" : "sampled";
+  return json;
+}
+
+void set_data(Document& document, const AnalysisResult& result, const std::vector<SymbolText>& symbols) {
+  const int dimension = result.problem.dimension();
+  Json json = with_method("analyze", result.problem, result.method.hierarchy.levels[0], &result.method);
+  json.update(factors_json(result));
+  json["worst_frequency"] = frequency_json(result.smoothing.theta, dimension);
+  json["worst_cycle_frequency"] = frequency_json(result.convergence.theta, dimension);
+  if (!result.problem.ranges.empty()) json["tuned_parameters"] = parameters_json(result.problem, true);
+  for (const SymbolText& symbol : symbols)
+    json["symbolic"][symbol.name] = {{"text", symbol.text}, {"latex", symbol.latex}, {"sympy", symbol.sympy}};
+  if (result.theorem) json.update(theorem_json(*result.theorem));
+  Json record = record_with(json, parameters_json(result.problem, true));
+  if (result.theorem) record.update(json["bounds"]);
+  finish(document, json, Json::array({record}));
+}
+
+void set_data(Document& document, const SweepResult& result) {
+  const AnalysisResult& first = result.analyses[0];
+  Json json = start("analyze");
+  json["method"] = with_method("", first.problem, first.method.hierarchy.levels[0], &first.method)["method"];
+  json["swept"] = result.names;
+  for (std::size_t i = 0; i < result.analyses.size(); ++i) {
+    Json row = factors_json(result.analyses[i]);
+    Json values;
+    for (std::size_t k = 0; k < result.names.size(); ++k)
+      values[result.names[k]] = result.values[i][k].to_double();
+    row.update(record_with(values, parameters_json(result.analyses[i].problem, true)));
+    json["rows"].push_back(record_with(values, row));
+  }
+  finish(document, json, json["rows"]);
+}
+
+}  // namespace
+
+Document describe(const AnalysisResult& result, bool symbolic) {
+  const Problem& problem = result.problem;
+  const std::string kind = factor_kind(result.problem.sampling);
+  const int dimension = problem.dimension();
+  Document document{.notes = result.notes};
+  document.heading(fmt::format("{} on {}", smoother_name(problem), operator_name(problem)));
+  document.paragraph("Cycle: " + cycle_text(problem, result.method.hierarchy.levels[0], problem.levels) +
+                     ".");
+  Table facts;
+  for (const auto& range : problem.ranges)
+    facts.rows.push_back(
+        {range.first, fixed(problem.variables.at(range.first).to_double(), 6), "best found"});
+  if (!problem.labels.has_formula || result.method.omega != 1)
+    for (const auto& row : weight_rows(result.method)) facts.rows.push_back(row);
+  facts.rows.push_back({"smoothing factor μ", supremum_text(result.smoothing, 9),
+                        kind + ", per sweep, at θ = " + frequency_text(result.smoothing.theta, dimension)});
+  facts.rows.push_back({"convergence factor ρ",
+                        supremum_text(result.convergence, result.problem.sampling.samples == 0 ? 6 : 9),
+                        kind + ", per cycle"});
+  if (result.norm)
+    facts.rows.push_back({"spectral norm", supremum_text(*result.norm, 6), kind + ", per cycle"});
+  if (result.h_ellipticity)
+    facts.rows.push_back({"h-ellipticity", fixed(*result.h_ellipticity, 6), "computed"});
+  document.table(facts);
+  const std::vector<SymbolText> symbols = symbolic ? symbol_texts(result) : std::vector<SymbolText>{};
+  if (symbolic) add_symbols(document, symbols);
+  if (result.theorem) add_theorem(document, *result.theorem);
+  set_data(document, result, symbols);
+  return document;
+}
+
+Figure picture(const AnalysisResult& result) { return smoothing_figure(result.method.hierarchy.levels[0]); }
+
+Document describe(const SweepResult& result) {
+  const AnalysisResult& first = result.analyses[0];
+  Document document;
+  document.heading(fmt::format("{} on {}", smoother_name(first.problem), operator_name(first.problem)));
+  document.paragraph(
+      fmt::format("Cycle: {}. Factors: {}.",
+                  cycle_text(first.problem, first.method.hierarchy.levels[0], first.problem.levels),
+                  factor_kind(first.problem.sampling)));
+  Table table{result.names, {}};
+  for (const auto& range : first.problem.ranges) table.columns.push_back(range.first + " (best found)");
+  table.columns.insert(table.columns.end(), {"ω", "μ", "ρ"});
+  if (first.norm) table.columns.emplace_back("norm");
+  for (std::size_t i = 0; i < result.analyses.size(); ++i) {
+    const AnalysisResult& one = result.analyses[i];
+    auto& row = table.rows.emplace_back();
+    for (const Rational& value : result.values[i]) row.push_back(fixed(value.to_double(), 6));
+    for (const auto& range : one.problem.ranges)
+      row.push_back(fixed(one.problem.variables.at(range.first).to_double(), 6));
+    row.insert(row.end(), {fixed(one.method.omega, 6), supremum_text(one.smoothing, 6),
+                           supremum_text(one.convergence, 6)});
+    if (one.norm) row.push_back(supremum_text(*one.norm, 6));
+    for (const std::string& note : notes_on(one.problem))
+      if (std::find(document.notes.begin(), document.notes.end(), note) == document.notes.end())
+        document.notes.push_back(note);
+  }
+  document.table(table);
+  set_data(document, result);
+  return document;
+}
+
+Figure picture(const SweepResult& result) {
+  const Figure::Series::Style style =
+      result.names.size() == 1 ? Figure::Series::Style::joined_points : Figure::Series::Style::points;
+  Figure figure{"sweep",
+                "Factors against " + result.names.back(),
+                result.names.back(),
+                "factor",
+                {{"smoothing factor μ", style}, {"convergence factor ρ", style, 1}}};
+  for (std::size_t i = 0; i < result.analyses.size(); ++i) {
+    figure.series[0].points.push_back(
+        {result.values[i].back().to_double(), result.analyses[i].smoothing.value});
+    figure.series[1].points.push_back(
+        {result.values[i].back().to_double(), result.analyses[i].convergence.value});
+  }
+  return figure;
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "reports/plots/figure.hpp"
+#include "tasks/analyze.hpp"
+#include "tasks/sweep.hpp"
+
+namespace lfa::detail {
+
+Document describe(const AnalysisResult& result, bool symbolic = false);
+/// The map of what one sweep leaves of each frequency.
+Figure picture(const AnalysisResult& result);
+
+Document describe(const SweepResult& result);
+/// The factors against the swept value.
+Figure picture(const SweepResult& result);
+
+}  // namespace lfa::detail

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "reports/plots/figure.hpp"
+#include "tasks/design.hpp"
+
+namespace lfa::detail {
+
+Document describe(const DesignResult& result);
+/// The map of the factor that was minimised.
+Figure picture(const DesignResult& result);
+
+}  // namespace lfa::detail

@@ -1,0 +1,41 @@
+#include "reports/parts/equation.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace lfa::detail {
+
+std::string equation_text(const Level& level) {
+  const Stencil& op = level.op.scalar();
+  std::string text;
+  for (int order = 0; order <= 6 * largest_radius(op); ++order) {
+    std::string terms;
+    for (const Offset& p : derivatives_of_order(op.dimension(), order)) {
+      Rational coefficient = moment(op, p);
+      std::string name = order == 0 ? "u" : "u_";
+      for (int axis = 0; axis < 3; ++axis) {
+        name.append(p[axis], "xyz"[axis]);
+        for (int k = 1; k <= p[axis]; ++k) coefficient *= level.mesh[axis] / k;
+      }
+      if (coefficient.is_zero()) continue;
+      const std::string size = fmt::format("{:.6g}", std::abs(coefficient.to_double()));
+      terms +=
+          fmt::format(" {} {}{}", coefficient.sign() < 0 ? '-' : '+', size == "1" ? "" : size + " ", name);
+    }
+    text.insert(0, terms);
+    // What follows the first derivatives of even order is the truncation error.
+    if (order >= 2 && order % 2 == 0 && (!terms.empty() || (!text.empty() && !is_symmetric(op)))) break;
+  }
+  return (text[1] == '-' ? "-" : "") + text.substr(3) + " = f";
+}
+
+std::string scale_text(const Problem& problem) {
+  const std::string h = "h = " + mesh_text(problem.h, problem.dimension());
+  if (problem.discretization.uses_mesh) return h;
+  const std::optional<int> order = differential_order(finest_operator(problem).scalar()).value;
+  if (problem.as_given || !order) return h + " and the operator's numbers as given";
+  return fmt::format("{} and the operator's numbers times h^-{}", h, *order);
+}
+
+}  // namespace lfa::detail

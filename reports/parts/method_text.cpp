@@ -1,0 +1,87 @@
+#include "reports/parts/method_text.hpp"
+
+#include <fmt/format.h>
+
+#include "lfa/core/text.hpp"
+#include "reports/formats/numbers.hpp"
+
+namespace lfa::detail {
+
+std::string operator_name(const Problem& problem) {
+  const Labels& method = problem.labels;
+  return excerpt(!method.file.empty() ? method.file
+                                      : (method.op == "-" ? "the operator from stdin" : method.op));
+}
+
+std::string smoother_name(const Problem& problem) {
+  const Labels& method = problem.labels;
+  if (method.has_formula) return "the smoother";
+  if (method.smoother.starts_with('{')) return "the design";
+  const std::string first = method.smoother.empty() ? "jacobi" : excerpt(method.smoother);
+  return method.post_smoother.empty() ? first : first + " and " + excerpt(method.post_smoother);
+}
+
+std::string omega_choice(const Problem& problem, const TunedMethod& method) {
+  if (method.rule != Weight::Rule::given) return method.rule == Weight::Rule::cycle ? "opt-two-grid" : "opt";
+  return problem.labels.omega.empty() ? "1" : problem.labels.omega;
+}
+
+std::string cycle_name(Cycle cycle) { return {"VWF"[static_cast<int>(cycle)]}; }
+
+std::string cycle_text(const Problem& problem, const Level& level, int levels) {
+  return fmt::format("{}({},{}){}, coarsening {}, {}", levels == 2 ? "two-grid " : cycle_name(problem.cycle),
+                     level.pre.size(), level.post.size(),
+                     levels == 2 ? "" : fmt::format(" on {} grids", levels),
+                     sizes_text(problem.coarsening, problem.dimension()),
+                     is_galerkin(problem) ? "Galerkin" : "rediscretised");
+}
+
+std::string grid_text(const SolverSetup& setup) {
+  const Shape& shape = setup.grids[0];
+  return fmt::format("{} intervals, {}, {:.0f} unknowns",
+                     sizes_text(streamed(shape.intervals, shape.dimension), shape.dimension),
+                     shape.periodic ? "periodic" : "Dirichlet", shape.unknowns());
+}
+
+std::string factor_kind(const Sampling& sampling) {
+  return sampling.samples == 0 ? "computed supremum"
+                               : fmt::format("sampled, {} frequencies an axis", sampling.samples);
+}
+
+std::string supremum_text(const Peak& peak, int places) {
+  return (peak.at_least ? "at least " : "") + fixed(peak.value, places);
+}
+
+std::vector<std::string> omega_row(const TunedMethod& method) {
+  std::string kind = method.rule == Weight::Rule::smoothing ? "least smoothing factor" : "least cycle factor";
+  kind = method.rule != Weight::Rule::given ? (method.omega_is_global ? "computed: " : "best found: ") + kind
+                                            : "given";
+  const int places = method.omega_is_global ? 9 : 6;
+  return {"ω",
+          fixed(method.omega, places) +
+              (method.post_omega == method.omega ? "" : ", then " + fixed(method.post_omega, places)),
+          kind};
+}
+
+TextRows weight_rows(const TunedMethod& method) {
+  if (!method.interval) return {omega_row(method)};
+  return {{"Chebyshev interval",
+           fmt::format("{} to {}", fixed(method.interval->low, 7), fixed(method.interval->high, 7)),
+           method.interval->stated ? "given, in the spectrum of ω M A"
+                                   : "computed, in the spectrum of ω M A at ω = 1"},
+          omega_row(method)};
+}
+
+void add_system(Document& document, const std::string& name, const SystemStencil& stencil,
+                const std::vector<std::string>& fields) {
+  for (const auto& place : stencil.places()) {
+    std::string label = fields.size() == 1 ? name
+                                           : fmt::format("{}, row {}, column {}", name, fields[place.row],
+                                                         fields[place.column]);
+    if (stencil.period() != unit_box)
+      label += " at point " + replace_all(sizes_text(place.point, stencil.dimension()), "x", ", ");
+    if (!stencil.at(place).entries().empty()) add_stencil(document, label, stencil.at(place));
+  }
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,145 @@
+#include "reports/parts/result_json.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "lfa/gallery/patterns.hpp"
+#include "reports/parts/method_text.hpp"
+
+namespace lfa::detail {
+namespace {
+
+/// One key of the result on each line, and one line for each element of a long list.
+std::string written(const Json& value, int depth = 0) {
+  std::string compact = value.dump(-1, ' ', false, Json::error_handler_t::replace);
+  const bool flat =
+      std::none_of(value.begin(), value.end(), [](const Json& item) { return item.is_structured(); });
+  if (!value.is_structured() || (depth > 0 && (compact.size() <= 100 || (flat && value.is_array()))))
+    return compact;
+  std::string text = value.is_array() ? "[" : "{";
+  const std::string indent(2L * depth, ' ');
+  for (const auto& item : value.items())
+    text += fmt::format("{}\n{}  {}{}", text.size() > 1 ? "," : "", indent,
+                        value.is_array() ? "" : written(Json(item.key()), 1) + ": ",
+                        written(item.value(), depth + 1));
+  return text + "\n" + indent + (value.is_array() ? "]" : "}");
+}
+
+}  // namespace
+
+Json start(const char* command) { return {{"format_version", format_version}, {"command", command}}; }
+
+void finish(Document& document, Json result, const Json& records) {
+  Table& table = document.records;
+  for (const Json& record : records)
+    for (const auto& item : record.items())
+      if (!item.value().is_structured() && item.key() != "format_version" && item.key() != "command" &&
+          std::find(table.columns.begin(), table.columns.end(), item.key()) == table.columns.end())
+        table.columns.push_back(item.key());
+  for (const Json& record : records) {
+    auto& row = table.rows.emplace_back();
+    for (const std::string& column : table.columns) {
+      const Json value = record.value(column, Json());
+      row.push_back(value.is_string() ? value.get<std::string>()
+                                      : (value.dump() == "null" ? "" : value.dump()));
+    }
+  }
+  result["notes"] = document.notes;
+  document.json = written(result);
+}
+
+Json record_with(Json record, const Json& more) {
+  record.update(more);
+  return record;
+}
+
+Json frequency_json(const Frequency& theta, int dimension) {
+  return std::vector<double>(theta.begin(), theta.begin() + dimension);
+}
+
+Json parameters_json(const Problem& problem, bool only_ranges) {
+  Json values = Json::object();
+  for (const auto& [name, value] : problem.variables)
+    if (!only_ranges || problem.ranges.contains(name)) values[name] = value.to_double();
+  return values;
+}
+
+void add_at_least(Json& json, std::initializer_list<std::pair<const char*, bool>> keys) {
+  for (const auto& [key, at_least] : keys)
+    if (at_least) json["at_least"].push_back(key);
+}
+
+Json with_method(const char* command, const Problem& problem, const Level& level, const TunedMethod* tuned) {
+  const Labels& given = problem.labels;
+  const Sampling& sampling = problem.sampling;
+  const char* coarse_operator = is_galerkin(problem) ? "galerkin" : "rediscretize";
+  const auto shortened = [](const std::string& text) { return text.size() > 2000 ? "(inline)" : text; };
+  Json method{
+      {given.file.empty() ? "operator" : "file", given.file.empty() ? shortened(given.op) : given.file}};
+  if (tuned != nullptr) {
+    method["smoother"] = given.smoother.empty() ? "jacobi" : shortened(given.smoother);
+    if (!given.post_smoother.empty()) method["post_smoother"] = shortened(given.post_smoother);
+    method["omega"] = omega_choice(problem, *tuned);
+  }
+  method.update({{"dimension", problem.dimension()},
+                 {"fields", problem.crystal().names()},
+                 {"h", mesh_text(problem.h, problem.dimension())},
+                 {"parameters", parameters_json(problem, false)},
+                 {"pre", level.pre.size()},
+                 {"post", level.post.size()},
+                 {"coarsening", offset_json(problem.coarsening, problem.dimension())},
+                 {"coarse_operator", coarse_operator},
+                 {"levels", problem.levels},
+                 {"cycle", cycle_name(problem.cycle)},
+                 {"interpolation", given.interpolation},
+                 {"restriction", given.restriction}});
+  if (problem.as_given) method["as_given"] = true;
+  if (sampling.samples != 0) method.update({{"samples", sampling.samples}, {"shift", sampling.shift}});
+  if (level.op.period() != unit_box) method["period"] = offset_json(level.op.period(), problem.dimension());
+  Json result = start(command);
+  result["method"] = method;
+  result["operator"] = system_json(level.op, true);
+  if (tuned != nullptr && tuned->stencil) result["smoother"] = stencil_json(*tuned->stencil);
+  if (tuned != nullptr) result["omega"] = tuned->omega;
+  if (tuned != nullptr && !given.post_smoother.empty()) result["post_omega"] = tuned->post_omega;
+  if (tuned != nullptr && tuned->interval)
+    result["chebyshev_interval"] = {tuned->interval->low, tuned->interval->high};
+  result["coarse_operator"] = coarse_operator;
+  return result;
+}
+
+Json solver_json(const char* command, const SolverSetup& setup) {
+  Json json = with_method(command, setup.problem, setup.method.hierarchy.levels[0], &setup.method);
+  const Shape& shape = setup.grids[0];
+  json["method"]["levels"] = setup.levels;
+  json["method"].update({{"n", offset_json(streamed(shape.intervals, shape.dimension), shape.dimension)},
+                         {"bc", shape.periodic ? "periodic" : "dirichlet"}});
+  json["unknowns"] = std::llround(shape.unknowns());
+  return json;
+}
+
+Json system_json(const SystemStencil& stencil, bool exact) {
+  Json list = Json::array();
+  for (const Offset& point : points_of(stencil.period()))
+    for (const Offset& offset : support(pattern_of(stencil))) {
+      Json values;
+      Json fractions;
+      bool filled = false;
+      for (int row = 0; row < stencil.rows(); ++row)
+        for (int column = 0; column < stencil.columns(); ++column) {
+          const Rational value = stencil.at(point, row, column).at(offset);
+          filled = filled || !value.is_zero();
+          values[row][column] = value.to_double();
+          fractions[row][column] = value.to_string();
+        }
+      if (!filled) continue;
+      Json& entry = list.emplace_back(Json{{"offset", offset_json(offset, stencil.dimension())},
+                                           {"value", stencil.rows() == 1 ? values[0][0] : values}});
+      if (exact) entry["exact"] = stencil.rows() == 1 ? fractions[0][0] : fractions;
+      if (stencil.period() != unit_box) entry["point"] = offset_json(point, stencil.dimension());
+    }
+  return list;
+}
+
+}  // namespace lfa::detail

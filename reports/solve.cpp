@@ -1,0 +1,117 @@
+#include "reports/solve.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "lfa/core/text.hpp"
+#include "reports/formats/numbers.hpp"
+#include "reports/parts/equation.hpp"
+#include "reports/parts/method_text.hpp"
+#include "reports/parts/result_json.hpp"
+
+namespace lfa::detail {
+namespace {
+
+void set_data(Document& document, const SolveResult& result) {
+  const SolverOptions& options = result.setup.options;
+  const Convergence& run = result.convergence;
+  Json json = solver_json("solve", result.setup);
+  Json& method = json["method"];
+  if (options.full_multigrid) method["cycle"] = "FMG";
+  method.update({{"krylov", options.conjugate_gradients ? "cg" : "none"},
+                 {"tol", options.tolerance},
+                 {"max_iterations", options.max_iterations},
+                 {"initial", *result.data.random_start ? "random" : "zero"},
+                 {"seed", result.data.seed}});
+  if (result.data.example != 0) method["example"] = result.data.example;
+  for (const auto& [key, field] :
+       {std::pair{"rhs", result.data.rhs}, {"boundary", result.data.boundary}, {"exact", result.data.exact}})
+    if (field) method[key] = field->label;
+  if (options.zero_ghosts) method["ghosts"] = "data";
+  json.update({{"equation", equation_text(result.setup.method.hierarchy.levels[0])},
+               {"converged", run.converged},
+               {"iterations", run.iterations},
+               {"rate", run.rate},
+               {"residuals", run.residuals},
+               {"max_error", or_null(result.max_error)},
+               {"seconds", result.seconds}});
+  if (!run.converged) json["reason"] = run.obstacle;
+  Json records = Json::array();
+  for (std::size_t k = 0; k < run.residuals.size(); ++k)
+    records.push_back(record_with({{"iteration", k}, {"residual", run.residuals[k]}}, json));
+  finish(document, json, records);
+}
+
+}  // namespace
+
+Document describe(const SolveResult& result) {
+  const SolverSetup& setup = result.setup;
+  const Convergence& run = result.convergence;
+  Document document{.notes = setup.notes, .answer_is_no = !run.converged};
+  const bool one_pass =
+      setup.options.full_multigrid && setup.options.max_iterations == 1 && !run.converged && run.rate < 1;
+  if (one_pass)
+    document.notes.emplace_back(
+        "one pass of full multigrid is meant to reach the discretisation error, not --tol; `converged` and "
+        "the exit status judge by --tol alone");
+  else if (!run.obstacle.empty())
+    document.notes.push_back((run.converged ? "" : "no convergence: ") + run.obstacle);
+  document.heading(
+      fmt::format("{} on {}: {}", smoother_name(setup.problem), operator_name(setup.problem),
+                  run.converged ? "converged" : (one_pass ? "one pass of full multigrid" : "not converged")));
+  document.paragraph(fmt::format("Equation: {}, with {}.", equation_text(setup.method.hierarchy.levels[0]),
+                                 scale_text(setup.problem)));
+  document.paragraph(fmt::format("Grid: {}. Cycle: {}{}{}.", grid_text(setup),
+                                 setup.options.full_multigrid ? "full multigrid, then " : "",
+                                 cycle_text(setup.problem, setup.method.hierarchy.levels[0], setup.levels),
+                                 setup.options.conjugate_gradients ? ", inside CG" : ""));
+  Table facts{{},
+              {{"iterations", std::to_string(run.iterations), run.converged ? "measured" : run.obstacle},
+               {"rate", fixed(run.rate, 4), "measured, mean per iteration"},
+               {"residual", fmt::format("{:.2e}", run.residuals.back() / std::max(run.residuals[0], 1e-300)),
+                "measured, relative to the first"}}};
+  const TextRows weights = weight_rows(setup.method);
+  facts.rows.insert(facts.rows.begin(), weights.begin(), weights.end());
+  if (result.max_error)
+    facts.rows.push_back({"max error", fmt::format("{:.4e}", *result.max_error), "measured"});
+  facts.rows.push_back({"seconds", fixed(result.seconds, 3), "measured, set-up and cycles"});
+  document.table(facts);
+  set_data(document, result);
+  return document;
+}
+
+Figure picture(const SolveResult& result) {
+  Figure figure = history_figure("residuals", "Residual history");
+  add_history(figure, "measured", result);
+  return figure;
+}
+
+Figure history_figure(const std::string& name, const std::string& title) {
+  Figure figure{name, title, "iteration", "residual, relative to the first"};
+  figure.log_y = true;
+  return figure;
+}
+
+void add_history(Figure& figure, const std::string& label, const SolveResult& result) {
+  const Convergence& run = result.convergence;
+  const std::optional<double> predicted =
+      result.setup.options.conjugate_gradients ? std::nullopt : std::optional(result.setup.two_grid_factor());
+  const int colour = figure.series.empty() ? 0 : figure.series.back().colour + 1;
+  Figure::Series measured{
+      fmt::format("{}: {:.3f}", label, run.rate), Figure::Series::Style::joined_points, colour, {{0, 1}}};
+  for (std::size_t k = 1; k < run.residuals.size(); ++k)
+    measured.points.push_back({static_cast<double>(k), std::max(run.residuals[k] / run.residuals[0], 1e-18)});
+  figure.series.push_back(measured);
+  if (!predicted || !(*predicted > 1e-9 && *predicted < 1)) return;
+  const double steps =
+      std::min<double>(run.iterations, std::log(measured.points.back()[1]) / std::log(*predicted));
+  if (steps > 0)
+    figure.series.push_back({fmt::format("predicted: {:.3f}", *predicted),
+                             Figure::Series::Style::dashed,
+                             colour,
+                             {{0, 1}, {steps, std::pow(*predicted, steps)}}});
+}
+
+}  // namespace lfa::detail

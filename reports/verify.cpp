@@ -1,0 +1,65 @@
+#include "reports/verify.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "lfa/core/text.hpp"
+#include "reports/formats/numbers.hpp"
+#include "reports/parts/method_text.hpp"
+#include "reports/parts/result_json.hpp"
+#include "reports/plots/figures.hpp"
+
+namespace lfa::detail {
+namespace {
+
+void set_data(Document& document, const VerifyResult& result) {
+  Json json = solver_json("verify", result.setup);
+  json.update({{"predicted", result.predicted},
+               {"measured", result.measured.rate},
+               {"agrees", result.agrees},
+               {"tolerance", result.tolerance},
+               {"predicted_levels", result.predicted_levels},
+               {"prediction", result.sampling.samples == 0 ? "computed" : "sampled"},
+               {"cycles", result.measured.history.size()}});
+  add_at_least(json, {{"predicted", result.predicted_at_least}});
+  if (!result.agrees) json["reason"] = result.reason;
+  finish(document, json, Json::array({json}));
+}
+
+}  // namespace
+
+Document describe(const VerifyResult& result) {
+  const SolverSetup& setup = result.setup;
+  Document document{.notes = setup.notes, .answer_is_no = !result.agrees};
+  document.heading(fmt::format("{} on {}: the solver {} the prediction", smoother_name(setup.problem),
+                               operator_name(setup.problem), result.agrees ? "agrees with" : "misses"));
+  document.paragraph(fmt::format("Grid: {}. Cycle: {}.", grid_text(setup),
+                                 cycle_text(setup.problem, setup.method.hierarchy.levels[0], setup.levels)));
+  document.table({{},
+                  {omega_row(setup.method),
+                   {"predicted", supremum_text({result.predicted, {}, result.predicted_at_least}, 4),
+                    fmt::format("{}, {} grids", factor_kind(result.sampling), result.predicted_levels)},
+                   {"measured", fixed(result.measured.rate, 4),
+                    fmt::format("asymptotic rate after {} cycles", result.measured.history.size())},
+                   {"agrees", result.agrees ? "yes" : "no", fmt::format("within {}", result.tolerance)}}});
+  if (!result.agrees) document.paragraph("Likely reason: " + result.reason + ".");
+  set_data(document, result);
+  return document;
+}
+
+Figure picture(const VerifyResult& result) {
+  const std::vector<double>& history = result.measured.history;
+  Figure figure{
+      "rate",
+      "The measured rate beside the prediction",
+      "cycle",
+      "reduction of the residual",
+      {{"measured"},
+       level_line("predicted", 1, static_cast<double>(history.size()) + 0.01, result.predicted, 1)}};
+  for (std::size_t k = 0; k < history.size(); ++k)
+    figure.series[0].points.push_back({static_cast<double>(k + 1), history[k]});
+  return figure;
+}
+
+}  // namespace lfa::detail
