@@ -15,9 +15,10 @@ lfa_configure(unit-tests)
 set_target_properties(unit-tests PROPERTIES UNITY_BUILD ${LFA_BUILD_BY_FOLDER} UNITY_BUILD_BATCH_SIZE 5)
 target_compile_definitions(unit-tests PRIVATE LFA_SOURCE="${PROJECT_SOURCE_DIR}")
 target_link_libraries(unit-tests PRIVATE fuzz-target lfa_api Catch2::Catch2WithMain PkgConfig::LFA_HIGHWAY)
-foreach(part lfa optimize mg tasks fuzz)
-  add_test(NAME ${part} COMMAND unit-tests [${part}])
-endforeach()
+# Tests run side by side, so a thread that waits must give up its core.
+list(APPEND CMAKE_MODULE_PATH ${Catch2_DIR})
+include(Catch)
+catch_discover_tests(unit-tests PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
 
 # The test of the installation builds these; they are listed here for the linter.
 add_library(consumer-examples OBJECT EXCLUDE_FROM_ALL ../examples/consumer/two_grid.cpp
@@ -27,9 +28,17 @@ target_link_libraries(consumer-examples PRIVATE lfa_api)
 
 # These run the programs as a user would.
 if(LFA_BUILD_PYTHON AND LFA_BUILD_CLI)
-  foreach(part cli reports docs install python)
-    add_test(NAME ${part} COMMAND ${Python_EXECUTABLE} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/${part})
-    set_tests_properties(${part} PROPERTIES ENVIRONMENT
-                         "LFA_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python")
+  file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+  list(FILTER scripts EXCLUDE REGEX ^petsc/)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${scripts})
+  foreach(script ${scripts})
+    file(READ ${script} text)
+    string(REGEX MATCHALL "\ndef test_[A-Za-z0-9_]+" functions "${text}")
+    foreach(function ${functions})
+      string(REPLACE "\ndef " "${script}::" name ${function})
+      add_test(NAME ${name} COMMAND ${Python_EXECUTABLE} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/${name})
+      set_tests_properties(${name} PROPERTIES ENVIRONMENT
+          "LFA_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python;OMP_WAIT_POLICY=passive")
+    endforeach()
   endforeach()
 endif()
