@@ -20,3 +20,20 @@ def run(command, status=0, **how):
 
 def result(command, status=0, **how):
     return json.loads(run(command + " --format json", status, **how).stdout)
+
+
+def output_of(*words):
+    done = subprocess.run(words, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def install():
+    prefix = Path("prefix").resolve()
+    output_of("cmake", "--install", BUILD, "--prefix", prefix)
+    return prefix
+
+
+def build_against(prefix, project):
+    output_of("cmake", "-S", project, "-B", "consumer", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    output_of("cmake", "--build", "consumer")

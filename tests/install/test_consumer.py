@@ -1,18 +1,8 @@
-import subprocess
-from pathlib import Path
-
-from program import BUILD, ROOT
-
-
-def output_of(*words):
-    done = subprocess.run(words, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+from program import ROOT, build_against, install, output_of
 
 
 def test_an_installation_serves_the_shell_and_another_project():
-    prefix = Path("prefix").resolve()
-    output_of("cmake", "--install", BUILD, "--prefix", prefix)
+    prefix = install()
     assert "0.197002524" in output_of(
         prefix / "bin/lfa-design", "design", "--operator", "laplace3d", "--pattern", "27"
     )
@@ -23,16 +13,6 @@ def test_an_installation_serves_the_shell_and_another_project():
         == "--pattern\n"
     )
 
-    output_of(
-        "cmake",
-        "-S",
-        ROOT / "examples/consumer",
-        "-B",
-        "consumer",
-        "-G",
-        "Ninja",
-        f"-DCMAKE_PREFIX_PATH={prefix}",
-    )
-    output_of("cmake", "--build", "consumer")
+    build_against(prefix, ROOT / "examples/consumer")
     assert "smoothing factor 0.600000, two-grid factor 0.360000" in output_of("consumer/two_grid")
     assert "0.197002524" in output_of("consumer/design_and_solve")

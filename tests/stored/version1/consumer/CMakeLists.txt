@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.22)
+project(consumer LANGUAGES CXX)
+
+if(LFA_DESIGN_GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(lfa-design GIT_REPOSITORY ${LFA_DESIGN_GIT_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(lfa-design)
+else()
+  find_package(lfa-design REQUIRED)
+endif()
+
+foreach(program two_grid design_and_solve)
+  add_executable(${program} ${program}.cpp)
+  target_link_libraries(${program} PRIVATE lfa-design::lfa-design)
+endforeach()
