@@ -20,7 +20,7 @@
 #include "reports/solve.hpp"
 #include "reports/table.hpp"
 #include "reports/verify.hpp"
-#include "tasks/grid_data.hpp"
+#include "tasks/solver/solution_file.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -62,10 +62,13 @@ Outcome run_analyze(const Session& session) {
                                 arguments.text("objective")};
   if (arguments.has("sweep")) {
     if (arguments.has("symbolic")) fail("--symbolic and --sweep cannot be combined");
-    return deliver_with_picture(
-        session, sweep_method(sweep_request(arguments.method(), options, arguments.all("sweep"))));
+    SweepRequest request = sweep_request(arguments.method(), options, arguments.all("sweep"));
+    set_coefficient_box(request.analysis, arguments.text("n"), arguments.text("size"));
+    return deliver_with_picture(session, sweep_method(request));
   }
-  const AnalysisResult result = analyze_method(analysis_request(arguments.method(), options));
+  AnalysisRequest request = analysis_request(arguments.method(), options);
+  set_coefficient_box(request, arguments.text("n"), arguments.text("size"));
+  const AnalysisResult result = analyze_method(request);
   return session.deliver(describe(result, arguments.has("symbolic")), [&] { return picture(result); });
 }
 
@@ -104,22 +107,24 @@ Outcome run_explore(const Session& session) {
 
 Outcome run_solve(const Session& session) {
   const Arguments& arguments = session.arguments;
-  if (arguments.has("solution")) require_solution_format(arguments.text("solution"));
   const SolverRequest request = request_with_progress(session, "residual");
+  if (arguments.has("solution"))
+    require_solution_format(arguments.text("solution"), request.problem.crystal());
   const DataWords data{arguments.integer("example", 1, 3).value_or(0),
                        arguments.text("rhs"),
                        arguments.text("boundary"),
                        arguments.text("exact"),
                        arguments.text("initial"),
-                       seed_of(arguments)};
+                       seed_of(arguments),
+                       arguments.text("flux")};
   const SolveResult result = solve_problem(request, problem_data(data, request.problem));
   if (arguments.has("solution")) {
     session.require_untouched(arguments.text("solution"));
-    write_solution(arguments.text("solution"), result.setup.grids[0], result.solution.data());
+    write_solution(arguments.text("solution"), result.setup, result.solution.data());
   }
   Outcome outcome = deliver_with_picture(session, result);
   outcome.solution = result.solution;
-  outcome.shape = array_shape(result.setup.grids[0]);
+  outcome.shape = result.setup.array_shape();
   return outcome;
 }
 
@@ -189,10 +194,15 @@ const std::vector<CommandInfo>& command_infos() {
 
 SolverOptions solver_options(const Arguments& arguments, Method& method) {
   SolverOptions options{arguments.text("n")};
-  options.periodic = arguments.has("bc") &&
-                     find_name("boundary condition", arguments.text("bc"), {"dirichlet", "periodic"}) == 1;
-  options.conjugate_gradients =
-      arguments.has("krylov") && find_name("Krylov method", arguments.text("krylov"), {"none", "cg"}) == 1;
+  options.grid = arguments.text("grid");
+  options.bc = arguments.text("bc");
+  options.size = arguments.text("size");
+  options.remove_mean = arguments.has("remove-mean");
+  const std::size_t krylov =
+      arguments.has("krylov") ? find_name("Krylov method", arguments.text("krylov"), {"none", "cg", "gmres"})
+                              : 0;
+  options.conjugate_gradients = krylov == 1;
+  options.gmres = krylov == 2;
   options.tolerance = arguments.number("tol").value_or(options.tolerance);
   options.strict_tolerance = arguments.has("tol");
   options.zero_ghosts = arguments.has("ghosts") &&

@@ -9,6 +9,8 @@
 #include "reports/analyze.hpp"
 #include "reports/design.hpp"
 #include "tasks/check.hpp"
+#include "tasks/solver/coefficient.hpp"
+#include "tasks/solver/grid_data.hpp"
 
 namespace lfa {
 namespace {
@@ -59,16 +61,47 @@ ProofCheck check(const std::string& json) {
 
 Solver::Solver(const Method& method, const SolverOptions& options) {
   const detail::InputLog inputs;
-  const detail::SolverRequest request = detail::solver_request(method, options);
-  if (request.intervals == Offset{}) detail::fail("a Solver needs its size n");
+  detail::SolverRequest request = detail::solver_request(method, options);
+  if (options.n.empty())
+    request.box.intervals = detail::coefficient_intervals(request.problem).value_or(Offset{});
+  if (request.box.intervals == Offset{}) detail::fail("a Solver needs its size n");
   setup_ = std::make_unique<detail::SolverSetup>(detail::set_up_solver(request, 0));
 }
 Solver::Solver(Solver&&) noexcept = default;
 Solver& Solver::operator=(Solver&&) noexcept = default;
 Solver::~Solver() = default;
 
-std::vector<std::size_t> Solver::shape() const { return detail::array_shape(setup_->grids[0]); }
-std::size_t Solver::size() const { return setup_->grids[0].size(); }
+std::vector<std::size_t> Solver::shape() const { return setup_->array_shape(); }
+std::size_t Solver::size() const { return setup_->size(); }
+
+std::vector<char> Solver::unknowns() const {
+  std::vector<char> marks;
+  for (const detail::Shape& field : setup_->fields)
+    for (std::size_t i = 0; i < field.size(); ++i) marks.push_back(field.is_unknown(field.point(i)) ? 1 : 0);
+  return marks;
+}
+
+void Solver::set_coefficient(std::span<const double> k) {
+  detail::SolverRequest request = setup_->request;
+  const detail::Box& box = request.box;
+  if (!request.problem.discretization.is_diffusion)
+    detail::fail("a coefficient needs the operator diffusion{}d", box.dimension);
+  const detail::Shape cells(box.dimension, detail::streamed(box.intervals, box.dimension), true);
+  if (k.size() != cells.size() && k.size() != box.dimension * cells.size())
+    detail::fail("the coefficient has {} values, but the grid has {} cells", k.size(), cells.size());
+  request.problem.coefficient.clear();
+  for (; !k.empty(); k = k.subspan(cells.size())) {
+    const std::span<const double> part = k.first(cells.size());
+    request.problem.coefficient.push_back({"--coefficient",
+                                           "(array)",
+                                           {},
+                                           std::make_shared<const detail::Array>(detail::Array{
+                                               detail::array_shape(cells), {part.begin(), part.end()}})});
+  }
+  *setup_ = detail::set_up_solver(request, 0);
+  setup_->request.problem.coefficient.clear();
+  for (detail::Field& field : setup_->problem.coefficient) field.array.reset();
+}
 
 Convergence Solver::solve(std::span<const double> f, std::span<double> u) {
   require_arrays(size(), f, u);
@@ -77,8 +110,7 @@ Convergence Solver::solve(std::span<const double> f, std::span<double> u) {
 
 void Solver::precondition(std::span<const double> r, std::span<double> z) {
   require_arrays(size(), r, z);
-  detail::require_finite(setup_->grids[0], r.data(), "the residual", false);
-  detail::precondition(*setup_->multigrid, r.data(), z.data());
+  setup_->precondition(r.data(), z.data());
 }
 
 }  // namespace lfa

@@ -56,8 +56,9 @@ ProofCheck check(const std::string& json);
 
 /// Multigrid that is set up once, and then works on the caller's arrays.
 ///
-/// x runs fastest. On a Dirichlet grid an array has n + 1 points on each axis: u holds the boundary values,
-/// and those of f are not read. On a periodic grid it has n. One solver runs one call at a time.
+/// x runs fastest. On a vertex grid an array has n + 1 points on each axis: u holds the values on Dirichlet
+/// faces, and those of f are not read. On a periodic axis or a cell grid it has n. Other boundary data
+/// belongs in f (docs/boxes.md). A system's fields follow each other. One solver runs one call at a time.
 class Solver {
  public:
   Solver(const Method& method, const SolverOptions& options);
@@ -68,6 +69,12 @@ class Solver {
   /// The points on each axis, slowest axis first, and their product.
   std::vector<std::size_t> shape() const;
   std::size_t size() const;
+  /// For each point of an array: 1 if it is an unknown, else 0.
+  std::vector<char> unknowns() const;
+
+  /// Gives a diffusion operator a new k: one value for each cell, or that for each axis in turn. If this
+  /// throws, the solver keeps the old one.
+  void set_coefficient(std::span<const double> k);
 
   /// Improves u, which holds the initial guess.
   Convergence solve(std::span<const double> f, std::span<double> u);

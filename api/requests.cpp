@@ -2,6 +2,7 @@
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/text.hpp"
+#include "lfa/input/read_box.hpp"
 #include "lfa/input/read_field.hpp"
 #include "lfa/input/read_pattern.hpp"
 #include "lfa/input/read_problem.hpp"
@@ -43,9 +44,19 @@ DesignRequest design_request(const Method& method, const DesignOptions& options)
   return request;
 }
 
+void set_coefficient_box(AnalysisRequest& request, const std::string& n, const std::string& size) {
+  if (request.problem.coefficient.empty() && !(n + size).empty())
+    fail("in an analysis, --n and --size say where --coefficient is looked at; give the mesh size with --h");
+  request.box = read_box("", "", size, request.problem.dimension());
+  if (!n.empty()) request.box.intervals = read_intervals("--n", n, request.problem.dimension());
+}
+
 SolverRequest solver_request(const Method& method, const SolverOptions& options) {
   SolverRequest request{read_problem(method), {}, options};
-  if (!options.n.empty()) request.intervals = read_intervals("--n", options.n, request.problem.dimension());
+  const int dimension = request.problem.dimension();
+  if (options.periodic && !options.bc.empty()) fail("give either `periodic` or `bc`");
+  request.box = read_box(options.grid, options.periodic ? "periodic" : options.bc, options.size, dimension);
+  if (!options.n.empty()) request.box.intervals = read_intervals("--n", options.n, dimension);
   return request;
 }
 
@@ -59,7 +70,8 @@ ProblemData problem_data(const DataWords& words, const Problem& problem) {
                    field("--boundary", words.boundary),
                    field("--exact", words.exact),
                    {},
-                   words.seed};
+                   words.seed,
+                   field("--flux", words.flux)};
   if (!words.initial.empty())
     data.random_start = find_name("initial guess", words.initial, {"zero", "random"}) == 1;
   return data;

@@ -14,6 +14,8 @@ AnalysisRequest analysis_request(const Method& method, const AnalysisOptions& op
 SweepRequest sweep_request(Method method, const AnalysisOptions& options,
                            const std::vector<std::string>& sweeps);
 DesignRequest design_request(const Method& method, const DesignOptions& options);
+/// The grid on which an analysis looks at a coefficient, from --n and --size.
+void set_coefficient_box(AnalysisRequest& request, const std::string& n, const std::string& size);
 /// Without `options.n`, the intervals are zero.
 SolverRequest solver_request(const Method& method, const SolverOptions& options);
 
@@ -24,6 +26,7 @@ struct DataWords {
   std::string exact;
   std::string initial;  // "zero" or "random"
   std::uint64_t seed = 1;
+  std::string flux;
 };
 
 ProblemData problem_data(const DataWords& words, const Problem& problem);

@@ -7,7 +7,7 @@
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/parallel.hpp"
-#include "mg/monitor.hpp"
+#include "mg/krylov.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -20,31 +20,6 @@ Buffer rescaled(const double* values, std::size_t count, int exponent) {
   Buffer result(count);
   std::transform(values, values + count, result.data(), [=](double x) { return std::ldexp(x, exponent); });
   return result;
-}
-
-void conjugate_gradients(Multigrid& multigrid, Monitor& monitor, const double* f, double* u) {
-  const std::size_t size = multigrid.shape().size();
-  const std::array<Buffer, 3> arrays{Buffer(size), Buffer(size), Buffer(size)};
-  double* const r = arrays[0].data();
-  double* const z = arrays[1].data();
-  double* const p = arrays[2].data();
-  multigrid.residual(f, u, r);
-  double before = 0;
-  do {
-    multigrid.precondition(r, z);
-    const double product = ordered_sum(size, [&](std::size_t i) { return r[i] * z[i]; });
-    const double beta = before == 0 ? 0 : product / before;
-    ordered_sum(size, [&](std::size_t i) { return p[i] = z[i] + beta * p[i]; });
-    multigrid.residual(nullptr, p, z);
-    const double alpha = -product / ordered_sum(size, [&](std::size_t i) { return p[i] * z[i]; });
-    if (!(alpha > 0) || !std::isfinite(alpha)) {
-      monitor.break_down("conjugate gradients break down: the operator or the cycle is not definite");
-      return;
-    }
-    ordered_sum(size, [&](std::size_t i) { return u[i] += alpha * p[i]; });
-    before = product;
-    // The true residual costs as much as the recursion, and does not drift from it.
-  } while (monitor.record(multigrid.residual(f, u, r)));
 }
 
 /// Empty, with u as good a start as before, if `any_size` is not set and the first residual is not moderate.
@@ -60,7 +35,8 @@ std::optional<Convergence> try_to_iterate(Multigrid& multigrid, const SolverOpti
   if (!is_moderate(first) && !any_size) return std::nullopt;
   bool more = monitor.record(first) && (!options.full_multigrid || monitor.record(second));
   if (more && options.conjugate_gradients) conjugate_gradients(multigrid, monitor, f, u);
-  while (more && !options.conjugate_gradients) {
+  if (more && options.gmres) gmres(multigrid, monitor, f, u);
+  while (more && !options.conjugate_gradients && !options.gmres) {
     const bool ahead = monitor.far_from_the_end(multigrid.is_fused() && shape.size() > 1000000);
     more = monitor.record(multigrid.cycle(f, u, ahead));
     // Convergence came as a surprise, with the next cycle begun. Finish it, so that u is the iterate
@@ -95,6 +71,16 @@ bool post_mirrors_pre(const Level& level) {
 }
 
 }  // namespace
+
+bool closure_is_symmetric(const SystemStencil& op, const Shape& shape) {
+  for (int own = 0; own < shape.dimension && op.is_scalar(); ++own) {
+    const int axis = streamed_axis(own, shape.dimension);
+    const bool mirrors = shape.counts()[axis] >= shape.intervals[axis] ||
+                         (radius(op)[own] > 1 && shape.outside == Closure::reflection);
+    if (shape.has_boundary(axis) && mirrors && !is_even(op.scalar(), own)) return false;
+  }
+  return true;
+}
 
 Convergence iterate(Multigrid& multigrid, const SolverOptions& options, const double* f, double* u) {
   if (const auto run = try_to_iterate(multigrid, options, f, u, false)) return *run;
@@ -132,11 +118,9 @@ void precondition(Multigrid& multigrid, const double* r, double* z) {
 std::optional<std::string> asymmetry(const Hierarchy& hierarchy, const Shape& shape) {
   if (hierarchy.cycle == Cycle::f) return "an F-cycle is not symmetric; use V or W";
   for (const Level& level : hierarchy.levels) {
-    const Stencil& op = level.op.scalar();
-    if (!is_symmetric(op)) return "the operator is not symmetric";
-    if (!shape.periodic && shape.outside == Closure::reflection && largest_radius(op) > 1 &&
-        !(is_even(op, 0) && is_even(op, 1) && is_even(op, 2)))
-      return "the boundary closure of a wide stencil with mixed derivatives is not symmetric";
+    if (level.op != transposed(level.op)) return "the operator is not symmetric";
+    if (!closure_is_symmetric(level.op, shape))
+      return "the boundary closure of a stencil with mixed derivatives is not symmetric";
     if (&level == &hierarchy.levels.back()) break;
     if (level.pre.size() != level.post.size())
       return fmt::format("it has {} pre- and {} post-sweeps", level.pre.size(), level.post.size());

@@ -8,6 +8,8 @@
 #include "mg/fused/fused_levels.hpp"
 #include "mg/general/general_levels.hpp"
 #include "mg/grid/point_stages.hpp"
+#include "mg/varying/varying_levels.hpp"
+#include "mg/walls/vector_levels.hpp"
 
 namespace lfa::detail {
 
@@ -92,12 +94,30 @@ std::pair<double, double> Multigrid::full_cycle(const double* f, double* u) {
 }
 
 Multigrid stencil_multigrid(const Hierarchy& hierarchy, const std::vector<Shape>& grids,
-                            std::size_t exact_level, SolverPath path) {
-  std::unique_ptr<WholeLevels> general = general_levels(hierarchy, grids);
+                            std::size_t exact_level, SolverPath path, const CorrectionOf& coarsest) {
+  std::unique_ptr<WholeLevels> general = general_levels(hierarchy, grids, coarsest);
   const bool may_fuse = path != SolverPath::general && exact_level + 1 == grids.size();
   return {std::move(general),
-          may_fuse ? fused_levels(hierarchy, grids, path == SolverPath::fused_in_double) : nullptr,
+          may_fuse ? fused_levels(hierarchy, grids, coarsest, path == SolverPath::fused_in_double) : nullptr,
           hierarchy.cycle, exact_level};
+}
+
+Correction black_box_cycle(const Stencil& op, const Shape& shape) {
+  const std::vector<Sweep> two(2, Sweep(1));
+  Level level{{op.dimension()},
+              {},
+              op,
+              1,
+              coarse_sweeps(two, op.dimension(), false),
+              coarse_sweeps(two, op.dimension(), true)};
+  std::unique_ptr<WholeLevels> levels =
+      black_box_levels({level, shape, nullptr, shape.periodic && row_sum(op).is_zero(), true, op});
+  const std::size_t last = levels->count() - 1;
+  return [multigrid = std::make_shared<Multigrid>(std::move(levels), nullptr, Cycle::v, last),
+          r = Buffer(volume(shape.counts()))](double* values) {
+    std::copy_n(values, r.size(), r.data());
+    multigrid->precondition(r.data(), values);
+  };
 }
 
 double stencil_multigrid_bytes(const Hierarchy& hierarchy, const std::vector<Shape>& grids) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lfa/model/hierarchy.hpp"
+#include "mg/grid/direct_solver.hpp"
 #include "mg/grid/levels.hpp"
 
 namespace lfa::detail {
@@ -17,6 +18,7 @@ class Multigrid {
 
   const Shape& shape() const { return whole_->shape(0); }
   double operator_size() const { return whole_->operator_size(); }
+  std::size_t level_count() const { return whole_->count(); }
   bool is_fused() const { return fused_ != nullptr; }
 
   /// Comes before the first cycle on any data.
@@ -52,7 +54,10 @@ enum class SolverPath { fastest, fused_in_double, general };
 /// Matrix-free multigrid for a constant scalar operator, with one grid for each level. Its arrays have the
 /// shape of the finest grid, and u holds the boundary values.
 Multigrid stencil_multigrid(const Hierarchy& hierarchy, const std::vector<Shape>& grids,
-                            std::size_t exact_level, SolverPath path = SolverPath::fastest);
+                            std::size_t exact_level, SolverPath path = SolverPath::fastest,
+                            const CorrectionOf& coarsest = {});
+/// For a last grid that is too large to factorise: one symmetric V(2,2) cycle of black-box levels under it.
+Correction black_box_cycle(const Stencil& op, const Shape& shape);
 /// Of that solver's own arrays.
 double stencil_multigrid_bytes(const Hierarchy& hierarchy, const std::vector<Shape>& grids);
 

@@ -20,6 +20,12 @@ struct SolverOptions {
   /// A stencil wider than one point sees zeros beyond a Dirichlet boundary, not the odd reflection. The
   /// values that belong there are then the caller's to move into f.
   bool zero_ghosts = false;
+  std::string grid;  ///< "vertex" or "cell"
+  std::string bc;    ///< as --bc: "neumann", or "dirichlet,robin:alpha=2"; it takes the place of `periodic`
+  std::string size;  ///< the lengths of the box: "16,1"
+  bool gmres = false;
+  /// A singular problem's right-hand side loses the mean that keeps it from having a solution.
+  bool remove_mean = false;
 };
 
 struct Convergence {

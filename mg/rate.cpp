@@ -1,5 +1,6 @@
 #include "mg/rate.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -38,7 +39,11 @@ MeasuredRate asymptotic_rate(Multigrid& multigrid, const RateRequest& request, c
   double logarithms = 0;
   double change = HUGE_VAL;
   for (int k = 1, window_end = 16, window = 16; k <= options.max_iterations; ++k) {
-    if (request.period) remove_repeating_part(shape, streamed(*request.period, shape.dimension), u);
+    for (const int field : request.fields) {
+      const Shape& own = request.numbering.field(field);
+      remove_repeating_part(bare_shape(own.dimension, own.counts()), streamed(request.period, own.dimension),
+                            u + request.numbering.start(field));
+    }
     ordered_sum(shape.size(), [&](std::size_t i) { return u[i] /= norm; });
     multigrid.residual_norm(zero.data(), u);
     norm = multigrid.cycle(zero.data(), u);
@@ -62,6 +67,8 @@ MeasuredRate asymptotic_rate(Multigrid& multigrid, const RateRequest& request, c
     logarithms = 0;
     window = std::exchange(window_end, 2 * window_end);
   }
+  measured.largest_at =
+      std::max_element(u, u + shape.size(), [](double a, double b) { return std::abs(a) < std::abs(b); }) - u;
   return measured;
 }
 

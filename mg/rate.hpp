@@ -4,24 +4,27 @@
 
 #include "mg/multigrid.hpp"
 #include "mg/options.hpp"
+#include "mg/walls/numbering.hpp"
 
 namespace lfa::detail {
 
 struct RateRequest {
-  /// The functions that repeat with this period are taken out of the iterate: they hold the constants, which
-  /// never decay on a periodic grid, and they are the modes whose coarse symbol is singular.
-  std::optional<Offset> period;
+  /// In these fields, the functions that repeat with `period` are taken out of the iterate. They hold the
+  /// constants of a singular problem, which never decay, and they are the modes whose coarse symbol is
+  /// singular.
+  std::vector<int> fields;
+  Numbering numbering;
+  Offset period = unit_box;
   std::uint64_t seed = 1;
   double settled = 0;
-  /// A mode that is clearly slower than the measured rate, and has this one, is given the time to emerge.
-  /// That can
-  /// prolong a run, and never ends one.
+  /// A mode that has this rate, and is clearly slower than the one measured, is given the time to emerge.
   double suspected = 0;
 };
 
 struct MeasuredRate {
   double rate = 0;
   std::vector<double> history;  // the reduction of the residual by each cycle
+  std::size_t largest_at = 0;   // where the error that is left is largest
 };
 
 /// The power method on the error. Cycles are doubled until the mean rate of the last half changes by less

@@ -12,12 +12,12 @@
 namespace lfa::detail {
 namespace {
 
-using Point = std::vector<double>;
+using Trial = std::vector<double>;
 constexpr double hopeless = 1e6;
 
 class Search {
  public:
-  Search(const LandscapeAt& landscape, Point start, const Point& low, const Point& high,
+  Search(const LandscapeAt& landscape, Trial start, const Trial& low, const Trial& high,
          const Sampling& sampling)
       : landscape_(landscape), low_(low), high_(high), sampling_(sampling), best_(std::move(start)) {
     if (sampling.samples != 0) {
@@ -32,11 +32,11 @@ class Search {
     accept(best_);
   }
 
-  Point run() {
-    Point x = scan();
+  Trial run() {
+    Trial x = scan();
     double reach = 1;  // how far the next round looks, as a share of the first round's
     for (int round = 0, idle = 0; round < 20 && idle < 3; ++round) {
-      const Point from = x;
+      const Trial from = x;
       const double bound = x.size() == 1 ? golden_section(x[0], reach) : descend(x);
       const double before = value_;
       accept(x);
@@ -50,8 +50,8 @@ class Search {
 
  private:
   /// Parameters for which the method cannot be built are simply bad.
-  Point heights(std::span<const double> x) const {
-    Point values(frequencies_.size(), hopeless);
+  Trial heights(std::span<const double> x) const {
+    Trial values(frequencies_.size(), hopeless);
     try {
       const Landscape here = landscape_({x.begin(), x.end()});
       parallel_for(values.size(), [&](std::size_t i) {
@@ -66,12 +66,12 @@ class Search {
   }
 
   double on_frequencies(std::span<const double> x) const {
-    const Point values = heights(x);
+    const Trial values = heights(x);
     const double largest = *std::max_element(values.begin(), values.end());
     return largest > 0 ? largest : hopeless;  // singular everywhere
   }
 
-  void accept(const Point& x) {
+  void accept(const Trial& x) {
     if (on_frequencies(x) >= hopeless) return;
     const std::vector<Peak> found =
         sampling_.samples == 0 ? peaks(landscape_(x), 0) : std::vector{highest(landscape_(x), sampling_)};
@@ -80,12 +80,12 @@ class Search {
     if (found[0].value < value_) std::tie(value_, best_) = std::pair(found[0].value, x);
   }
 
-  Point scan() const {
+  Trial scan() const {
     Random random(7);
-    std::pair<double, Point> lowest{on_frequencies(best_), best_};
+    std::pair<double, Trial> lowest{on_frequencies(best_), best_};
     const int count = best_.size() == 1 ? 20 : 25 * static_cast<int>(best_.size());
     for (int i = 1; i < count; ++i) {
-      Point x = low_;
+      Trial x = low_;
       for (std::size_t k = 0; k < x.size(); ++k)
         x[k] += (high_[k] - low_[k]) * (x.size() == 1 ? 1.0 * i / count : random.uniform(0, 1));
       lowest = std::min(lowest, std::pair(on_frequencies(x), x));
@@ -113,16 +113,16 @@ class Search {
     return value;
   }
 
-  double descend(Point& x) const {
+  double descend(Trial& x) const {
     const VectorFunction differences = [&](std::span<const double> at, std::span<double> values,
                                            std::span<double> gradients) {
-      const Point here = heights(at);
+      const Trial here = heights(at);
       std::copy(here.begin(), here.end(), values.begin());
       for (std::size_t k = 0; !gradients.empty() && k < at.size(); ++k) {
-        Point beside(at.begin(), at.end());
+        Trial beside(at.begin(), at.end());
         const double step = (at[k] > (low_[k] + high_[k]) / 2 ? -1e-6 : 1e-6) * (high_[k] - low_[k]);
         beside[k] += step;
-        const Point there = heights(beside);
+        const Trial there = heights(beside);
         for (std::size_t i = 0; i < here.size(); ++i)
           gradients[i * at.size() + k] = (there[i] - here[i]) / step;
       }
@@ -134,17 +134,17 @@ class Search {
   }
 
   const LandscapeAt& landscape_;
-  const Point& low_;
-  const Point& high_;
+  const Trial& low_;
+  const Trial& high_;
   Sampling sampling_;
-  Point best_;
+  Trial best_;
   double value_ = HUGE_VAL;
   std::vector<Frequency> frequencies_;
 };
 
 }  // namespace
 
-Point best_parameters(const LandscapeAt& landscape, Point start, const Point& low, const Point& high,
+Trial best_parameters(const LandscapeAt& landscape, Trial start, const Trial& low, const Trial& high,
                       const Sampling& sampling) {
   return Search(landscape, std::move(start), low, high, sampling).run();
 }

@@ -13,6 +13,7 @@
 #include "reports/parts/symbolic.hpp"
 #include "reports/parts/theorem_text.hpp"
 #include "reports/plots/figures.hpp"
+#include "tasks/solver/grid_data.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -42,6 +43,12 @@ Json factors_json(const AnalysisResult& result) {
                       {"convergence_norm", result.norm && result.norm->at_least}});
   json["h_ellipticity"] = or_null(result.h_ellipticity);
   json["factors"] = result.problem.sampling.samples == 0 ? "computed" : "sampled";
+  if (const auto& frozen = result.frozen) {
+    json["factors"] = "estimate";
+    json["worst_place"] =
+        std::vector(frozen->place.begin(), frozen->place.begin() + result.problem.dimension());
+    json["frozen_coefficient"] = frozen->k;
+  }
   return json;
 }
 
@@ -80,12 +87,18 @@ void set_data(Document& document, const SweepResult& result) {
 
 Document describe(const AnalysisResult& result, bool symbolic) {
   const Problem& problem = result.problem;
-  const std::string kind = factor_kind(result.problem.sampling);
+  const std::string kind = result.frozen ? "estimate" : factor_kind(result.problem.sampling);
   const int dimension = problem.dimension();
   Document document{.notes = result.notes};
   document.heading(fmt::format("{} on {}", smoother_name(problem), operator_name(problem)));
   document.paragraph("Cycle: " + cycle_text(problem, result.method.hierarchy.levels[0], problem.levels) +
                      ".");
+  if (const auto& frozen = result.frozen) {
+    std::vector<std::string> values;
+    for (const double k : frozen->k) values.push_back(fmt::format("{:.4g}", k));
+    document.paragraph(fmt::format("The coefficient is frozen at its worst place, {}, where k = ({}).",
+                                   place_text(frozen->place, dimension), join(values, ", ")));
+  }
   Table facts;
   for (const auto& range : problem.ranges)
     facts.rows.push_back(
@@ -118,7 +131,8 @@ Document describe(const SweepResult& result) {
   document.paragraph(
       fmt::format("Cycle: {}. Factors: {}.",
                   cycle_text(first.problem, first.method.hierarchy.levels[0], first.problem.levels),
-                  factor_kind(first.problem.sampling)));
+                  first.frozen ? "estimates, with the coefficient frozen at its worst place"
+                               : factor_kind(first.problem.sampling)));
   Table table{result.names, {}};
   for (const auto& range : first.problem.ranges) table.columns.push_back(range.first + " (best found)");
   table.columns.insert(table.columns.end(), {"ω", "μ", "ρ"});

@@ -125,12 +125,13 @@ void add_examples(Builder& report) {
                                      fmt::format("Example {}, {}(1,{})", example, cycle, post));
       for (const char* smoother :
            example < 3 ? std::array{"jacobi", "m5", "m9"} : std::array{"jacobi", "m7", "m27"}) {
-        const SolveResult run = solve_problem({read_problem({.op = example < 3 ? "laplace2d" : "laplace3d",
-                                                             .smoother = smoother,
-                                                             .pre = 1,
-                                                             .post = post,
-                                                             .cycle = cycle})},
-                                              {example});
+        const SolveResult run =
+            solve_problem(dirichlet_request(read_problem({.op = example < 3 ? "laplace2d" : "laplace3d",
+                                                          .smoother = smoother,
+                                                          .pre = 1,
+                                                          .post = post,
+                                                          .cycle = cycle})),
+                          {example});
         add_history(figure, smoother, run);
       }
       report.add(figure);
@@ -150,8 +151,8 @@ void add_rates(Builder& report) {
     for (const std::string smoother :
          op[7] == '2' ? std::array{"jacobi", "m5", "m9", "m13"} : std::array{"jacobi", "m7", "m19", "m27"}) {
       report.progress("measuring " + smoother);
-      const VerifyResult result =
-          verify_method({read_problem({.op = op, .smoother = smoother, .pre = 1, .post = 0})}, 1);
+      const VerifyResult result = verify_method(
+          dirichlet_request(read_problem({.op = op, .smoother = smoother, .pre = 1, .post = 0})), 1);
       table.rows.push_back({smoother, op, fixed(result.predicted, 4), fixed(result.measured.rate, 4)});
       const auto place = static_cast<double>(figure.categories.size());
       figure.categories.push_back(smoother == "jacobi" ? fmt::format("Jacobi {}D", op[7]) : smoother);
@@ -227,9 +228,10 @@ Report make_report(const ReportRequest& request) {
 
   method.stated.h = false;
   add_if_possible(report, "Measured convergence", [&] {
-    const VerifyResult verified = verify_method({method, request.intervals.value_or(Offset{})}, 1);
-    const Shape& shape = verified.setup.grids[0];
-    const SolveResult run = solve_problem({method, streamed(shape.intervals, shape.dimension)}, {});
+    const VerifyResult verified =
+        verify_method(dirichlet_request(method, request.intervals.value_or(Offset{})), 1);
+    const SolveResult run =
+        solve_problem(dirichlet_request(method, verified.setup.request.box.intervals), {});
     Figure history = history_figure("residuals", fmt::format("{}-cycles on {} grids, from a random start",
                                                              cycle_name(given.cycle), run.setup.levels));
     add_history(history, "measured", run);

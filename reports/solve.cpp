@@ -15,22 +15,24 @@ namespace lfa::detail {
 namespace {
 
 void set_data(Document& document, const SolveResult& result) {
-  const SolverOptions& options = result.setup.options;
+  const SolverOptions& options = result.setup.request.options;
   const Convergence& run = result.convergence;
   Json json = solver_json("solve", result.setup);
   Json& method = json["method"];
   if (options.full_multigrid) method["cycle"] = "FMG";
-  method.update({{"krylov", options.conjugate_gradients ? "cg" : "none"},
+  method.update({{"krylov", options.conjugate_gradients ? "cg" : (options.gmres ? "gmres" : "none")},
                  {"tol", options.tolerance},
                  {"max_iterations", options.max_iterations},
                  {"initial", *result.data.random_start ? "random" : "zero"},
                  {"seed", result.data.seed}});
   if (result.data.example != 0) method["example"] = result.data.example;
-  for (const auto& [key, field] :
-       {std::pair{"rhs", result.data.rhs}, {"boundary", result.data.boundary}, {"exact", result.data.exact}})
+  for (const auto& [key, field] : {std::pair{"rhs", result.data.rhs},
+                                   {"boundary", result.data.boundary},
+                                   {"exact", result.data.exact},
+                                   {"flux", result.data.flux}})
     if (field) method[key] = field->label;
   if (options.zero_ghosts) method["ghosts"] = "data";
-  json.update({{"equation", equation_text(result.setup.method.hierarchy.levels[0])},
+  json.update({{"equation", equation_text(result.setup.problem, result.setup.method.hierarchy.levels[0])},
                {"converged", run.converged},
                {"iterations", run.iterations},
                {"rate", run.rate},
@@ -50,8 +52,8 @@ Document describe(const SolveResult& result) {
   const SolverSetup& setup = result.setup;
   const Convergence& run = result.convergence;
   Document document{.notes = setup.notes, .answer_is_no = !run.converged};
-  const bool one_pass =
-      setup.options.full_multigrid && setup.options.max_iterations == 1 && !run.converged && run.rate < 1;
+  const bool one_pass = setup.request.options.full_multigrid && setup.request.options.max_iterations == 1 &&
+                        !run.converged && run.rate < 1;
   if (one_pass)
     document.notes.emplace_back(
         "one pass of full multigrid is meant to reach the discretisation error, not --tol; `converged` and "
@@ -61,12 +63,16 @@ Document describe(const SolveResult& result) {
   document.heading(
       fmt::format("{} on {}: {}", smoother_name(setup.problem), operator_name(setup.problem),
                   run.converged ? "converged" : (one_pass ? "one pass of full multigrid" : "not converged")));
-  document.paragraph(fmt::format("Equation: {}, with {}.", equation_text(setup.method.hierarchy.levels[0]),
+  document.paragraph(fmt::format("Equation: {}, with {}.",
+                                 equation_text(setup.problem, setup.method.hierarchy.levels[0]),
                                  scale_text(setup.problem)));
   document.paragraph(fmt::format("Grid: {}. Cycle: {}{}{}.", grid_text(setup),
-                                 setup.options.full_multigrid ? "full multigrid, then " : "",
+                                 setup.request.options.full_multigrid ? "full multigrid, then " : "",
                                  cycle_text(setup.problem, setup.method.hierarchy.levels[0], setup.levels),
-                                 setup.options.conjugate_gradients ? ", inside CG" : ""));
+                                 setup.request.options.conjugate_gradients
+                                     ? ", inside CG"
+                                     : (setup.request.options.gmres ? ", inside GMRES" : "")));
+  if (!setup.choice.empty()) document.paragraph("Chosen: " + setup.choice);
   Table facts{{},
               {{"iterations", std::to_string(run.iterations), run.converged ? "measured" : run.obstacle},
                {"rate", fixed(run.rate, 4), "measured, mean per iteration"},
@@ -96,8 +102,10 @@ Figure history_figure(const std::string& name, const std::string& title) {
 
 void add_history(Figure& figure, const std::string& label, const SolveResult& result) {
   const Convergence& run = result.convergence;
-  const std::optional<double> predicted =
-      result.setup.options.conjugate_gradients ? std::nullopt : std::optional(result.setup.two_grid_factor());
+  const SolverSetup& setup = result.setup;
+  const bool is_analysed = !setup.request.options.conjugate_gradients && !setup.request.options.gmres &&
+                           !setup.diffusion && !setup.problem.automatic_coarsening;
+  const std::optional<double> predicted = is_analysed ? std::optional(setup.two_grid_factor()) : std::nullopt;
   const int colour = figure.series.empty() ? 0 : figure.series.back().colour + 1;
   Figure::Series measured{
       fmt::format("{}: {:.3f}", label, run.rate), Figure::Series::Style::joined_points, colour, {{0, 1}}};

@@ -23,7 +23,16 @@ void set_data(Document& document, const VerifyResult& result) {
                {"prediction", result.sampling.samples == 0 ? "computed" : "sampled"},
                {"cycles", result.measured.history.size()}});
   add_at_least(json, {{"predicted", result.predicted_at_least}});
+  if (result.setup.diffusion) json["prediction"] = "estimate";
   if (!result.agrees) json["reason"] = result.reason;
+  if (const auto& walls = result.walls) {
+    json["periodic_rate"] = or_null(walls->periodic_rate);
+    json["slowest_error"] = {
+        {"place", std::vector(walls->place.begin(), walls->place.begin() + result.setup.problem.dimension())},
+        {"field", walls->field},
+        {"face", face_name(walls->face)},
+        {"cells_from_face", walls->cells_away}};
+  }
   finish(document, json, Json::array({json}));
 }
 
@@ -36,10 +45,12 @@ Document describe(const VerifyResult& result) {
                                operator_name(setup.problem), result.agrees ? "agrees with" : "misses"));
   document.paragraph(fmt::format("Grid: {}. Cycle: {}.", grid_text(setup),
                                  cycle_text(setup.problem, setup.method.hierarchy.levels[0], setup.levels)));
+  if (!setup.choice.empty()) document.paragraph("Chosen: " + setup.choice);
   document.table({{},
                   {omega_row(setup.method),
                    {"predicted", supremum_text({result.predicted, {}, result.predicted_at_least}, 4),
-                    fmt::format("{}, {} grids", factor_kind(result.sampling), result.predicted_levels)},
+                    fmt::format("{}, {} grids", setup.diffusion ? "estimate" : factor_kind(result.sampling),
+                                result.predicted_levels)},
                    {"measured", fixed(result.measured.rate, 4),
                     fmt::format("asymptotic rate after {} cycles", result.measured.history.size())},
                    {"agrees", result.agrees ? "yes" : "no", fmt::format("within {}", result.tolerance)}}});

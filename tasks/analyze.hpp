@@ -7,6 +7,7 @@
 #include "lfa/fourier/search.hpp"
 #include "optimize/check/theorem.hpp"
 #include "optimize/tuning.hpp"
+#include "tasks/solver/coefficient.hpp"
 
 namespace lfa::detail {
 
@@ -16,6 +17,8 @@ struct AnalysisRequest {
   bool prove = false;
   bool whole_cycle =
       true;  // free parameters are tuned for the cycle's factor, or else for the smoothing factor
+  /// Where a coefficient is looked at. Zero intervals ask for those of its array, or for usual ones.
+  Box box;
 };
 
 struct AnalysisResult {
@@ -29,6 +32,8 @@ struct AnalysisResult {
   std::optional<double> h_ellipticity;
   std::optional<Theorem> theorem;
   std::vector<std::string> notes;
+  /// With a coefficient, the factors are those of this place.
+  std::optional<Frozen> frozen;
 };
 
 AnalysisResult analyze_method(const AnalysisRequest& request);

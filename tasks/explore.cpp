@@ -135,10 +135,11 @@ void add_third_grid(std::vector<Candidate>& candidates, const ExploreRequest& op
 /// The better of two solves from a rough start to 1e-10, without the set-up.
 std::optional<double> seconds_per_digit(Problem method, const Offset& asked) {
   method.stated.h = false;
-  const SolverSetup setup = set_up_solver({method, intervals_for(method, asked), {.max_iterations = 100}}, 2);
-  const Shape& shape = setup.grids[0];
-  const Buffer f(shape.size());
-  const Buffer u(shape.size());
+  const SolverSetup setup =
+      set_up_solver(dirichlet_request(method, intervals_for(method, asked), {.max_iterations = 100}), 2);
+  const Shape& shape = setup.fields[0];
+  const Buffer f(setup.size());
+  const Buffer u(setup.size());
   std::fill_n(f.data(), f.size(), 0.0);  // untouched pages would all be the same one, and stay in the cache
   double best = HUGE_VAL;
   for (int repeat = 0; repeat < 2; ++repeat) {

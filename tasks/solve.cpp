@@ -1,26 +1,17 @@
 #include "tasks/solve.hpp"
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <numeric>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/text.hpp"
-#include "tasks/grid_data.hpp"
+#include "tasks/solver/coefficient.hpp"
+#include "tasks/solver/grid_data.hpp"
+#include "tasks/solver/stopwatch.hpp"
 
 namespace lfa::detail {
 namespace {
-
-class Stopwatch {
- public:
-  double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
 
 /// 1 for a discretisation of -Δ, -1 for one of Δ, and 0 for anything else.
 int laplacian_sign(const Stencil& op) {
@@ -35,100 +26,189 @@ int laplacian_sign(const Stencil& op) {
   return sign;
 }
 
-void check_data(const SolverOptions& options, ProblemData& data) {
-  const bool given = data.rhs || data.boundary || data.exact;
+void check_data(const SolverRequest& request, ProblemData& data) {
+  const Box& box = request.box;
+  const Problem& problem = request.problem;
+  const bool given = data.rhs || data.boundary || data.exact || data.flux;
   if (data.example != 0) {
     require_range("--example", data.example, 1, 3);
-    if (given) fail("--example brings its own data; drop --rhs, --boundary and --exact");
-    if (options.periodic) fail("the examples have Dirichlet boundaries; drop --bc periodic");
+    if (given) fail("--example brings its own data; drop --rhs, --boundary, --flux and --exact");
+    if (!box.all(Face::Kind::dirichlet))
+      fail("the examples have Dirichlet boundaries; drop --bc {}", faces_text(box));
+    if (problem.dimension() != (data.example == 3 ? 3 : 2))
+      fail("example {} is {}D, but the operator is {}D", data.example, data.example == 3 ? 3 : 2,
+           problem.dimension());
+    scalar_operator(problem, "--example");
   }
   const std::optional<Field>& outside = data.boundary ? data.boundary : data.exact;
-  if (options.periodic && data.boundary) fail("a periodic grid has no boundary; drop --boundary");
-  if (options.zero_ghosts && (options.periodic || data.example != 0 || (outside && outside->array)))
+  if (box.all(Face::Kind::periodic) && data.boundary)
+    fail("a periodic grid has no boundary; drop --boundary");
+  if (data.boundary && !box.any(Face::Kind::dirichlet))
+    fail("--boundary is for Dirichlet faces, and there are none; --flux is for the others");
+  if (data.flux && !box.any(Face::Kind::neumann) && !box.any(Face::Kind::robin))
+    fail("--flux is for Neumann and Robin faces, and there are none; see --bc");
+  if (request.options.zero_ghosts &&
+      (!box.all(Face::Kind::dirichlet) || data.example != 0 || (outside && outside->array)))
     fail("--ghosts data needs Dirichlet values as a formula, from --boundary or --exact");
   data.random_start = data.random_start.value_or(!given);
-  if (!given && data.example == 0 && options.full_multigrid)
+  if (!given && data.example == 0 && request.options.full_multigrid)
     fail("full multigrid needs data: give --example, --rhs or --exact");
 }
 
-/// Fills f and the boundary of u, and returns the exact solution where it is known.
-RowSource fill_data(SolveResult& result, double* f, double* u) {
-  SolverSetup& setup = result.setup;
-  const ProblemData& data = result.data;
-  const Shape& shape = setup.grids[0];
-  if (data.example != 0) {
-    const Stencil& op = setup.method.hierarchy.levels[0].op.scalar();
-    if (laplacian_sign(power(setup.problem.h[0], 2) * op) == 0)
-      setup.notes.emplace_back(
-          "the example's solution belongs to -Δ, so with this operator max_error is no discretisation error");
-    fill(shape, Points::unknowns, example_right_side(data.example, shape, op.at({}).sign() < 0 ? -1 : 1), f);
-    fill(shape, Points::boundary, example_solution(data.example, shape), u);
-    return example_solution(data.example, shape);
+/// An array is taken to hold the boundary too, unless it is the inside of the usual grid.
+Offset intervals_from(const SolverRequest& request, const ProblemData& data) {
+  if (const std::optional<Offset> cells = coefficient_intervals(request.problem)) return *cells;
+  const Box& box = request.box;
+  const int fields = request.problem.crystal().size();
+  const Offset usual =
+      default_size(request.problem, fields > 1 ? Offset{1024, 64, 16} : Offset{1024, 256, 64});
+  for (const std::optional<Field>& field : {data.boundary, data.flux, data.exact, data.rhs}) {
+    if (!field || !field->array) continue;
+    Offset intervals = array_sizes(*field, box.dimension, fields);
+    if (!box.cells && box.all(Face::Kind::dirichlet) &&
+        intervals == minus(usual, on_axes(box.dimension, 1, 0)))
+      break;
+    for (int axis = 0; axis < box.dimension; ++axis) {
+      intervals[axis] -= box.cells || box.faces[2L * axis].kind == Face::Kind::periodic ? 0 : 1;
+      if (intervals[axis] < 2) fail("{}: a grid needs at least 2 intervals on each axis", field->label);
+    }
+    return intervals;
   }
+  return usual;
+}
+
+/// Moves the fluxes, and the Dirichlet values that lie on no grid point, into f.
+void subtract_face_data(SolverSetup& setup, const ProblemData& data, double* f) {
+  std::optional<Field> values =
+      data.example != 0 ? example_field(data.example) : (data.boundary ? data.boundary : data.exact);
+  const Box& box = setup.request.box;
+  const bool lies_between = std::any_of(setup.fields.begin(), setup.fields.end(),
+                                        [](const Shape& shape) { return shape.half != Offset{}; });
+  if (!lies_between || !box.any(Face::Kind::dirichlet)) values.reset();
+  if (values && values->array && !data.boundary) {
+    setup.notes.emplace_back(
+        "the array of --exact holds no values on the faces between the vertices, so those are 0; give them "
+        "with --boundary");
+    values.reset();
+  }
+  if (!values && !data.flux) return;
+  const std::array<FaceData, 2> sources{values ? face_values(*values, setup.fields) : FaceData(),
+                                        data.flux ? face_values(*data.flux, setup.fields) : FaceData()};
+  setup.equations->subtract_face_data(
+      [&](int field, int face, const Offset& point) {
+        const FaceData& source =
+            sources[setup.fields[field].faces[face].kind == Face::Kind::dirichlet ? 0 : 1];
+        return source ? source(field, face, point) : 0;
+      },
+      f);
+}
+
+RowSource fill_example(SolverSetup& setup, int example, double* f, double* u) {
+  const Shape& shape = setup.fields[0];
+  const Stencil& op = setup.method.hierarchy.levels[0].op.scalar();
+  if (setup.diffusion ||
+      (is_uniform(setup.problem.h) && laplacian_sign(power(setup.problem.h[0], 2) * op) == 0))
+    setup.notes.emplace_back(
+        "the example's solution belongs to -Δ, so with this operator max_error is no discretisation error");
+  fill(shape, Points::unknowns, example_right_side(example, shape, op.at({}).sign() < 0 ? -1 : 1), f);
+  fill(shape, Points::boundary, example_solution(example, shape), u);
+  return example_solution(example, shape);
+}
+
+/// Fills one field's f and the boundary of its u, and returns its exact solution where that is known.
+RowSource fill_field(const SolverSetup& setup, const ProblemData& data, int index, double* f, double* u) {
+  const Shape& shape = setup.fields[index];
   const auto rows = [&](const std::optional<Field>& field, Points needed) {
-    return field ? field_rows(*field, shape, needed) : zero_rows();
+    return field ? field_rows(*field, shape, needed, {index, static_cast<int>(setup.fields.size())})
+                 : zero_rows();
   };
   RowSource exact;
-  if (data.exact || (!data.rhs && !data.boundary))
+  if (data.exact || (!data.rhs && !data.boundary && !data.flux))
     exact = rows(data.exact, data.boundary ? Points::unknowns : Points::all);
   const RowSource boundary = data.boundary || !data.exact ? rows(data.boundary, Points::boundary) : exact;
   if (data.boundary || data.exact) fill(shape, Points::boundary, boundary, u);
-  if (data.rhs) {
-    fill(shape, Points::unknowns, rows(data.rhs, Points::unknowns), f);
-    if (const double mean = setup.removable_mean(f); std::abs(mean) > 1e-11 * largest_on_unknowns(shape, f))
-      setup.notes.push_back(fmt::format(
-          "the right-hand side's mean of {:.2g} is zero to the precision of its data, and is removed", mean));
-  } else if (data.exact) {
-    setup.notes.emplace_back(
-        "with no --rhs, the right-hand side is the stencil applied to --exact, so max_error is the algebraic "
-        "error alone");
-    fill(shape, Points::unknowns, exact, u);
+  if (data.rhs) fill(shape, Points::unknowns, rows(data.rhs, Points::unknowns), f);
+  if (setup.request.options.zero_ghosts)
+    subtract_ghosts(shape, setup.method.hierarchy.levels[0].op.scalar(), boundary, f);
+  return exact;
+}
+
+void apply_to_exact(SolverSetup& setup, const std::vector<RowSource>& exact, double* f, double* u) {
+  setup.notes.emplace_back(
+      "with no --rhs, the right-hand side is the stencil applied to --exact, so max_error is the algebraic "
+      "error alone");
+  const std::size_t points = setup.fields[0].size();
+  for (std::size_t i = 0; i < exact.size(); ++i)
+    fill(setup.fields[i], Points::unknowns, exact[i], u + i * points);
+  if (setup.equations) {
+    setup.equations->apply(u, f);
+  } else {
     setup.multigrid->residual(nullptr, u, f);
-    std::transform(f, f + shape.size(), f, std::negate());
-    fill(shape, Points::unknowns, zero_rows(), u);
+    std::transform(f, f + points, f, std::negate());
+  }
+  for (std::size_t i = 0; i < exact.size(); ++i)
+    fill(setup.fields[i], Points::unknowns, zero_rows(), u + i * points);
+}
+
+std::vector<RowSource> fill_data(SolverSetup& setup, const ProblemData& data, double* f, double* u) {
+  const Shape& shape = setup.fields[0];
+  std::vector<RowSource> exact(setup.fields.size());
+  for (std::size_t i = 0; i < exact.size(); ++i)
+    exact[i] = data.example != 0
+                   ? fill_example(setup, data.example, f, u)
+                   : fill_field(setup, data, static_cast<int>(i), f + i * shape.size(), u + i * shape.size());
+  if (data.exact && !data.rhs && !data.flux) {
+    apply_to_exact(setup, exact, f, u);
     return exact;
   }
-  const Stencil& op = setup.method.hierarchy.levels[0].op.scalar();
-  if (setup.options.zero_ghosts)
-    subtract_ghosts(shape, op, boundary, f);
-  else if (largest_radius(op) > 1 && !shape.periodic && (data.rhs || data.boundary))
+  if (setup.equations) subtract_face_data(setup, data, f);
+  const SystemStencil& op = setup.method.hierarchy.levels[0].op;
+  if (!setup.equations && !setup.request.options.zero_ghosts && largest_radius(op.scalar()) > 1 &&
+      (data.rhs || data.boundary))
     setup.notes.emplace_back(
         "beyond the boundary this stencil sees the odd reflection u(-i) = 2 u(0) - u(i), which is of second "
-        "order "
-        "unless the solution's second normal derivative vanishes there; --ghosts data takes those outer "
-        "layers "
-        "from --boundary or --exact");
+        "order unless the solution's "
+        "second normal derivative vanishes there; --ghosts data takes those outer layers from --boundary or "
+        "--exact");
   return exact;
+}
+
+/// Where the solution is only fixed up to a constant, the nearest one counts.
+std::optional<double> largest_error(const SolverSetup& setup, const std::vector<RowSource>& exact,
+                                    const double* u) {
+  double error = 0;
+  for (std::size_t i = 0; i < exact.size(); ++i) {
+    if (!exact[i]) return std::nullopt;
+    const auto [least, largest] = difference_range(setup.fields[i], exact[i], u + i * setup.fields[0].size());
+    const bool floats = std::count(setup.null.right.begin(), setup.null.right.end(), static_cast<int>(i)) > 0;
+    const double own = floats ? (largest - least) / 2 : std::max(largest, -least);
+    if (!std::isfinite(own)) return std::nullopt;
+    error = std::max(error, own);
+  }
+  return error;
 }
 
 }  // namespace
 
 SolveResult solve_problem(SolverRequest request, ProblemData data) {
-  check_data(request.options, data);
-  const Problem& problem = request.problem;
-  if (data.example != 0 && problem.dimension() != (data.example == 3 ? 3 : 2))
-    fail("example {} is {}D, but the operator is {}D", data.example, data.example == 3 ? 3 : 2,
-         problem.dimension());
-  if (request.intervals == Offset{}) request.intervals = default_size(problem, {1024, 256, 64});
+  check_data(request, data);
+  if (request.box.intervals == Offset{}) request.box.intervals = intervals_from(request, data);
 
   const Stopwatch set_up;
   SolveResult result{set_up_solver(request, 2), data};
-  result.seconds = set_up.seconds();
-  const Shape& shape = result.setup.grids[0];
-  const Buffer f(shape.size());
-  result.solution = Buffer(shape.size());
+  SolverSetup& setup = result.setup;
+  result.seconds = set_up.seconds() - setup.sampling_seconds;
+  const Buffer f(setup.size());
+  result.solution = Buffer(setup.size());
   double* const u = result.solution.data();
-  const RowSource exact = fill_data(result, f.data(), u);
-  if (*data.random_start) fill_random(shape, data.seed, u);
+  const std::vector<RowSource> exact = fill_data(setup, data, f.data(), u);
+  for (std::size_t i = 0; *data.random_start && i < setup.fields.size(); ++i)
+    fill_random(setup.fields[i], data.seed + i, u + i * setup.fields[0].size());
 
   const Stopwatch cycles;
-  result.convergence = result.setup.solve(f.data(), u);
+  result.convergence = setup.solve(f.data(), u, &setup.notes);
   result.seconds += cycles.seconds();
-  if (!exact) return result;
-  const auto [least, largest] = difference_range(shape, exact, u);
-  // Where the solution is only fixed up to a constant, the nearest one counts.
-  const double error = result.setup.singular() ? (largest - least) / 2 : std::max(largest, -least);
-  if (std::isfinite(error)) result.max_error = error;
+  result.max_error = largest_error(setup, exact, u);
   return result;
 }
 

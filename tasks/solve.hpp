@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "lfa/model/field.hpp"
-#include "tasks/solver_setup.hpp"
+#include "tasks/solver/solver_setup.hpp"
 
 namespace lfa::detail {
 
@@ -16,6 +16,7 @@ struct ProblemData {
   std::optional<Field> exact;
   std::optional<bool> random_start;  // by default only without data of the user's
   std::uint64_t seed = 1;
+  std::optional<Field> flux;
 };
 
 struct SolveResult {
@@ -27,7 +28,7 @@ struct SolveResult {
   Buffer solution;
 };
 
-/// Zero intervals ask for a usual size.
+/// Zero intervals ask for the size of the user's arrays, or else for a usual one.
 SolveResult solve_problem(SolverRequest request, ProblemData data);
 
 }  // namespace lfa::detail

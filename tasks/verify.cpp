@@ -2,79 +2,161 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/fourier/factors.hpp"
-#include "tasks/solve.hpp"
+#include "tasks/solver/coefficient.hpp"
+#include "tasks/solver/grid_data.hpp"
 
 namespace lfa::detail {
 namespace {
 
 constexpr int cheap_symbol_rows = 64;
 
+std::string wall_reason(const VerifyResult& result) {
+  const VerifyResult::Walls& walls = *result.walls;
+  const std::string where = fmt::format("the slowest error is largest at {}{}, {:g} cell(s) from the face {}",
+                                        place_text(walls.place, result.setup.problem.dimension()),
+                                        result.setup.fields.size() > 1 ? " in field " + walls.field : "",
+                                        walls.cells_away, face_name(walls.face));
+  if (!walls.periodic_rate)
+    return "boundary effects, probably: " + where + "; the periodic problem could not be run to compare";
+  if (*walls.periodic_rate > result.measured.rate - result.tolerance)
+    return fmt::format("not the walls, since the periodic problem measures {:.4f} too; {}",
+                       *walls.periodic_rate, where);
+  return fmt::format(
+      "boundary effects: the walls spoil the rate, since the periodic problem measures {:.4f}; {}",
+      *walls.periodic_rate, where);
+}
+
 std::string likely_reason(const VerifyResult& result) {
   const SolverSetup& setup = result.setup;
+  const bool periodic = setup.fields[0].periodic;
   const bool slower = result.measured.rate > result.predicted;
   if (std::isinf(result.predicted))
     return "the prediction has a pole, and the frequencies of this grid only come near it";
+  if (setup.diffusion)
+    return "the prediction freezes the coefficient at its worst place, and is only an estimate";
+  if (setup.problem.automatic_coarsening)
+    return "the prediction coarsens every axis, and the solver only the strongly coupled ones";
   if (slower && result.predicted_levels < setup.levels)
     return fmt::format(
         "a {}-cycle on {} grids is judged by {}, which takes the rest as solved exactly; compare with "
         "--levels {}{}",
         "VWF"[static_cast<int>(setup.problem.cycle)], setup.levels, result.predicted_levels,
-        result.predicted_levels,
-        setup.options.periodic ? "" : ", and with --bc periodic to rule out boundary effects");
-  if (setup.options.periodic)
+        result.predicted_levels, periodic ? "" : ", and with --bc periodic to rule out boundary effects");
+  if (periodic)
     return result.sampling.samples == 0
                ? "the prediction is the supremum over all frequencies, and this grid holds only some of them"
                : "the rate had not settled; try a larger --max-iterations";
-  if (!slower)
-    return "boundary effects: the Dirichlet grid holds fewer modes than the analysis covers, and lets errors "
-           "leave through its boundary; "
-           "compare with --bc periodic";
-  return "boundary effects: near a Dirichlet boundary the method differs from its stencils, and the slowest "
-         "mode lives there; compare with --bc periodic";
+  if (result.walls) return wall_reason(result);
+  return "boundary effects: a grid with walls holds fewer modes than the analysis covers, and lets errors "
+         "leave through its boundary; "
+         "compare with --bc periodic";
+}
+
+/// Returns the period of the analysed cycle.
+Offset predict(VerifyResult& result) {
+  SolverSetup& setup = result.setup;
+  const Problem& problem = setup.problem;
+  TunedMethod analysed = setup.method;
+  std::vector<Level>& levels = analysed.hierarchy.levels;
+  result.predicted_levels = std::min(setup.levels, static_cast<int>(levels.size()));
+  while (!problem.stated.levels && result.predicted_levels > 2 &&
+         problem.crystal().size() * std::pow(volume(problem.coarsening), result.predicted_levels - 1) >
+             cheap_symbol_rows)
+    --result.predicted_levels;
+  levels.resize(result.predicted_levels);
+  if (setup.diffusion) {
+    Problem reference = reference_problem(problem, *setup.diffusion);
+    reference.automatic_coarsening = false;
+    analysed.hierarchy = worst_frozen(reference, analysed, *setup.diffusion, setup.request.box).hierarchy;
+    setup.notes.emplace_back(
+        "the prediction is an estimate: the factor with the coefficient frozen at its worst place");
+  }
+  const Landscape landscape = cycle_landscape(analysed.hierarchy);
+  const Box& box = setup.request.box;
+  const int n = box.intervals[0];
+  // A periodic cube holds exactly the sampled frequencies.
+  if (setup.fields[0].periodic && !setup.diffusion && box.intervals == on_axes(box.dimension, n, 0) &&
+      index_in(landscape.period, {n, n, n}) == 0)
+    result.sampling.samples = n;
+  const Peak predicted = highest(landscape, result.sampling);
+  result.predicted = predicted.value;
+  result.predicted_at_least = predicted.at_least;
+  if (const auto remark = remark_on("the prediction", predicted, box.dimension))
+    setup.notes.push_back(*remark);
+  return landscape.period;
+}
+
+VerifyResult measured_against_prediction(const SolverRequest& request, std::uint64_t seed) {
+  VerifyResult result{set_up_solver(request, 2)};
+  const SolverSetup& setup = result.setup;
+  const Offset period = predict(result);
+  result.tolerance = result.sampling.samples != 0 && result.predicted_levels == setup.levels ? 0.002 : 0.01;
+  RateRequest rate{setup.null.right,
+                   setup.equations ? setup.equations->numbering : Numbering(),
+                   unit_box,
+                   seed,
+                   result.tolerance / 6,
+                   result.predicted};
+  if (!rate.fields.empty() && result.sampling.samples != 0) {
+    rate.period = period;
+    rate.fields.resize(setup.fields.size());
+    std::iota(rate.fields.begin(), rate.fields.end(), 0);
+  }
+  result.measured = asymptotic_rate(*setup.multigrid, rate, request.options);
+  result.agrees = std::abs(result.measured.rate - result.predicted) <=
+                  result.tolerance * std::clamp(result.predicted, 1.0, 1e6);
+  return result;
+}
+
+VerifyResult::Walls examine_walls(const VerifyResult& result, std::uint64_t seed) {
+  const SolverSetup& setup = result.setup;
+  const std::size_t at = result.measured.largest_at;
+  const auto [field, point] = setup.equations ? setup.equations->numbering.place(static_cast<int>(at))
+                                              : std::pair(0, setup.fields[0].point(at));
+  const Shape& shape = setup.fields[field];
+  VerifyResult::Walls walls{{},
+                            shape.position({1.0 * point[0], 1.0 * point[1], 1.0 * point[2]}),
+                            setup.problem.crystal().unknowns[field].name,
+                            0,
+                            HUGE_VAL};
+  for (int face = 0; face < 2 * shape.dimension; ++face) {
+    const int axis = streamed_axis(face / 2, shape.dimension);
+    const double away = std::abs(face % 2 * shape.intervals[axis] - point[axis] - 0.5 * shape.half[axis]);
+    if (shape.has_boundary(axis) && away < walls.cells_away)
+      std::tie(walls.face, walls.cells_away) = std::pair(face, away);
+  }
+  SolverRequest periodic = setup.request;
+  periodic.box = periodic.box.wrapped();
+  try {
+    walls.periodic_rate = measured_against_prediction(periodic, seed).measured.rate;
+  } catch (const InputError&) {  // the reason says that it could not be run
+  }
+  return walls;
 }
 
 }  // namespace
 
 VerifyResult verify_method(SolverRequest request, std::uint64_t seed) {
   Problem& problem = request.problem;
-  const SolverOptions& options = request.options;
-  if (options.full_multigrid) fail("full multigrid has no asymptotic rate; verify takes --cycle V, W or F");
-  if (request.intervals == Offset{}) request.intervals = default_size(problem, {1024, 128, 32});
+  if (request.options.full_multigrid)
+    fail("full multigrid has no asymptotic rate; verify takes --cycle V, W or F");
+  const bool assembled = !finest_operator(problem).is_scalar() || problem.labels.has_formula;
+  if (request.box.intervals == Offset{})
+    request.box.intervals = coefficient_intervals(problem).value_or(
+        default_size(problem, assembled ? Offset{256, 64, 12} : Offset{1024, 128, 32}));
+  request.as_analysed = true;
   problem.stated.levels = problem.stated.levels || !problem.stated.cycle;
   if (problem.stated.levels) require_symbol_fits(problem);
-  VerifyResult result{set_up_solver(request, 2)};
-  const SolverSetup& setup = result.setup;
-
-  Hierarchy analysed = setup.method.hierarchy;
-  result.predicted_levels = setup.levels;
-  while (!problem.stated.levels && result.predicted_levels > 2 &&
-         std::pow(volume(problem.coarsening), result.predicted_levels - 1) > cheap_symbol_rows)
-    --result.predicted_levels;
-  analysed.levels.resize(result.predicted_levels);
-  const Landscape landscape = cycle_landscape(analysed);
-  const Shape& shape = setup.grids[0];
-  const int n = shape.intervals[0];
-  // A periodic cube holds exactly the sampled frequencies.
-  if (options.periodic && streamed(shape.intervals, shape.dimension) == on_axes(shape.dimension, n, 0) &&
-      index_in(landscape.period, {n, n, n}) == 0)
-    result.sampling.samples = n;
-  const Peak predicted = highest(landscape, result.sampling);
-  result.predicted = predicted.value;
-  result.predicted_at_least = predicted.at_least;
-  if (const auto remark = remark_on("the prediction", predicted, shape.dimension))
-    result.setup.notes.push_back(*remark);
-
-  result.tolerance = (result.sampling.samples != 0 && result.predicted_levels == setup.levels ? 0.002 : 0.01);
-  std::optional<Offset> left_out;
-  if (setup.singular()) left_out = result.sampling.samples != 0 ? landscape.period : unit_box;
-  result.measured =
-      asymptotic_rate(*setup.multigrid, {left_out, seed, result.tolerance / 6, result.predicted}, options);
-  result.agrees = std::abs(result.measured.rate - result.predicted) <=
-                  result.tolerance * std::clamp(result.predicted, 1.0, 1e6);
-  if (!result.agrees) result.reason = likely_reason(result);
+  VerifyResult result = measured_against_prediction(request, seed);
+  if (result.agrees) return result;
+  if (!result.setup.fields[0].periodic && result.measured.rate > result.predicted &&
+      result.predicted_levels == result.setup.levels)
+    result.walls = examine_walls(result, seed);
+  result.reason = likely_reason(result);
   return result;
 }
 

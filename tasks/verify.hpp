@@ -3,7 +3,7 @@
 #include <cstdint>
 
 #include "mg/rate.hpp"
-#include "tasks/solver_setup.hpp"
+#include "tasks/solver/solver_setup.hpp"
 
 namespace lfa::detail {
 
@@ -17,6 +17,17 @@ struct VerifyResult {
   double tolerance = 0;
   bool agrees = false;
   std::string reason;  // the likely one, if they do not agree
+
+  /// If walls may be why the solver is slower: the rate of the same method without them, and where the error
+  /// that is left is largest.
+  struct Walls {
+    std::optional<double> periodic_rate;
+    Point place{};
+    std::string field;
+    int face = 0;  // the nearest
+    double cells_away = 0;
+  };
+  std::optional<Walls> walls;
 };
 
 /// Two grids by default. With `levels`, that many in both the solver and the analysis. With only `cycle`, the

@@ -59,6 +59,15 @@ Stencil shifted(int dimension, const Mesh& h, const Variables& v) {
   return laplace(dimension, h, v) + v.at("sigma") * Stencil::identity(dimension);
 }
 
+Stencil diffusion(int dimension, const Mesh& h, const Variables& v) {
+  Stencil result = v.at("sigma") * Stencil::identity(dimension);
+  for (int axis = 0; axis < dimension; ++axis) {
+    const auto k = v.find({'k', "xyz"[axis]});
+    result = result + (k == v.end() ? 1 : k->second) * second(dimension, axis, h);
+  }
+  return result;
+}
+
 Stencil upwind(int /*dimension*/, const Mesh& h, const Variables& v) {
   Stencil result = v.at("eps") * laplace(2, h, v);
   for (int axis = 0; axis < 2; ++axis) {
@@ -89,6 +98,9 @@ const std::vector<NamedOperator>& named_operators() {
        "anisotropic2d turned anticlockwise; angle in degrees, or radians with pi", rotated},
       {"shifted2d", 2, "sigma=1", "-Δ + sigma", shifted},
       {"shifted3d", 3, "sigma=1", "-Δ + sigma", shifted},
+      {"diffusion1d", 1, "sigma=0", "-(k u_x)_x + sigma u, with k from --coefficient", diffusion, true},
+      {"diffusion2d", 2, "sigma=0", "-div(k grad u) + sigma u, 5 points", diffusion, true},
+      {"diffusion3d", 3, "sigma=0", "-div(k grad u) + sigma u, 7 points", diffusion, true},
       {"upwind2d", 2, "eps=1,bx=1,by=1", "-eps Δ + bx u_x + by u_y, first-order upwind", upwind},
       {"biharmonic2d", 2, "", "Δ², 13 points", biharmonic}};
   return operators;

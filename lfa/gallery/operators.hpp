@@ -16,6 +16,7 @@ struct NamedOperator {
   std::string parameters;  // with their defaults: "eps=1/10,angle=45"
   std::string description;
   Stencil (*build)(int dimension, const Mesh&, const Variables&);
+  bool is_diffusion = false;
 };
 const std::vector<NamedOperator>& named_operators();
 

@@ -3,6 +3,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace lfa {
 
@@ -26,6 +27,8 @@ struct Method {
   std::string file;                               ///< a method file (docs/method-files.md)
   bool snap = false;                              ///< read rounded decimals such as 0.3333 as fractions
   bool as_given = false;  ///< the operator's numbers are the finest matrix itself: no power of h applies
+  /// The k of a diffusion operator, as a formula or a .npy file: one, or one for each axis.
+  std::vector<std::string> coefficient;
 };
 
 }  // namespace lfa

@@ -51,16 +51,20 @@ Field read_field(const std::string& option, const std::string& text, int dimensi
   }
   if (text.size() > limits::expression_length)
     fail("{}: longer than the limit of {} characters", option, limits::expression_length);
-  refuse_misleading(option, text);
-  field.formula = [=](double h) -> PointFunction {
+  const std::vector<std::string> parts = split(text, ";");
+  for (const std::string& part : parts) refuse_misleading(option, part);
+  field.formulas = static_cast<int>(parts.size());
+  field.formula = [=](double h, int component, int face) -> PointFunction {
     const auto formula = std::make_shared<Formula>();
     try {
       for (int axis = 0; axis < dimension; ++axis)
         formula->parser.DefineVar(std::string(1, "xyz"[axis]), &formula->position[axis]);
+      for (int axis = 0; axis < dimension && option == "--flux"; ++axis)
+        formula->parser.DefineConst({'n', "xyz"[axis]}, face / 2 == axis ? face % 2 * 2 - 1 : 0);
       formula->parser.DefineConst("pi", pi);
       formula->parser.DefineConst("h", h);
       for (const auto& [name, value] : variables) formula->parser.DefineConst(name, value.to_double());
-      formula->parser.SetExpr(replace_all(plain_symbols(text), "**", "^"));
+      formula->parser.SetExpr(replace_all(plain_symbols(parts[component % parts.size()]), "**", "^"));
       formula->parser.Eval();
       if (formula->parser.GetNumResults() != 1)
         fail("{}: '{}' has a comma; write decimal points", option, excerpt(text));
@@ -73,7 +77,8 @@ Field read_field(const std::string& option, const std::string& text, int dimensi
       return formula->parser.Eval();
     };
   };
-  field.formula(1);  // a mistake shows now
+  for (int component = 0; component < field.formulas; ++component)
+    field.formula(1, component, 0);  // a mistake shows now
   return field;
 }
 

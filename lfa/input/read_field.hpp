@@ -4,7 +4,8 @@
 
 namespace lfa::detail {
 
-/// A formula in x, y, z, h and the `variables`, or a .npy file.
+/// A .npy file, or formulas in x, y, z, h and the `variables`, with semicolons between them. --flux also
+/// knows the outward normal nx, ny, nz.
 Field read_field(const std::string& option, const std::string& text, int dimension,
                  const Variables& variables);
 

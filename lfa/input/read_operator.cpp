@@ -17,6 +17,7 @@ Discretization named_discretization(const NamedChoice& choice) {
   choice.require_keys(entry.parameters);
   Discretization result;
   result.crystal.dimension = entry.dimension;
+  result.is_diffusion = entry.is_diffusion;
   result.at = [&entry](const Mesh& mesh, const Variables& variables) {
     return entry.build(entry.dimension, mesh, variables);
   };

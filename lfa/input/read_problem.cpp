@@ -5,6 +5,7 @@
 #include "lfa/core/text.hpp"
 #include "lfa/input/design_file.hpp"
 #include "lfa/input/method_file.hpp"
+#include "lfa/input/read_field.hpp"
 #include "lfa/input/read_operator.hpp"
 #include "lfa/input/read_smoother.hpp"
 #include "lfa/input/words.hpp"
@@ -50,7 +51,9 @@ void read_parameters(const Method& method, Problem& problem) {
 }
 
 void read_cycle(const Method& method, Problem& problem) {
-  problem.coarsening = read_coarsening(or_default(method.coarsening, "2"), problem.dimension());
+  problem.automatic_coarsening = same_name(method.coarsening, "auto");
+  problem.coarsening = read_coarsening(
+      problem.automatic_coarsening ? "2" : or_default(method.coarsening, "2"), problem.dimension());
   problem.cycle = static_cast<Cycle>(find_name("cycle", or_default(method.cycle, "V"), {"V", "W", "F"}));
   problem.pre = method.pre.value_or(1);
   problem.post = method.post.value_or(1);
@@ -94,11 +97,22 @@ void read_smoothers(const Method& method, const MethodFile& file, Problem& probl
                ? file.formulas.at(text)
                : read_smoother(option, text, problem.crystal(), problem.reading_notes);
   };
-  problem.smoother = read("--smoother", method.smoother, problem.labels.smoother);
+  problem.automatic_smoother = same_name(method.smoother, "auto");
+  if (problem.automatic_smoother && !method.post_smoother.empty())
+    fail("--smoother auto picks the post-smoother too; drop --post-smoother");
+  if (!problem.automatic_smoother)
+    problem.smoother = read("--smoother", method.smoother, problem.labels.smoother);
   problem.post_smoother = read("--post-smoother", method.post_smoother, problem.labels.post_smoother);
   problem.labels.omega = method.omega;
   problem.labels.has_formula = !file.formulas.empty();
   problem.omega = read_weight(method.omega, problem.variables);
+}
+
+void read_coefficient(const Method& method, Problem& problem) {
+  for (const std::string& text : method.coefficient)
+    problem.coefficient.push_back(read_field("--coefficient", text, problem.dimension(), problem.variables));
+  if (!problem.coefficient.empty() && !problem.discretization.is_diffusion)
+    fail("--coefficient needs --operator diffusion{}d", problem.dimension());
 }
 
 void require_used(const Method& method, const Problem& problem) {
@@ -149,7 +163,9 @@ Transfer read_transfer(TransferRole role, const std::string& value, int dimensio
 }
 
 Problem read_problem(Method method, Smoothers smoothers) {
-  if (method.op.empty() && method.file.empty() && !method.smoother.empty()) take_operator_from_design(method);
+  if (method.op.empty() && method.file.empty() && !method.smoother.empty() &&
+      !same_name(method.smoother, "auto"))
+    take_operator_from_design(method);
   if (method.op.empty() && method.file.empty())
     fail("--operator is missing: give a name such as laplace2d, a stencil or a file");
   const Method given = method;
@@ -163,6 +179,7 @@ Problem read_problem(Method method, Smoothers smoothers) {
   problem.labels = {method.op, method.file};
   problem.reading_notes = problem.discretization.notes;
   read_parameters(method, problem);
+  read_coefficient(method, problem);
   read_cycle(method, problem);
   // A file that spells out the default cycle asks for nothing more than one that does not.
   problem.stated.cycle = !given.cycle.empty() || problem.cycle != Cycle::v;

@@ -17,8 +17,10 @@ using PointFunction = std::function<double(const Point&)>;
 struct Field {
   std::string option;  // these two name it in messages and results
   std::string label;
-  std::function<PointFunction(double h)> formula;
+  /// `face` counts as in Box, and gives a flux its normal.
+  std::function<PointFunction(double h, int component, int face)> formula;
   std::shared_ptr<const Array> array;
+  int formulas = 1;  // one for all fields of a system, or one for each
 };
 
 }  // namespace lfa::detail

@@ -7,11 +7,19 @@
 namespace lfa::detail {
 namespace {
 
-/// The operator on the grid of this spacing. Numbers that are taken as given have the mesh size 1.
+/// `finest`, on the grid of this spacing.
+Mesh mesh_on(const Problem& problem, Mesh finest, const Offset& spacing) {
+  for (int axis = 0; axis < 3; ++axis) {
+    const int n = problem.rounded_intervals[axis];
+    finest[axis] *= n == 0 ? Rational(spacing[axis]) : Rational(n, (n + spacing[axis] - 1) / spacing[axis]);
+  }
+  return finest;
+}
+
+/// Numbers that are taken as given have the mesh size 1.
 SystemStencil operator_on(const Problem& problem, const Offset& spacing) {
-  Mesh mesh = problem.as_given ? Mesh{1, 1, 1} : problem.h;
-  for (int axis = 0; axis < 3; ++axis) mesh[axis] *= spacing[axis];
-  return problem.discretization.at(mesh, problem.variables);
+  return problem.discretization.at(mesh_on(problem, problem.as_given ? Mesh{1, 1, 1} : problem.h, spacing),
+                                   problem.variables);
 }
 
 /// Plain numbers get a power of h or none, by their moments. This says so wherever that could be a surprise.
@@ -123,6 +131,9 @@ void require_consistent(const Problem& problem) {
 }
 
 Hierarchy build_levels(const Problem& problem, int count) {
+  if (problem.automatic_smoother || problem.automatic_coarsening)
+    fail("--{} auto is a choice that the solver makes; `solve` prints it, and `explore` compares methods",
+         problem.automatic_smoother ? "smoother" : "coarsening");
   Level level{problem.crystal(), problem.h, finest_operator(problem)};
   level.coarsening = problem.coarsening;
   const std::optional<int> order =
@@ -137,7 +148,7 @@ Hierarchy build_levels(const Problem& problem, int count) {
     fine.interpolation = problem.interpolation.on(fine);
     fine.restriction = problem.restriction.on(fine);
     const Offset spacing = level.crystal.spacing = times(fine.crystal.spacing, fine.coarsening);
-    for (int axis = 0; axis < 3; ++axis) level.mesh[axis] = problem.h[axis] * spacing[axis];
+    level.mesh = mesh_on(problem, problem.h, spacing);
     level.op = galerkin ? product(fine.restriction, product(fine.op, fine.interpolation), fine.coarsening)
                         : operator_on(problem, spacing);
     if (diagonal_size(level.op).is_zero())

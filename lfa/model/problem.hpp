@@ -2,6 +2,7 @@
 
 #include "lfa/core/limits.hpp"
 #include "lfa/core/sampling.hpp"
+#include "lfa/model/field.hpp"
 #include "lfa/model/smoother.hpp"
 
 namespace lfa::detail {
@@ -21,6 +22,8 @@ struct Discretization {
   Variables defaults;
   std::map<std::string, Range> ranges;
   std::vector<std::string> notes;
+  /// It is -∇·(k ∇u) + σ u, where k is 1 unless the variables kx, ky, kz or a coefficient say otherwise.
+  bool is_diffusion = false;
 };
 
 /// The interpolation or the restriction of a level. A restriction may use the level's interpolation.
@@ -93,6 +96,14 @@ struct Problem {
   } stated;
   Labels labels;
   std::vector<std::string> reading_notes;
+
+  /// The k of a diffusion operator: none, one, or one for each axis.
+  std::vector<Field> coefficient;
+  /// What is left to the solver to choose. Nothing else takes such a problem.
+  bool automatic_smoother = false;
+  bool automatic_coarsening = false;
+  /// Of the solver's finest grid, if its coarse grids round N up; their cells are then a little smaller.
+  Offset rounded_intervals{};
 
   const Crystal& crystal() const { return discretization.crystal; }
   int dimension() const { return crystal().dimension; }

@@ -21,11 +21,10 @@ Stencil applied_stencil(const Stage& stage, const Stencil& op) {
 template <class Real>
 class FusedLevels : public Levels {
  public:
-  FusedLevels(const Hierarchy& hierarchy, const std::vector<Shape>& grids)
+  FusedLevels(const Hierarchy& hierarchy, const std::vector<Shape>& grids, const CorrectionOf& coarsest)
       : levels_(grids.size()),
-
         unit_(largest_entry(hierarchy.levels[0].op.scalar())),
-        coarsest_(1 / unit_ * hierarchy.levels.back().op.scalar(), grids.back()) {
+        coarsest_(1 / unit_ * hierarchy.levels.back().op.scalar(), grids.back(), coarsest) {
     for (std::size_t i = 0; i < grids.size(); ++i) {
       FusedLevel<Real>& level = levels_[i];
       const Stencil& op = hierarchy.levels[i].op.scalar();
@@ -170,7 +169,7 @@ bool fused_path_covers(const Hierarchy& hierarchy) {
 }
 
 std::unique_ptr<Levels> fused_levels(const Hierarchy& hierarchy, const std::vector<Shape>& grids,
-                                     bool exact_bits) {
+                                     const CorrectionOf& coarsest, bool exact_bits) {
   const Shape& finest = grids[0];
   if (finest.periodic || finest.intervals[0] < least_fused_intervals || !fused_path_covers(hierarchy))
     return nullptr;
@@ -185,8 +184,8 @@ std::unique_ptr<Levels> fused_levels(const Hierarchy& hierarchy, const std::vect
           o[axis] * o[axis] * -value.to_double() * op.at({}).sign() * std::pow(pi / finest.end(axis), 2) / 2;
   }
   if (!exact_bits && largest_entry(op).to_double() < 4e6 * smallest)
-    return std::make_unique<FusedLevels<float>>(hierarchy, grids);
-  return std::make_unique<FusedLevels<double>>(hierarchy, grids);
+    return std::make_unique<FusedLevels<float>>(hierarchy, grids, coarsest);
+  return std::make_unique<FusedLevels<double>>(hierarchy, grids, coarsest);
 }
 
 }  // namespace lfa::detail

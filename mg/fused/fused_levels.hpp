@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lfa/model/hierarchy.hpp"
+#include "mg/grid/direct_solver.hpp"
 #include "mg/grid/levels.hpp"
 
 /// The fused path of the solver: each visit of a grid is one pass over it.
@@ -18,7 +19,7 @@ bool fused_path_covers(const Hierarchy& hierarchy);
 
 /// Null unless that holds on a Dirichlet grid. `exact_bits` keeps the corrections in double precision.
 std::unique_ptr<Levels> fused_levels(const Hierarchy& hierarchy, const std::vector<Shape>& grids,
-                                     bool exact_bits);
+                                     const CorrectionOf& coarsest, bool exact_bits);
 
 /// The stages of sweeps that the fused path covers. Two Jacobi steps in a row, as in a Chebyshev polynomial,
 /// become one stencil, M₁ + M₂ - M₂ A M₁, which saves a residual.

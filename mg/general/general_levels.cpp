@@ -99,8 +99,8 @@ struct GeneralLevel {
 
 class GeneralLevels : public WholeLevels {
  public:
-  GeneralLevels(const Hierarchy& hierarchy, const std::vector<Shape>& grids)
-      : coarsest_(hierarchy.levels.back().op.scalar(), grids.back()) {
+  GeneralLevels(const Hierarchy& hierarchy, const std::vector<Shape>& grids, const CorrectionOf& coarsest)
+      : coarsest_(hierarchy.levels.back().op.scalar(), grids.back(), coarsest) {
     const Level& finest = hierarchy.levels[0];
     for (const auto& entry : finest.op.scalar().entries())
       operator_size_ += std::abs(entry.second.to_double());
@@ -211,8 +211,9 @@ class GeneralLevels : public WholeLevels {
 
 }  // namespace
 
-std::unique_ptr<WholeLevels> general_levels(const Hierarchy& hierarchy, const std::vector<Shape>& grids) {
-  return std::make_unique<GeneralLevels>(hierarchy, grids);
+std::unique_ptr<WholeLevels> general_levels(const Hierarchy& hierarchy, const std::vector<Shape>& grids,
+                                            const CorrectionOf& coarsest) {
+  return std::make_unique<GeneralLevels>(hierarchy, grids, coarsest);
 }
 
 }  // namespace lfa::detail

@@ -52,6 +52,7 @@ DirectSolver::DirectSolver(int size, const std::vector<MatrixEntry>& entries, co
     solve(&inverse[column * size]);
   }
   inverse_ = std::move(inverse);
+  factors_.reset();
 }
 
 void DirectSolver::solve(double* values) const {
@@ -92,10 +93,13 @@ std::vector<MatrixEntry> stencil_matrix(const Stencil& stencil, const Shape& sha
   return entries;
 }
 
-CoarsestSolver::CoarsestSolver(const Stencil& op, const Shape& shape)
-    : singular_(shape.periodic && row_sum(op).is_zero()),
-      solver_(static_cast<int>(shape.unknowns()), coarsest_matrix(op, shape, singular_),
-              "the coarsest grid") {
+CoarsestSolver::CoarsestSolver(const Stencil& op, const Shape& shape, const CorrectionOf& instead)
+    : singular_(shape.periodic && row_sum(op).is_zero()) {
+  if (instead)
+    solve_ = instead(op, shape);
+  else
+    solve_ = [solver = DirectSolver(static_cast<int>(shape.unknowns()), coarsest_matrix(op, shape, singular_),
+                                    "the coarsest grid")](double* values) { solver.solve(values); };
   for (std::size_t i = 0; i < shape.size(); ++i)
     if (shape.is_unknown(shape.point(i))) unknowns_.push_back(i);
   values_.resize(unknowns_.size());
@@ -110,7 +114,7 @@ void CoarsestSolver::correct(const double* residual, double* u) {
   };
   for (std::size_t i = 0; i < unknowns_.size(); ++i) values_[i] = residual[unknowns_[i]];
   remove_mean();
-  solver_.solve(values_.data());
+  solve_(values_.data());
   remove_mean();
   for (std::size_t i = 0; i < unknowns_.size(); ++i) u[unknowns_[i]] += values_[i];
 }

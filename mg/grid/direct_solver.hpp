@@ -32,17 +32,22 @@ class DirectSolver {
 /// The matrix of a stencil on the unknowns of a grid, which are numbered with x running fastest.
 std::vector<MatrixEntry> stencil_matrix(const Stencil& stencil, const Shape& shape, Closure closure);
 
+/// Overwrites a residual r on the unknowns with C r, for some C near A⁻¹.
+using Correction = std::function<void(double* values)>;
+using CorrectionOf = std::function<Correction(const Stencil& op, const Shape& shape)>;
+
 /// Solves on the coarsest grid. On a periodic grid with zero row sum, it takes the solution of zero mean.
 class CoarsestSolver {
  public:
-  CoarsestSolver(const Stencil& op, const Shape& shape);
+  /// `instead`, if set, takes the place of a factorisation.
+  CoarsestSolver(const Stencil& op, const Shape& shape, const CorrectionOf& instead);
   /// u += A⁻¹ residual.
   void correct(const double* residual, double* u);
 
  private:
   std::vector<std::size_t> unknowns_;
   bool singular_;
-  DirectSolver solver_;
+  Correction solve_;
   std::vector<double> values_;
 };
 

@@ -9,6 +9,8 @@
 
 #include "lfa/core/lattice.hpp"
 #include "lfa/core/memory.hpp"
+#include "lfa/model/box.hpp"
+#include "lfa/model/field.hpp"
 
 namespace lfa::detail {
 
@@ -18,6 +20,9 @@ inline Offset streamed(const Offset& offset, int dimension) {
   return dimension == 2 ? Offset{offset[0], offset[2], offset[1]} : offset;
 }
 
+/// The axis of the problem that a streamed one stands for, and the reverse.
+inline int streamed_axis(int axis, int dimension) { return streamed({0, 1, 2}, dimension)[axis]; }
+
 /// What a stencil sees beyond a Dirichlet boundary.
 enum class Closure {
   zero,
@@ -25,20 +30,36 @@ enum class Closure {
   extrapolation  // the same, but for cubics at the first point outside
 };
 
-/// One grid, in streamed axes. A Dirichlet grid stores its boundary points too.
+/// The grid of one field, in streamed axes. A vertex grid stores its boundary points too.
 struct Shape {
   int dimension = 1;
-  Offset intervals{};  // 0 on an axis that the problem does not have
-  bool periodic = false;
+  Offset intervals{};                     // 0 on an axis that the problem does not have
+  bool periodic = false;                  // on every axis
   Closure outside = Closure::reflection;  // for the operator
+  Offset half{};                          // 1 where the points lie halfway between the vertices
+  std::array<Face, 6> faces;
+  /// The k of a flux through the faces of each axis, for an operator that is a stencil.
+  Point conductivity{1, 1, 1};
 
-  bool has_boundary(int axis) const { return !periodic && intervals[axis] > 0; }
-  int points(int axis) const {
-    return has_boundary(axis) ? intervals[axis] + 1 : std::max(intervals[axis], 1);
-  }
+  Shape() : Shape(1, {}, false) {}
+  /// A vertex grid that is Dirichlet or periodic throughout.
+  Shape(int dimension, const Offset& intervals, bool periodic, Closure outside = Closure::reflection);
+  /// `shift` is `half` in the box's own axes. On a vertex grid, a shifted axis leaves its last point unused.
+  Shape(const Box& box, const Offset& shift);
+
+  bool wraps(int axis) const { return faces[2L * axis].kind == Face::Kind::periodic; }
+  bool has_boundary(int axis) const { return !wraps(axis); }
+  int points(int axis) const { return points_[axis]; }
   /// The unknowns are first ≤ i < end.
-  int first(int axis) const { return has_boundary(axis) ? 1 : 0; }
-  int end(int axis) const { return std::max(intervals[axis], 1); }
+  int first(int axis) const { return first_[axis]; }
+  int end(int axis) const { return end_[axis]; }
+  const Offset& first() const { return first_; }
+  Offset counts() const { return minus(end_, first_); }
+  /// i/N is the double nearest to the point, so that x == 1 and x <= 0.3 hold where they should; i·h is not.
+  double coordinate(int axis, double i) const { return (i + 0.5 * half[axis]) * span_[axis] / steps_[axis]; }
+  double mesh(int axis) const { return span_[axis] / steps_[axis]; }
+  /// In the problem's own axes.
+  Point position(const Point& index) const;
   bool is_unknown(const Offset& p) const {
     return p[0] >= first(0) && p[0] < end(0) && p[1] >= first(1) && p[1] < end(1) && p[2] >= first(2) &&
            p[2] < end(2);
@@ -53,10 +74,19 @@ struct Shape {
     return {static_cast<int>(index % points(0)), static_cast<int>(index / points(0) % points(1)),
             static_cast<int>(index / points(0) / points(1))};
   }
-  /// `coarsening` is in the problem's own axes.
-  Shape coarsened(const Offset& coarsening) const {
-    return {dimension, divide(intervals, streamed(coarsening, dimension)), periodic, outside};
-  }
+  /// `coarsening` is in the problem's own axes. Where it does not divide N, the count is rounded up, and the
+  /// grids share only their ends.
+  Shape coarsened(const Offset& coarsening) const;
+
+ private:
+  void count_points();
+
+  bool cells_ = false;
+  Point span_{1, 1, 1};  // h = span / steps
+  Point steps_{1, 1, 1};
+  Offset points_{};
+  Offset first_{};
+  Offset end_{};
 };
 
 /// Calls visit(j, weight) for the stored points j that stand for point i of an axis.
@@ -79,9 +109,11 @@ void resolve(const Shape& shape, int axis, int i, Closure closure, double weight
 /// Shares the unknown rows of the planes [first, last) among the threads, in calls of visit(k, begin, end).
 void share_rows(const Shape& shape, int first, int last, const std::function<void(int, int, int)>& visit);
 
-/// The grids from `finest` down, as far as they coarsen. Fails if the last is too large to solve directly.
-std::vector<Shape> grid_sequence(const Shape& finest, const Offset& coarsening);
-bool fits_direct_solver(const Shape& shape);
+/// The grids from `finest` down, as far as they coarsen; with `nested`, only while the coarsening divides N.
+std::vector<Shape> grid_sequence(const Shape& finest, const Offset& coarsening, bool nested = true);
+bool fits_direct_solver(const Shape& shape, int fields = 1);
+/// True if a factorisation takes no longer than setting up further grids.
+bool is_cheap_to_factor(const Shape& shape);
 /// A point in the problem's own axes: "(3, 7)".
 std::string point_text(const Shape& shape, const Offset& point);
 

@@ -10,17 +10,17 @@
 namespace lfa::detail {
 namespace {
 
-using Point = std::vector<double>;
+using Trial = std::vector<double>;
 
 constexpr double closed_gap = 1e-12;
 
-double dot(const Point& a, const Point& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
+double dot(const Trial& a, const Trial& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
 
 /// The constraint Re(conj(phase) · error(θ)) ≤ μ, as offset - row·y ≤ μ.
 struct Cut {
   Frequency theta;
   double offset;
-  Point row;
+  Trial row;
   double weight = 0;
 };
 
@@ -43,17 +43,17 @@ class Exchange {
     for (int round = 0, stalled = 0; round < 400 && stalled < 15 && !closed(); ++round) {
       const double gap = upper_ - lower_;
       const double before = lower_;
-      const std::optional<Point> vertex = lowest_point();
+      const std::optional<Trial> vertex = lowest_point();
       if (!vertex) break;
       // Where the optimum is not unique the lower bound stands still while the vertex wanders.
-      const std::optional<Point> centre = lower_ - before < 1e-3 * gap ? central_point() : std::nullopt;
+      const std::optional<Trial> centre = lower_ - before < 1e-3 * gap ? central_point() : std::nullopt;
       try_point(*vertex);
       if (centre && !closed()) try_point(*centre);
       stalled = upper_ - lower_ < 0.99 * gap ? 0 : stalled + (gap < 1e-9 ? 3 : (round > 100 ? 1 : 0));
     }
     // Prefer the middle of a face of optima to its edge: no frequency is then active by accident.
     for (int round = 0; round < 6 && basis_.size() > 1; ++round) {
-      const std::optional<Point> centre = central_point();
+      const std::optional<Trial> centre = central_point();
       if (!centre || try_point(*centre, std::max(upper_, lower_ + closed_gap))) break;
     }
     ConvexSolution solution{coefficients(best_), std::min(lower_, upper_), upper_, {}};
@@ -80,8 +80,8 @@ class Exchange {
   /// Gram-Schmidt, which also gives the least-squares stencil to start from.
   void orthonormalise(const std::vector<Frequency>& nodes, std::size_t stride) {
     const std::size_t n = basis_.size();
-    std::vector<Point> columns(n);
-    Point ones;
+    std::vector<Trial> columns(n);
+    Trial ones;
     for (const Symbol& op : operators_)
       for (std::size_t i = 0; i < nodes.size(); i += stride) {
         ones.insert(ones.end(), {1, 0});
@@ -91,7 +91,7 @@ class Exchange {
         }
       }
     const double count = dot(ones, ones);
-    directions_.assign(n, Point(n));
+    directions_.assign(n, Trial(n));
     for (std::size_t j = 0; j < n; ++j) {
       directions_[j][j] = 1;
       const auto subtract = [&](std::size_t k, double factor) {
@@ -107,24 +107,24 @@ class Exchange {
     }
   }
 
-  Point coefficients(const Point& y) const {
-    Point m(y.size());
+  Trial coefficients(const Trial& y) const {
+    Trial m(y.size());
     for (std::size_t j = 0; j < y.size(); ++j)
       for (std::size_t i = 0; i < y.size(); ++i) m[i] += y[j] * directions_[j][i];
     return m;
   }
 
-  void add_cut(const Frequency& theta, std::size_t op, const Point& m) {
+  void add_cut(const Frequency& theta, std::size_t op, const Trial& m) {
     Vector products;
     Complex error = 1;
     for (std::size_t j = 0; j < m.size(); ++j)
       error -= m[j] * products.emplace_back(basis_[j](theta) * operators_[op](theta));
     const Complex phase = error == 0.0 ? 1.0 : std::conj(error) / std::abs(error);
-    Point row(m.size());
+    Trial row(m.size());
     std::transform(products.begin(), products.end(), row.begin(),
                    [&](Complex g) { return (phase * g).real(); });
     Cut cut{theta, phase.real(), {}};
-    for (const Point& direction : directions_) cut.row.push_back(dot(direction, row));
+    for (const Trial& direction : directions_) cut.row.push_back(dot(direction, row));
     const auto same = [&](const Cut& other) { return distance(cut, other) < 1e-20; };
     if (std::none_of(cuts_.begin(), cuts_.end(), same)) cuts_.push_back(std::move(cut));
   }
@@ -137,8 +137,8 @@ class Exchange {
   }
 
   /// Finds the true maximum at y and cuts at its peaks. Keeps y if that is at most `good_enough`.
-  bool try_point(const Point& y, double good_enough = 0) {
-    const Point m = coefficients(y);
+  bool try_point(const Trial& y, double good_enough = 0) {
+    const Trial m = coefficients(y);
     const Symbol smoother(combination(problem_.basis, m));
     double worst = 0;
     for (std::size_t op = 0; op < operators_.size(); ++op) {
@@ -167,7 +167,7 @@ class Exchange {
   LinearProgram magnified(double level, double& scale) const {
     scale = std::clamp(std::sqrt(std::max(upper_ - lower_, 0.0) * upper_), 1e-6, 1.0);
     const std::size_t n = best_.size();
-    LinearProgram program{Point(n + 1), Point(n + 1, -4 / scale), Point(n + 1, 4 / scale), {}, {}};
+    LinearProgram program{Trial(n + 1), Trial(n + 1, -4 / scale), Trial(n + 1, 4 / scale), {}, {}};
     for (const Cut& cut : cuts_) {
       program.rows.emplace_back(cut.row).push_back(1);
       program.at_least.push_back((cut.offset - dot(cut.row, best_) - level) / scale);
@@ -175,23 +175,23 @@ class Exchange {
     return program;
   }
 
-  Point moved_by(const Point& step, double scale) const {
-    Point y = best_;
+  Trial moved_by(const Trial& step, double scale) const {
+    Trial y = best_;
     for (std::size_t j = 0; j < y.size(); ++j) y[j] += scale * step[j];
     return y;
   }
 
   /// The optimum on the cuts. Its multipliers raise the lower bound.
-  std::optional<Point> lowest_point() {
+  std::optional<Trial> lowest_point() {
     double scale = 0;
     LinearProgram program = magnified(upper_, scale);
     program.objective.back() = 1;
     program.low.back() = -upper_ / scale;
     const std::optional<LinearSolution> solution = solve(program, lowest_basis_);
     if (!solution) return std::nullopt;
-    const Point y = moved_by(solution->x, scale);
+    const Trial y = moved_by(solution->x, scale);
     double bound = 0;
-    Point residual(y.size());
+    Trial residual(y.size());
     for (std::size_t i = 0; i < cuts_.size(); ++i) {
       bound += solution->multipliers[i] * (cuts_[i].offset - dot(cuts_[i].row, y));
       for (std::size_t j = 0; j < y.size(); ++j) residual[j] += solution->multipliers[i] * cuts_[i].row[j];
@@ -205,7 +205,7 @@ class Exchange {
 
   /// Among the points that are nearly optimal on the cuts, the one with most room at the cuts that are far
   /// from those that carry the lower bound.
-  std::optional<Point> central_point() {
+  std::optional<Trial> central_point() {
     double scale = 0;
     LinearProgram program = magnified(lower_ + std::max(0.02 * (upper_ - lower_), closed_gap / 4), scale);
     program.objective.back() = -1;
@@ -226,11 +226,11 @@ class Exchange {
   PeakSearch search_;
   std::vector<Symbol> operators_;
   std::vector<Symbol> basis_;
-  std::vector<Point> directions_;  // the coefficients m of each y_j
+  std::vector<Trial> directions_;  // the coefficients m of each y_j
   std::vector<Cut> cuts_;
   std::vector<unsigned char> lowest_basis_;
   std::vector<unsigned char> central_basis_;
-  Point best_;
+  Trial best_;
   double lower_ = 0;
   double upper_ = HUGE_VAL;
 };

@@ -4,9 +4,17 @@
 
 #include <cmath>
 
+#include "lfa/core/text.hpp"
+
 namespace lfa::detail {
 
-std::string equation_text(const Level& level) {
+std::string equation_text(const Problem& problem, const Level& level) {
+  if (!problem.coefficient.empty()) {
+    const double sigma = problem.variables.at("sigma").to_double();
+    return sigma == 0 ? "-div(k grad u) = f"
+                      : fmt::format("-div(k grad u) {} {:.6g} u = f", sigma < 0 ? '-' : '+', std::abs(sigma));
+  }
+  if (!level.op.is_scalar()) return fmt::format("A ({}) = f", join(level.crystal.names(), ", "));
   const Stencil& op = level.op.scalar();
   std::string text;
   for (int order = 0; order <= 6 * largest_radius(op); ++order) {
@@ -33,7 +41,8 @@ std::string equation_text(const Level& level) {
 std::string scale_text(const Problem& problem) {
   const std::string h = "h = " + mesh_text(problem.h, problem.dimension());
   if (problem.discretization.uses_mesh) return h;
-  const std::optional<int> order = differential_order(finest_operator(problem).scalar()).value;
+  const SystemStencil op = finest_operator(problem);
+  const std::optional<int> order = op.is_scalar() ? differential_order(op.scalar()).value : std::nullopt;
   if (problem.as_given || !order) return h + " and the operator's numbers as given";
   return fmt::format("{} and the operator's numbers times h^-{}", h, *order);
 }

@@ -32,15 +32,18 @@ std::string cycle_text(const Problem& problem, const Level& level, int levels) {
   return fmt::format("{}({},{}){}, coarsening {}, {}", levels == 2 ? "two-grid " : cycle_name(problem.cycle),
                      level.pre.size(), level.post.size(),
                      levels == 2 ? "" : fmt::format(" on {} grids", levels),
-                     sizes_text(problem.coarsening, problem.dimension()),
+                     problem.automatic_coarsening ? "of the strong axes"
+                                                  : sizes_text(problem.coarsening, problem.dimension()),
                      is_galerkin(problem) ? "Galerkin" : "rediscretised");
 }
 
 std::string grid_text(const SolverSetup& setup) {
-  const Shape& shape = setup.grids[0];
-  return fmt::format("{} intervals, {}, {:.0f} unknowns",
-                     sizes_text(streamed(shape.intervals, shape.dimension), shape.dimension),
-                     shape.periodic ? "periodic" : "Dirichlet", shape.unknowns());
+  const Box& box = setup.request.box;
+  std::string faces = replace_all(faces_text(box), ",", ", ");
+  for (const char* name : {"Dirichlet", "Neumann", "Robin"})
+    faces = replace_all(faces, lowercase(name), name);
+  return fmt::format("{} {}, {}, {:.0f} unknowns", sizes_text(box.intervals, box.dimension),
+                     box.cells ? "cells" : "intervals", faces, setup.unknowns());
 }
 
 std::string factor_kind(const Sampling& sampling) {

@@ -2,7 +2,7 @@
 
 #include "lfa/fourier/search.hpp"
 #include "reports/formats/document.hpp"
-#include "tasks/solver_setup.hpp"
+#include "tasks/solver/solver_setup.hpp"
 
 /// The words for a method and its numbers. Every number says what it is: proved, computed, sampled, measured
 /// or best found.

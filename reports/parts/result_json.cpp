@@ -95,6 +95,7 @@ Json with_method(const char* command, const Problem& problem, const Level& level
                  {"interpolation", given.interpolation},
                  {"restriction", given.restriction}});
   if (problem.as_given) method["as_given"] = true;
+  for (const Field& k : problem.coefficient) method["coefficient"].push_back(k.label);
   if (sampling.samples != 0) method.update({{"samples", sampling.samples}, {"shift", sampling.shift}});
   if (level.op.period() != unit_box) method["period"] = offset_json(level.op.period(), problem.dimension());
   Json result = start(command);
@@ -111,11 +112,17 @@ Json with_method(const char* command, const Problem& problem, const Level& level
 
 Json solver_json(const char* command, const SolverSetup& setup) {
   Json json = with_method(command, setup.problem, setup.method.hierarchy.levels[0], &setup.method);
-  const Shape& shape = setup.grids[0];
-  json["method"]["levels"] = setup.levels;
-  json["method"].update({{"n", offset_json(streamed(shape.intervals, shape.dimension), shape.dimension)},
-                         {"bc", shape.periodic ? "periodic" : "dirichlet"}});
-  json["unknowns"] = std::llround(shape.unknowns());
+  const Box& box = setup.request.box;
+  Json& method = json["method"];
+  method.update({{"levels", setup.levels},
+                 {"n", offset_json(box.intervals, box.dimension)},
+                 {"bc", faces_text(box)},
+                 {"grid", box.cells ? "cell" : "vertex"}});
+  for (int axis = 0; box.lengths && axis < box.dimension; ++axis)
+    method["size"].push_back((*box.lengths)[axis].to_double());
+  if (setup.problem.automatic_coarsening) method["coarsening"] = "auto";
+  if (!setup.choice.empty()) json["choice"] = setup.choice;
+  json["unknowns"] = std::llround(setup.unknowns());
   return json;
 }
 

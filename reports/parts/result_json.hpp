@@ -3,7 +3,7 @@
 #include "lfa/notations/json.hpp"
 #include "optimize/tuning.hpp"
 #include "reports/formats/document.hpp"
-#include "tasks/solver_setup.hpp"
+#include "tasks/solver/solver_setup.hpp"
 
 /// What the JSON of all commands shares. The keys are a promise to users: docs/commands.md lists them.
 namespace lfa::detail {

@@ -65,7 +65,7 @@ def test_help_has_an_example_and_the_common_options(command):
         ("analyze --operator laplace2d --smoother gs --prove", "needs one stencil smoother"),
         ("design --operator upwind2d --prove", "not symmetric"),
         ("design --operator laplace2d --pattern 7", "no 7-point pattern in 2D"),
-        ("solve --example 1 --n 255", "does not coarsen"),
+        ("solve --example 1 --n 3 --interpolation linear", "does not coarsen"),
         ("solve --example 3 --n 32768", "GiB of memory"),
         ("solve --operator laplace2d --n 8 --rhs 'log(x-0.5)'", "NaN at grid point (1, 1)"),
         ("solve --operator laplace2d --n 8 --rhs z", "as a formula in x, y"),

@@ -6,7 +6,7 @@
 
 #include "lfa/core/parallel.hpp"
 #include "lfa/input/read_smoother.hpp"
-#include "tasks/solver_setup.hpp"
+#include "tasks/solver/solver_setup.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/methods.hpp"
 #include "tests/support/real_space.hpp"
@@ -212,7 +212,7 @@ TEST_CASE("bad data and sizes are refused", "[mg]") {
   CHECK_REFUSED(setup.solve(f.data(), u.data()), "infinite at grid point (0, 3)");
   f[17 * 5 + 2] = NAN;
   CHECK_REFUSED(setup.solve(f.data(), u.data()), "right-hand side is NaN at grid point (2, 5)");
-  CHECK_REFUSED(set_up_solver(method_of("laplace2d"), {"101"}, 0), "does not coarsen");
+  CHECK_REFUSED(set_up_solver(method_of("biharmonic2d"), {"3"}, 0), "does not coarsen");
   CHECK_REFUSED(set_up_solver(method_of("laplace3d"), {"65536"}, 2), "GiB of memory");
 }
 

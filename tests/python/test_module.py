@@ -9,6 +9,7 @@ import lfa_design as lfa
 import numpy as np
 import pytest
 import sympy
+from direct import Box
 from program import ROOT, run
 
 LAPLACE = np.array([[0, -1, 0], [-1, 4, -1], [0, -1, 0]])
@@ -55,6 +56,23 @@ def test_symbols_and_matrices():
         atol=1e-14,
     )
     np.testing.assert_array_equal(stencil.to_sparse(4).toarray()[4], [0, 0, 0, -1, 3, 0, 0, -2, 0])
+
+
+def test_a_solver_takes_walls_and_a_new_coefficient():
+    box = Box((12, 9), (1.5, 1), False, ["dirichlet", "neumann", "periodic", "periodic"])
+    options = {"size": (1.5, 1), "bc": box.faces}
+    kx, ky = np.exp(np.random.default_rng(1).normal(size=(2, 9, 12)))
+    solver = lfa.Solver("diffusion2d", coefficient=kx, **options)
+    f = np.ones(solver.shape)
+    for k in ([kx, kx], [kx, ky]):
+        expected = box.solution(k, 0, f, lambda _: 0, lambda _: 0)
+        np.testing.assert_allclose(solver.solve(f)[0], expected, atol=1e-9)
+        solved = lfa.solve("diffusion2d", coefficient=k, rhs=f, **options)
+        np.testing.assert_allclose(solved.solution, expected, atol=1e-9)
+        solver.set_coefficient(kx, ky)
+    assert solver.as_linear_operator().shape == (108, 108)
+    with pytest.raises(ValueError, match="not that of the grid's cells"):
+        solver.set_coefficient(kx.T)
 
 
 def test_the_algebra():

@@ -35,7 +35,7 @@ def test_the_report_on_an_operator():
 
 def test_the_report_on_a_system_says_what_it_leaves_out():
     run(f"report --method {ROOT}/examples/biharmonic.toml --output out")
-    assert "Left out: the solver needs a constant scalar operator" in check_page(
+    assert "Left out: explore needs a constant scalar operator" in check_page(
         "out", ["smoothing", "spectrum"]
     )
 

@@ -29,6 +29,7 @@ py::dict run(const std::string& command, const Options& options) {
   result["text"] = text_of(outcome.printed);
   result["html"] = text_of(render(outcome.document, Format::html));
   result["latex"] = text_of(render(outcome.document, Format::latex));
+  result["shape"] = outcome.shape;
   result["solution"] = as_bytes(outcome.solution.data(), outcome.solution.size());
   return result;
 }
@@ -97,6 +98,18 @@ void bind_solver(py::module_& module) {
   py::class_<SharedSolver>(module, "Solver")
       .def(py::init(&make_solver))
       .def("shape", [](const SharedSolver& own) { return own.solver.shape(); })
+      .def("unknowns",
+           [](const SharedSolver& own) {
+             const std::vector<char> marks = own.solver.unknowns();
+             return as_bytes(marks.data(), marks.size());
+           })
+      .def("set_coefficient",
+           [](SharedSolver& own, const py::buffer& k) {
+             own.on_arrays(k, k, [&](auto in, auto) {
+               own.solver.set_coefficient(in);
+               return true;
+             });
+           })
       .def("solve",
            [](SharedSolver& own, const py::buffer& f, const py::buffer& u) {
              const Convergence run =

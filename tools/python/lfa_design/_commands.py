@@ -1,18 +1,15 @@
 """The commands. A stencil is a name, text, a path, an array, a Stencil or the Result of design."""
 
-import tempfile
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from . import _core
-from ._options import as_options
+from ._options import as_options, with_files
 from ._result import Result
 
 
 def _run(command: str, **options: Any) -> Result:
-    return Result(_core.run(command, as_options(options)))
+    with with_files(options) as words:
+        return Result(_core.run(command, words))
 
 
 def table(**options: Any) -> Result:
@@ -67,11 +64,5 @@ def export(operator: Any = None, smoother: Any = None, *, to: str, **options: An
 
 
 def solve(operator: Any = None, smoother: Any = None, **options: Any) -> Result:
-    """Runs multigrid. `rhs`, `boundary` and `exact` are formulas or arrays. For many solves, use Solver."""
-    with tempfile.TemporaryDirectory() as folder:
-        for name in ("rhs", "boundary", "exact"):
-            if isinstance(options.get(name), np.ndarray):
-                path = Path(folder) / f"{name}.npy"
-                np.save(path, options[name])
-                options[name] = path
-        return _run("solve", operator=operator, smoother=smoother, **options)
+    """Runs multigrid. Its data and `coefficient` are formulas or arrays. For many solves, use Solver."""
+    return _run("solve", operator=operator, smoother=smoother, **options)

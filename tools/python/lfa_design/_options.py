@@ -1,13 +1,27 @@
 """Python values as the words of the command line."""
 
 import os
-from collections.abc import Mapping
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-_SEPARATORS = {"n": "x", "coarsening": "x", "h": ","}
+_SEPARATORS = {
+    "n": "x",
+    "coarsening": "x",
+    "h": ",",
+    "size": ",",
+    "bc": ",",
+    "rhs": ";",
+    "boundary": ";",
+    "exact": ";",
+    "flux": ";",
+}
+_DATA = ("rhs", "boundary", "exact", "flux")
 
 
 def _nested(values: Any) -> str:
@@ -48,9 +62,31 @@ def as_options(options: Mapping[str, Any]) -> dict[str, list[str]]:
             texts = []
         elif name in ("set", "sweep") and isinstance(value, Mapping):
             texts = [f"{key}={as_text(item).strip('[]')}" for key, item in value.items()]
+        elif name == "coefficient" and isinstance(value, tuple | list):
+            texts = [as_text(item) for item in value]
         elif name in _SEPARATORS and isinstance(value, tuple | list | np.ndarray):
             texts = [_SEPARATORS[name].join(map(_nested, value))]
         else:
             texts = [as_text(value)]
         words[name.replace("_", "-")] = texts
     return words
+
+
+@contextmanager
+def with_files(options: Mapping[str, Any]) -> Iterator[dict[str, list[str]]]:
+    """The same, with the arrays of data in files that last as long as the context."""
+    if not any(options.get(name) is not None for name in (*_DATA, "coefficient")):
+        yield as_options(options)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+
+        def stored(name: str, value: Any) -> Any:
+            if isinstance(value, tuple | list) and name == "coefficient":
+                return [stored(f"{name}{axis}", item) for axis, item in enumerate(value)]
+            if not isinstance(value, np.ndarray) or value.ndim == 0:
+                return value
+            np.save(Path(folder) / f"{name}.npy", value)
+            return Path(folder) / f"{name}.npy"
+
+        data = {name: stored(name, options.get(name)) for name in (*_DATA, "coefficient")}
+        yield as_options({**options, **data})

@@ -76,10 +76,7 @@ class Result(Mapping[str, Any]):
         """Of `solve`: indexed [z, y, x], with the boundary."""
         if not self._outcome["solution"]:
             raise AttributeError
-        extra = self["method"]["bc"] == "dirichlet"
-        return np.frombuffer(self._outcome["solution"]).reshape(
-            [n + extra for n in reversed(self["method"]["n"])]
-        )
+        return np.frombuffer(self._outcome["solution"]).reshape(self._outcome["shape"])
 
     def to_sympy(self, key: str = "smoothing_factor") -> Any:
         """A closed form ("smoothing_factor", "omega") found with prove=True, or a symbol ("A", "M", "S")."""

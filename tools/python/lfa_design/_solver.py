@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._options import as_options
+from ._options import with_files
 
 
 class Convergence(NamedTuple):
@@ -18,16 +18,22 @@ class Convergence(NamedTuple):
 class Solver:
     """Multigrid that is set up once. It takes the options of `solve`, but for its data and outputs.
 
-    Arrays are indexed [z, y, x], and on a Dirichlet grid they include the boundary.
+    Arrays are indexed [z, y, x], after the field of a system. On a vertex grid they include the boundary.
     """
 
     def __init__(
-        self, operator: Any = None, smoother: Any = None, *, n: int | tuple[int, ...], **options: Any
+        self,
+        operator: Any = None,
+        smoother: Any = None,
+        *,
+        n: int | tuple[int, ...] | None = None,
+        **options: Any,
     ) -> None:
         if unused := options.keys() & {
             "rhs",
             "boundary",
             "exact",
+            "flux",
             "initial",
             "seed",
             "solution",
@@ -36,13 +42,22 @@ class Solver:
             "threads",
         }:
             raise ValueError(f"Solver has no option {min(unused)}")
-        self._solver = _core.Solver(
-            as_options({"operator": operator, "smoother": smoother, "n": n, **options})
-        )
+        with with_files({"operator": operator, "smoother": smoother, "n": n, **options}) as words:
+            self._solver = _core.Solver(words)
         self.shape = tuple(self._solver.shape())
-        self._unknowns = (
-            slice(None) if str(options.get("bc")).lower() == "periodic" else slice(1, -1),
-        ) * len(self.shape)
+
+    def set_coefficient(self, *k: ArrayLike) -> None:
+        """Replaces the k of a diffusion operator: one array on the cells, or one for each axis."""
+        if any(np.iscomplexobj(part) for part in k):
+            raise ValueError("the coefficient is complex")
+        values = np.array(k, dtype=np.float64, order="C")
+        cells = values.shape[1:]
+        # The core knows the number of cells, but sees no axes.
+        if len(cells) != len(self.shape) or any(
+            n - m not in (0, 1) for n, m in zip(self.shape, cells, strict=True)
+        ):
+            raise ValueError(f"the coefficient has shape {cells}, which is not that of the grid's cells")
+        self._solver.set_coefficient(values.reshape(-1))
 
     def _flat(self, name: str, values: ArrayLike) -> NDArray[np.float64]:
         if np.iscomplexobj(values):
@@ -65,13 +80,15 @@ class Solver:
         return z
 
     def as_linear_operator(self) -> Any:
-        """One cycle, as a SciPy preconditioner on the unknowns (no boundary, x running fastest)."""
+        """One cycle, as a SciPy preconditioner on the unknowns (no Dirichlet points, x running fastest)."""
         import scipy.sparse.linalg
+
+        unknowns = np.frombuffer(self._solver.unknowns(), dtype=bool).reshape(self.shape)
 
         def cycle(vector: NDArray[np.float64]) -> NDArray[np.float64]:
             r = np.zeros(self.shape)
-            r[self._unknowns] = vector.reshape(r[self._unknowns].shape)
-            return self.precondition(r)[self._unknowns].reshape(-1)
+            r[unknowns] = vector.reshape(-1)
+            return np.asarray(self.precondition(r)[unknowns])
 
-        size = np.empty(self.shape)[self._unknowns].size
+        size = int(unknowns.sum())
         return scipy.sparse.linalg.LinearOperator((size, size), matvec=cycle, dtype=np.float64)

@@ -1,0 +1,232 @@
+#include "mg/sparse/corrections.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "lfa/core/fail.hpp"
+#include "mg/grid/arrays.hpp"
+#include "mg/sparse/assembly.hpp"
+
+namespace lfa::detail {
+namespace {
+
+struct PatchEntry {
+  int index;
+  double weight = 1;
+  bool marked = false;
+};
+using Members = std::vector<PatchEntry>;
+using PatchVisitor = std::function<void(const Members&)>;
+
+/// In lexicographic order.
+void visit_blocks(const BlockStage& stage, const Numbering& numbering, const PatchVisitor& visit) {
+  const Shape& shape = numbering.field(0);
+  Offset block = streamed(stage.block, shape.dimension);
+  Offset counts{};
+  for (int axis = 0; axis < 3; ++axis) {
+    if (block[axis] == 0) block[axis] = shape.points(axis);
+    counts[axis] = (shape.points(axis) + block[axis] - 1) / block[axis];
+  }
+  Members patch;
+  for (int number = 0; number < volume(counts); ++number) {
+    const Offset index = point_in(counts, number);
+    if (!stage.colour.contains(streamed(index, shape.dimension))) continue;
+    for (int field = 0; field < numbering.field_count(); ++field) {
+      for (int i = 0; i < volume(block); ++i)
+        if (const Offset point = plus(times(index, block), point_in(block, i));
+            numbering.field(field).is_unknown(point))
+          patch.push_back({numbering.index(field, point)});
+      if (stage.collective && field + 1 < numbering.field_count()) continue;
+      if (!patch.empty()) visit(patch);
+      patch.clear();
+    }
+  }
+}
+
+void visit_patches(const PatchStage& stage, const Numbering& numbering, const PatchVisitor& visit) {
+  const Shape& shape = numbering.field(0);
+  const Offset stride = streamed(stage.stride, shape.dimension);
+  // Beside a wall, anchors outside the box have members in it.
+  Offset before{};
+  for (const PatchStage::Member& member : stage.members)
+    for (int axis = 0; axis < 3; ++axis)
+      if (shape.has_boundary(axis))
+        before[axis] =
+            std::max(before[axis], std::abs(streamed(member.cell, shape.dimension)[axis]) / stride[axis]);
+  Offset counts{};
+  for (int axis = 0; axis < 3; ++axis)
+    counts[axis] = (shape.points(axis) + stride[axis] - 1) / stride[axis] + 2 * before[axis];
+  for (int number = 0; number < volume(counts); ++number) {
+    const Offset anchor = minus(point_in(counts, number), before);
+    if (!stage.colour.contains(streamed(anchor, shape.dimension))) continue;
+    Members patch;
+    for (const PatchStage::Member& member : stage.members)
+      if (const int index = numbering.index(
+              member.unknown, plus(times(anchor, stride), streamed(member.cell, shape.dimension)));
+          index >= 0)
+        patch.push_back({index, member.weight, member.marked});
+    if (!patch.empty()) visit(patch);
+  }
+}
+
+/// For each patch in turn, e += ω W D⁻¹ (r - A e) on it; if they are simultaneous, without A e.
+class PatchSweep {
+ public:
+  PatchSweep(const Stage& stage, const Sparse& matrix, const Numbering& numbering)
+      : matrix_(matrix), order_(stage.order()), omega_(stage.weight), position_(numbering.size(), -1) {
+    const PatchVisitor add = [&](const Members& patch) { add_patch(patch); };
+    if (const auto* blocks = stage.as<BlockStage>())
+      visit_blocks(*blocks, numbering, add);
+    else
+      visit_patches(*stage.as<PatchStage>(), numbering, add);
+    known_.clear();
+    if (order_ == Visit::simultaneous) matrix_ = Sparse();
+  }
+
+  void operator()(double* r) const {
+    std::vector<double> e(position_.size());
+    std::vector<double> local;
+    const std::size_t count = patches_.size();
+    for (std::size_t step = 0; step < count; ++step) {
+      const Stored& patch = patches_[order_ == Visit::backward ? count - 1 - step : step];
+      const PatchEntry* members = &members_[patch.first];
+      local.resize(patch.size);
+      for (int i = 0; i < patch.size; ++i) {
+        double value = r[members[i].index];
+        if (order_ != Visit::simultaneous)
+          for (Sparse::InnerIterator entry(matrix_, members[i].index); entry; ++entry)
+            value -= entry.value() * e[entry.col()];
+        local[i] = value;
+      }
+      if (patch.size > 1) solvers_[patch.solver].solve(local.data());
+      for (int i = 0; i < patch.size; ++i) e[members[i].index] += omega_ * members[i].weight * local[i];
+    }
+    std::copy(e.begin(), e.end(), r);
+  }
+
+ private:
+  struct Stored {
+    std::size_t first;
+    int size;
+    int solver = 0;
+  };
+
+  void add_patch(const Members& patch) {
+    const int size = static_cast<int>(patch.size());
+    patches_.push_back({members_.size(), size});
+    members_.insert(members_.end(), patch.begin(), patch.end());
+    if (size == 1) {
+      const double diagonal = matrix_.coeff(patch[0].index, patch[0].index);
+      if (diagonal == 0) fail("the matrix of a block or patch is singular");
+      members_.back().weight /= diagonal;
+      return;
+    }
+    const bool whole =
+        std::none_of(patch.begin(), patch.end(), [](const PatchEntry& member) { return member.marked; });
+    for (int i = 0; i < size; ++i) {
+      if (position_[patch[i].index] >= 0)
+        fail("a patch is wider than the periodic grid; use a larger --n or fewer --levels");
+      position_[patch[i].index] = i;
+    }
+    std::vector<MatrixEntry> entries;
+    for (int i = 0; i < size; ++i)
+      for (Sparse::InnerIterator entry(matrix_, patch[i].index); entry; ++entry)
+        if (const int j = position_[entry.col()];
+            j >= 0 && (whole || i == j || patch[i].marked || patch[j].marked))
+          entries.push_back({i, j, entry.value()});
+    for (const PatchEntry& member : patch) position_[member.index] = -1;
+    const std::string content(reinterpret_cast<const char*>(entries.data()),
+                              entries.size() * sizeof(MatrixEntry));
+    const auto [found, is_new] = known_.try_emplace({size, content}, solvers_.size());
+    if (is_new) solvers_.emplace_back(size, entries, "a block or patch");
+    patches_.back().solver = found->second;
+  }
+
+  Sparse matrix_;
+  Visit order_;
+  double omega_;
+  std::vector<int> position_;
+  std::vector<PatchEntry> members_;
+  std::vector<Stored> patches_;
+  std::vector<DirectSolver> solvers_;
+  std::map<std::pair<int, std::string>, int> known_;
+};
+
+/// L and U in the matrix's own places, with the unit diagonal of L left out.
+Correction incomplete_lu(Sparse factors, double omega) {
+  const int size = static_cast<int>(factors.rows());
+  std::vector<double> pivots(size);
+  for (int row = 0; row < size; ++row) {
+    for (Sparse::InnerIterator left(factors, row); left && left.col() < row; ++left) {
+      left.valueRef() /= pivots[left.col()];
+      Sparse::InnerIterator right = left;
+      for (++right; right; ++right) right.valueRef() -= left.value() * factors.coeff(left.col(), right.col());
+    }
+    pivots[row] = factors.coeff(row, row);
+    // On a singular problem's coarse grids, the factors can be exact.
+    if (row > 0 && std::abs(pivots[row]) < 1e-12 * std::abs(pivots[row - 1])) pivots[row] = pivots[row - 1];
+    if (pivots[row] == 0) fail("the incomplete LU factorisation meets a zero pivot");
+  }
+  return [=](double* r) {
+    for (int row = 0; row < size; ++row)
+      for (Sparse::InnerIterator entry(factors, row); entry && entry.col() < row; ++entry)
+        r[row] -= entry.value() * r[entry.col()];
+    for (int row = size; row-- > 0;) {
+      double value = omega * r[row];
+      for (Sparse::InnerIterator entry(factors, row); entry; ++entry)
+        if (entry.col() > row) value -= entry.value() * r[entry.col()];
+      r[row] = value / pivots[row];
+    }
+  };
+}
+
+}  // namespace
+
+Correction matrix_correction(const Stage& stage, const std::vector<MatrixEntry>& matrix,
+                             const Numbering& numbering) {
+  const Sparse a = sparse_matrix(numbering.size(), numbering.size(), matrix);
+  if (stage.as<TriangleStage>() != nullptr) return incomplete_lu(a, stage.weight);
+  return [sweep = std::make_shared<const PatchSweep>(stage, a, numbering)](double* r) { (*sweep)(r); };
+}
+
+Correction direct_correction(std::vector<MatrixEntry> matrix, const Numbering& numbering,
+                             const NullFields& null, const char* what) {
+  // An entry that ties one value of each constant makes the matrix regular. With a right-hand side that has a
+  // solution, that value comes out as zero, so the entry has no effect.
+  std::vector<MatrixEntry> pins(null.right.size());
+  for (std::size_t i = 0; i < pins.size(); ++i) {
+    pins[i] = {numbering.start(null.left[i]), numbering.start(null.right[i]), 0};
+    for (const MatrixEntry& entry : matrix)
+      if (entry.row >= numbering.start(null.left[i]) && entry.row < numbering.start(null.left[i] + 1) &&
+          std::abs(entry.value) > std::abs(pins[i].value))
+        pins[i] = {entry.row,
+                   numbering.start(null.right[i]) +
+                       (null.left[i] == null.right[i] ? entry.row - numbering.start(null.left[i]) : 0),
+                   entry.value};
+    if (pins[i].value == 0) pins[i].value = 1;
+  }
+  matrix.insert(matrix.end(), pins.begin(), pins.end());
+  return [solver = DirectSolver(numbering.size(), matrix, what), numbering, null](double* values) {
+    remove_means(numbering, null.left, values);
+    solver.solve(values);
+    remove_means(numbering, null.right, values);
+  };
+}
+
+Correction rule_correction(const RowRule& rule, double weight, const Numbering& numbering) {
+  return [matrix = std::make_shared<const Sparse>(assembled(rule, numbering, numbering)), weight](double* r) {
+    const Dense scaled = weight * Eigen::Map<Dense>(r, matrix->rows());
+    multiply(*matrix, scaled.data(), r);
+  };
+}
+
+void remove_means(const Numbering& numbering, const std::vector<int>& fields, double* values) {
+  for (const int field : fields) {
+    double* const own = values + numbering.start(field);
+    const int size = numbering.start(field + 1) - numbering.start(field);
+    const double mean = ordered_sum(size, [&](std::size_t i) { return own[i]; }) / size;
+    ordered_sum(size, [&](std::size_t i) { return own[i] -= mean; });
+  }
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "mg/grid/direct_solver.hpp"
+#include "mg/walls/equations.hpp"
+
+/// Smoothers and solvers that need nothing but an assembled matrix.
+namespace lfa::detail {
+
+/// The C of a stage of blocks or patches, which are cut off at the walls; or for triangles, the matrix's
+/// ILU(0). A sequence starts at the first point, even on a periodic grid.
+Correction matrix_correction(const Stage& stage, const std::vector<MatrixEntry>& matrix,
+                             const Numbering& numbering);
+
+/// A⁻¹. If A is singular, the part of the residual that has no solution is dropped, and the result has mean
+/// zero.
+Correction direct_correction(std::vector<MatrixEntry> matrix, const Numbering& numbering,
+                             const NullFields& null, const char* what);
+
+/// weight times the matrix of a rule.
+Correction rule_correction(const RowRule& rule, double weight, const Numbering& numbering);
+
+/// Subtracts its mean from each of these fields.
+void remove_means(const Numbering& numbering, const std::vector<int>& fields, double* values);
+
+}  // namespace lfa::detail

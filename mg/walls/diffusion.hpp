@@ -1,0 +1,28 @@
+#pragma once
+
+#include "mg/walls/row_rule.hpp"
+#include "mg/walls/row_table.hpp"
+
+namespace lfa::detail {
+
+/// -∇·(k ∇u) + σ u.
+struct Diffusion {
+  /// On the cells: one array, or one for each of the problem's axes.
+  RowTable k;
+  int components = 1;
+  double sigma = 0;
+
+  /// Along a streamed axis.
+  std::size_t component(int axis, int dimension) const {
+    return components == 1 ? 0 : streamed_axis(axis, dimension) * k.stride();
+  }
+};
+
+/// Finite volumes. On a cell grid, a face has the harmonic mean of its two cells, and a wall lies half a cell
+/// away. On a vertex grid, an edge has the mean of the cells around it.
+RowRule diffusion_rule(std::shared_ptr<const Diffusion> diffusion, const Shape& shape);
+
+/// Each coarse cell gets the mean of the fine cells whose centres it holds.
+Diffusion averaged(const Diffusion& fine, const Shape& coarse);
+
+}  // namespace lfa::detail

@@ -1,0 +1,107 @@
+#include "mg/walls/row_table.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <mutex>
+#include <string_view>
+#include <unordered_map>
+
+#include "lfa/core/parallel.hpp"
+
+namespace lfa::detail {
+namespace {
+
+template <class Value>
+std::string_view bytes_of(const Value* values, std::size_t count) {
+  return {reinterpret_cast<const char*>(values), count * sizeof(Value)};
+}
+
+}  // namespace
+
+void RowTable::allocate(const Offset& size, int width, std::size_t rows) {
+  size_ = size;
+  row_length_ = width * stride();
+  data_ = Buffer(rows * row_length_);
+  constant_.resize(rows);
+}
+
+void RowTable::classify(int id) {
+  const auto is_constant = [&](int from, int to) {
+    for (const double* array = stored(id); array < stored(id + 1); array += stride())
+      if (std::memcmp(array + from, array + from + 1, (to - from - 1) * sizeof(double)) != 0) return false;
+    return true;
+  };
+  std::vector<Stretch>& found = constant_[id];
+  // Stretches double while they hold, so a long one takes few comparisons.
+  for (int x = 0; x + Stretch::step <= size_[0];) {
+    int end = x;
+    for (int more = Stretch::step; more >= Stretch::step;) {
+      const bool holds = end + more <= size_[0] && is_constant(std::max(x, end - 1), end + more);
+      end += holds ? more : 0;
+      more = holds ? 2 * more : (more > Stretch::step ? Stretch::step : 0);
+    }
+    if (end - x > Stretch::step) found.push_back({x, end});
+    x = std::max(end, x + Stretch::step);
+  }
+}
+
+RowTable::RowTable(const Offset& size, int width, const Key& key, const Fill& fill) {
+  std::unordered_map<std::string, int> known;
+  std::vector<std::pair<int, int>> examples;
+  std::vector<int> parts;
+  for (int k = 0; k < size[2]; ++k)
+    for (int j = 0; j < size[1]; ++j) {
+      parts.clear();
+      key(j, k, parts);
+      const auto [entry, is_new] =
+          known.try_emplace(std::string(bytes_of(parts.data(), parts.size())), distinct_);
+      if (is_new) examples.emplace_back(j, k);
+      distinct_ += is_new ? 1 : 0;
+      ids_.push_back(entry->second);
+    }
+  require_memory(1.0 * sizeof(double) * distinct_ * width * static_cast<double>(stride_of(size[0])),
+                 "the operator of this grid");
+  allocate(size, width, distinct_);
+  parallel_for(examples.size(), [&](std::size_t id) {
+    fill(examples[id].first, examples[id].second, storage(static_cast<int>(id)));
+    classify(static_cast<int>(id));
+  });
+}
+
+void RowTable::fill_all(const Offset& size, int width, const Fill& fill, bool in_order) {
+  ids_.resize(static_cast<std::size_t>(size[1]) * size[2]);
+  allocate(size, width, ids_.size());  // pages that are never written take no memory
+  distinct_ = 0;
+  std::unordered_multimap<std::size_t, int> known;
+  std::mutex guard;
+  const auto fill_plane = [&](std::size_t k) {
+    std::vector<double> values(row_length_);
+    for (int j = 0; j < size[1]; ++j) {
+      std::fill(values.begin(), values.end(), 0.0);
+      fill(j, static_cast<int>(k), values.data());
+      const std::size_t hash = std::hash<std::string_view>()(bytes_of(values.data(), values.size()));
+      const std::lock_guard lock(guard);
+      auto [entry, last] = known.equal_range(hash);
+      while (entry != last && !std::equal(values.begin(), values.end(), stored(entry->second))) ++entry;
+      if (entry == last) {
+        std::copy(values.begin(), values.end(), storage(distinct_));
+        classify(distinct_);
+        entry = known.emplace(hash, distinct_++);
+      }
+      ids_[j + size[1] * k] = entry->second;
+    }
+  };
+  if (!in_order) return parallel_for(size[2], fill_plane);
+  for (int k = 0; k < size[2]; ++k) fill_plane(k);
+}
+
+void RowTable::append_ids(int j, int k, int reach, const Offset& wraps, std::vector<int>& key) const {
+  for (int z = k - reach; z <= k + reach; ++z)
+    for (int y = j - reach; y <= j + reach; ++y) {
+      const int row = inside_or_wrapped(y, size_[1], wraps[1] != 0);
+      const int plane = inside_or_wrapped(z, size_[2], wraps[2] != 0);
+      key.push_back(row < 0 || plane < 0 ? -1 : id(row, plane));
+    }
+}
+
+}  // namespace lfa::detail

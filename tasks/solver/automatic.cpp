@@ -1,0 +1,96 @@
+#include "tasks/solver/automatic.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "lfa/model/carried.hpp"
+#include "lfa/smoothers/incomplete_lu.hpp"
+#include "lfa/smoothers/relaxation.hpp"
+
+namespace lfa::detail {
+namespace {
+
+struct Choice {
+  std::string name;
+  Smoother smoother;
+  int pre = 1;
+  int post = 1;
+  std::optional<Rational> omega;
+};
+
+Choice relaxing(const char* name, Relaxation::Pattern pattern, bool collective = false) {
+  return {name, smoother_of(Relaxation{pattern, unit_box, collective}, true)};
+}
+
+/// The ratio of the largest to the least Σ a_o o_i² over the axes.
+double anisotropy(const Stencil& op) {
+  std::vector<double> strengths;
+  for (int axis = 0; axis < op.dimension(); ++axis) {
+    Offset twice{};
+    twice[axis] = 2;
+    strengths.push_back(magnitude(moment(op, twice)).to_double());
+  }
+  const auto [least, largest] = std::minmax_element(strengths.begin(), strengths.end());
+  return *largest / std::max(*least, 1e-300);
+}
+
+Choice smoother_for(const SystemStencil& system, const Circumstances& circumstances, bool isotropic) {
+  using Pattern = Relaxation::Pattern;
+  if (system.rows() > 1)
+    return circumstances.symmetric ? relaxing("collective-jacobi", Pattern::jacobi, true)
+                                   : relaxing("collective-gs", Pattern::forward, true);
+  const Stencil& op = system.scalar();
+  if (!system.is_scalar() && circumstances.symmetric) return relaxing("symmetric-gs", Pattern::symmetric);
+  if (!system.is_scalar() || circumstances.changes_direction)
+    return circumstances.symmetric ? Choice{"ilu0", smoother_of(IncompleteLu{}, true)}
+                                   : relaxing("alternating-zebra", Pattern::alternating, true);
+  if (!is_symmetric(op)) return relaxing("symmetric-gs", Pattern::symmetric);
+  if (!is_even(op, 0) || !is_even(op, 1))
+    return {"symmetric-gs", relaxing("", Pattern::symmetric).smoother, 2, 2};
+  if (!is_cross(op)) return {"optimal", designed_smoother(OptimalStencil{}), 2, 2};
+  Choice choice = relaxing("red-black", Pattern::red_black);
+  if (op.dimension() == 1) return choice;
+  choice.pre = choice.post = 2;
+  if (!isotropic) return choice;
+  choice.omega = op.dimension() == 2 ? Rational(6, 5) : Rational(61, 50);
+  if (circumstances.fused && op.dimension() == 2) choice.pre = choice.post = 3;
+  if (circumstances.fused && op.dimension() == 3 && !circumstances.symmetric) choice.post = 1;
+  return choice;
+}
+
+}  // namespace
+
+std::string choose_method(Problem& problem, const SystemStencil& op, const Circumstances& circumstances) {
+  constexpr double tolerated_anisotropy = 2.5;
+  const bool compact = op.is_scalar() && largest_radius(op.scalar()) <= 1;
+  const bool isotropic = !compact || anisotropy(op.scalar()) <= tolerated_anisotropy;
+  Choice choice = smoother_for(op, circumstances, isotropic);
+  if (choice.name == "collective-jacobi") choice.omega = Rational(2, 3);
+  problem.automatic_smoother = false;
+  problem.smoother = choice.smoother;
+  problem.labels.smoother = choice.name;
+  problem.labels.has_formula = false;
+  std::string options = "--smoother " + choice.name;
+  if (choice.name == "red-black" && circumstances.symmetric) {
+    problem.post_smoother = relaxing("", Relaxation::Pattern::black_red).smoother;
+    options += " --post-smoother " + (problem.labels.post_smoother = "black-red");
+  }
+  if (choice.omega && problem.omega.rule == Weight::Rule::usual) {
+    problem.omega = {Weight::Rule::given, [omega = *choice.omega](const Variables&) { return omega; }};
+    problem.labels.omega = choice.omega->to_string();
+    options += " --omega " + problem.labels.omega;
+  }
+  if (!problem.stated.sweeps) {
+    std::tie(problem.pre, problem.post) = std::pair(choice.pre, choice.post);
+    options += fmt::format(" --pre {} --post {}", choice.pre, choice.post);
+  }
+  if (!isotropic && !circumstances.changes_direction && !problem.stated.coarsening &&
+      !problem.stated.transfers && problem.galerkin != false) {
+    problem.automatic_coarsening = true;
+    options += " --coarsening auto";
+  }
+  return options;
+}
+
+}  // namespace lfa::detail

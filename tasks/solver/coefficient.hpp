@@ -1,0 +1,43 @@
+#pragma once
+
+#include "lfa/fourier/search.hpp"
+#include "mg/walls/diffusion.hpp"
+#include "optimize/tuning.hpp"
+
+/// What a coefficient that varies means for the method.
+namespace lfa::detail {
+
+/// The intervals that the problem's coefficient arrays ask for, if it has any.
+std::optional<Offset> coefficient_intervals(const Problem& problem);
+
+/// The problem's coefficient on the cells of a box; null if it has none. Fails, with the place, on a value
+/// that is negative or not finite.
+std::shared_ptr<const Diffusion> sample_coefficient(const Problem& problem, const Box& box);
+
+/// The constant problem in which each axis has the geometric mean of its k, and σ is 0.
+Problem typical_problem(Problem problem, const Diffusion& diffusion);
+/// The one that smoothers are made for. Where the ratios of the axes vary, it couples all axes alike: a
+/// stencil that is carried over from there converges at any ratio, and one from an anisotropic problem does
+/// not.
+Problem reference_problem(Problem problem, const Diffusion& diffusion);
+
+/// True if a ratio of the axes' coefficients changes by more than this factor from place to place.
+bool ratios_vary(const Diffusion& diffusion, double factor);
+
+/// A method as it acts around one place, if the coefficient there held everywhere.
+struct Frozen {
+  Point place{};
+  std::vector<double> k;  // for each axis
+  Hierarchy hierarchy;
+  Peak convergence;
+};
+
+/// The worst among the places where a ratio of the axes' k, or their size beside σ, is extreme. `method` is
+/// tuned for `reference`; its stencils are carried over as in the solver.
+Frozen worst_frozen(const Problem& reference, const TunedMethod& method, const Diffusion& diffusion,
+                    const Box& box);
+
+/// The largest ratio of k between two cells that share a face.
+double largest_jump(const Diffusion& diffusion);
+
+}  // namespace lfa::detail
