@@ -9,6 +9,7 @@
 #include "reports/formats/latex.hpp"
 #include "reports/formats/numbers.hpp"
 #include "reports/parts/sweep_code.hpp"
+#include "reports/parts/varying_sweep_code.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -49,6 +50,21 @@ ExportedSmoother with_comment(const ExportResult& result) {
     smoother.comment.push_back(
         fmt::format("Run the sweeps in order: {} before the coarse-grid correction, {} after it.",
                     level.pre.size(), level.post.size()));
+  return smoother;
+}
+
+/// Keeps the three lines that hold for any matrix.
+ExportedSmoother for_any_coefficient(ExportedSmoother smoother) {
+  smoother.comment.resize(3);
+  smoother.comment.insert(smoother.comment.end(), {"That factor is for a constant coefficient. M is written "
+                                                   "with the matrix's own parts, so it takes any.",
+                                                   "All arrays are contiguous, with x running fastest, and "
+                                                   "have nx + 2 by ny + 2 ... points: the unknowns",
+                                                   "and one layer around them. d is the diagonal of A, and 0 "
+                                                   "in that layer. ax at a point is minus the entry",
+                                                   "between it and the next point along x; likewise ay, az. "
+                                                   "Through a wall that is 0, unless the layer of u",
+                                                   "holds Dirichlet values."});
   return smoother;
 }
 
@@ -96,8 +112,11 @@ std::string exported_text(const ExportResult& result, ExportTarget target) {
   const int dimension = result.op.dimension();
   if (target == ExportTarget::mtx)
     return matrix_export(smoother, {dimension, streamed(*result.intervals, dimension), false});
-  return target == ExportTarget::latex ? latex_export(smoother)
-                                       : sweep_code(smoother, static_cast<Language>(target));
+  if (target == ExportTarget::latex) return latex_export(smoother);
+  const auto language = static_cast<Language>(target);
+  return result.problem.discretization.is_diffusion
+             ? varying_sweep_code(for_any_coefficient(smoother), language)
+             : sweep_code(smoother, language);
 }
 
 }  // namespace lfa::detail

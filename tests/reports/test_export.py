@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
+from direct import Box
 from program import result, run
 
 N = 8
@@ -79,6 +80,47 @@ def test_one_exported_sweep_is_the_solvers(method, language):
     swept = exported_sweep(language, run(f"export {method} --to {language}").stdout, np.load("before.npy"), f)
     np.testing.assert_allclose(swept, np.load("after.npy"), atol=1e-13)
     assert np.abs(swept - np.load("before.npy")).max() > 1e-3
+
+
+@pytest.mark.parametrize(("dimension", "smoother"), [(1, "chebyshev"), (2, "m9"), (3, "m7"), (3, "m27")])
+@pytest.mark.parametrize("language", ["c", "cpp", "fortran", "python"])
+def test_the_form_for_any_coefficient_is_the_solvers(dimension, smoother, language):
+    box = Box(
+        (7, 6, 5)[:dimension], (1.75, 1.5, 1.25)[:dimension], True, ["dirichlet", "neumann"] * dimension
+    )
+    k, f = np.exp(np.random.default_rng(1).normal(size=(2, *box.shape[::-1])))
+    np.save("k.npy", k)
+    np.save("f.npy", f)
+    method = f"--operator diffusion{dimension}d --smoother {smoother}"
+    solve = f"solve {method} {box.options()} --coefficient k.npy --rhs f.npy --pre 0 --max-iterations 1"
+    run(f"{solve} --omega 0 --solution before.npy", 1)
+    run(f"{solve} --solution after.npy", 1)
+    a = box.system([k] * dimension, 0, f, lambda _: 0, lambda _: 0)[0]
+    strides = np.cumprod((1, *box.shape))[:-1]
+    parts = [
+        np.load("before.npy"),
+        f,
+        a.diagonal(),
+        *(np.append(-a.diagonal(s), np.zeros(s)) for s in strides),
+    ]
+    arrays = [np.pad(part.reshape(f.shape), 1) for part in parts]
+    code = run(f"export {method} --to {language}").stdout
+    if language == "python":
+        Path("sweep.py").write_text(code)
+        runpy.run_path("sweep.py")["lfa_sweep"](*arrays, *box.n)
+    else:
+        compiler, name, entry = {
+            "c": ("gcc", "sweep.c", "lfa_sweep"),
+            "cpp": ("g++", "sweep.cpp", "lfa_sweep"),
+            "fortran": ("gfortran", "sweep.f90", "__lfa_smoother_MOD_lfa_sweep"),
+        }[language]
+        Path(name).write_text(code.replace("inline void", 'extern "C" void'))
+        subprocess.run([compiler, "-shared", "-fPIC", name, "-o", "sweep.so"], check=True)
+        sizes = [ctypes.byref(ctypes.c_int(n)) if language == "fortran" else ctypes.c_long(n) for n in box.n]
+        pointers = [array.ctypes.data_as(ctypes.c_void_p) for array in arrays]
+        ctypes.CDLL(str(Path("sweep.so").resolve()))[entry](*pointers, *sizes)
+    np.testing.assert_allclose(arrays[0], np.pad(np.load("after.npy"), 1), atol=1e-12)
+    assert np.abs(np.load("after.npy") - np.load("before.npy")).max() > 1e-3
 
 
 def test_matrix_and_latex_hold_the_stencil():
