@@ -1,23 +1,16 @@
 """Runs the benchmarks side by side on two cores, and prints each ratio beside its target."""
 
 import json
-import math
-import operator
-import os
 import re
-import subprocess
+import statistics
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
-from typing import Any
 
-Run = dict[str, Any]
-
-BUILD = Path(sys.argv[1])
-PROGRAM = str(BUILD / "bin/lfa-design")
+from boxes import automatic, jumps, walls
+from turns import BUILD, PROGRAM, Run, hypre, medians, output_of, report, solve
 
 TUNED = {3: "red-black --omega 1.22 --pre 2 --post 1", 2: "red-black --omega 1.2 --pre 3 --post 3"}
 OTHERS = {
@@ -35,10 +28,6 @@ DESIGNS = [
 ]
 
 
-def output_of(*words: object) -> str:
-    return subprocess.run([str(word) for word in words], capture_output=True, text=True, check=True).stdout
-
-
 def figures(part: str) -> dict[str, float]:
     return {
         line.split()[0]: float(line.split()[1])
@@ -46,33 +35,13 @@ def figures(part: str) -> dict[str, float]:
     }
 
 
-def report(what: str, value: float, relation: str, target: float) -> None:
-    holds = {">=": operator.ge, "<=": operator.le}[relation](value, target)
-    print(f"{what:<100} {value:9.3g}  {relation} {target:<5g} {'met' if holds else 'MISSED'}", flush=True)
-
-
 def wall_seconds(command: str, repeats: int = 3) -> float:
-    best = float("inf")
+    times = []
     for _ in range(repeats):
         start = time.perf_counter()
         output_of(PROGRAM, *command.split(), "--threads", 2)
-        best = min(best, time.perf_counter() - start)
-    return best
-
-
-def solve(options: str, threads: int = 2) -> Run:
-    """One run, with its peak memory."""
-    words = [PROGRAM, "solve", *options.split(), "--threads", str(threads), "--format", "json"]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        assert process.stdout is not None
-        result = json.load(process.stdout)
-        return {**result, "bytes": 1024 * os.wait4(process.pid, 0)[2].ru_maxrss}
-
-
-def fastest(jobs: dict[str, Callable[[], Run]], rounds: int = 5) -> dict[str, Run]:
-    """The fastest run of each job. They take turns, so that a slow minute of the machine hits them all."""
-    runs = [{name: job() for name, job in jobs.items()} for _ in range(rounds)]
-    return {name: min((turn[name] for turn in runs), key=lambda run: run["seconds"]) for name in jobs}
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
 
 
 def analysis() -> None:
@@ -124,14 +93,6 @@ def analysis() -> None:
         )
 
 
-def pfmg(dimension: int, *setting: int) -> Run:
-    n = GRID[dimension].split()[-1]
-    seconds, iterations, reached = output_of(
-        "mpirun", "-n", 2, BUILD / "bin/bench-pfmg", dimension, n, *setting
-    ).split()
-    return {"seconds": float(seconds) if float(reached) <= 1e-10 else math.inf, "iterations": int(iterations)}
-
-
 def best_pfmg(dimension: int) -> Callable[[], Run]:
     # hypre runs red-black with its non-Galerkin operators only.
     settings = {
@@ -141,11 +102,11 @@ def best_pfmg(dimension: int) -> Callable[[], Run]:
         "red-black": (3, 1),
     }
     jobs: dict[str, Callable[[], Run]] = {
-        f"{name}, skip {skip}": partial(pfmg, dimension, *setting, skip)
+        f"{name}, skip {skip}": partial(hypre, 1e-10, dimension, GRID[dimension].split()[-1], *setting, skip)
         for name, setting in settings.items()
         for skip in (0, 1)
     }
-    runs = fastest(jobs, 1)
+    runs = medians(jobs, 1)
     for name, run in runs.items():
         print(f"  PFMG {name}: {run['seconds']:.2f} s, {run['iterations']} iterations", flush=True)
     return jobs[min(runs, key=lambda name: runs[name]["seconds"])]
@@ -155,24 +116,24 @@ def solver_on_grid(dimension: int, timed: dict[str, float]) -> None:
     grid = GRID[dimension]
     print(f"{dimension}D, {grid}:")
     smoothers = [TUNED[dimension], *OTHERS[dimension]]
-    runs = fastest(
+    runs = medians(
         {"PFMG": best_pfmg(dimension)}
         | {name: partial(solve, f"{grid} --smoother {name}") for name in smoothers}
     )
-    hypre = runs.pop("PFMG")["seconds"]
+    peer = runs.pop("PFMG")["seconds"]
     for name, run in runs.items():
         share = 24 * run["unknowns"] * (run["iterations"] + 1) / run["seconds"] / timed["bandwidth_2"]
         print(
             f"  {name}: {run['seconds']:.2f} s, {run['iterations']} iterations, "
-            f"{hypre / run['seconds']:.1f} times PFMG; "
+            f"{peer / run['seconds']:.1f} times PFMG; "
             f"u and f alone take {share:.0%} of the bandwidth"
         )
     name, best = min(runs.items(), key=lambda item: item[1]["seconds"])
-    report(f"PFMG's best {hypre:.2f} s over ours {best['seconds']:.2f} s", hypre / best["seconds"], ">=", 15)
+    report(f"PFMG's best {peer:.2f} s over ours {best['seconds']:.2f} s", peer / best["seconds"], ">=", 15)
     report("bytes for each unknown", best["bytes"] / best["unknowns"], "<=", 24)
 
     options = f"{grid} --smoother {name}"
-    runs = fastest(
+    runs = medians(
         {
             "one": partial(solve, options, 1),
             "two": partial(solve, options),
@@ -203,7 +164,7 @@ def solver() -> None:
         print(
             "1/10 * [0 0 0; 0 1 0; 0 0 0 | 0 1 0; 1 8 1; 0 1 0 | 0 0 0; 0 1 0; 0 0 0]", file=file, flush=True
         )
-        named, from_file, large = fastest(
+        named, from_file, large = medians(
             {
                 "named": partial(solve, f"{GRID[3]} --smoother m7"),
                 "file": partial(solve, f"{GRID[3]} --smoother {file.name}"),
@@ -272,6 +233,7 @@ def petsc() -> None:
 
 if __name__ == "__main__":
     parts = {"analysis": analysis, "solver": solver, "explore": explore, "petsc": petsc}
+    parts |= {"walls": walls, "jumps": jumps, "auto": automatic}
     if unknown := set(sys.argv[2:]) - parts.keys():
         sys.exit(f"error: no benchmark named {min(unknown)}; choose from {', '.join(parts)}")
     for part in sys.argv[2:]:

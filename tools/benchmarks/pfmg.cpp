@@ -1,6 +1,7 @@
 // Times hypre's PFMG on the Dirichlet Laplacian, from a random start to a residual reduction of 1e-10.
-// Usage: mpirun -n RANKS bench-pfmg DIMENSION N RELAXATION COARSE_OPERATOR SKIP
-// Prints the seconds for set-up and solve, the iterations, and the reduction reached.
+// With `ball`, it times CG with PFMG to 1e-6 on cells, where k is 1000 in a ball and only the last face is
+// Dirichlet. Usage: mpirun -n RANKS bench-pfmg DIMENSION N RELAXATION COARSE_OPERATOR SKIP [ball] Prints the
+// seconds for set-up and solve, the iterations, and the reduction reached.
 #include <HYPRE_struct_ls.h>
 #include <mpi.h>
 
@@ -58,10 +59,89 @@ HYPRE_StructVector vector_of(HYPRE_StructGrid grid, Box box, std::vector<double>
   return vector;
 }
 
+double ball_coefficient(const std::array<int, 3>& cell, int dimension, int n) {
+  double squares = 0;
+  for (int axis = 0; axis < dimension; ++axis) {
+    const double away = (cell[axis] - 0.5) / n - std::array{0.45, 0.55, 0.5}[axis];
+    squares += away * away;
+  }
+  return squares < 0.06 ? 1000 : 1;
+}
+
+/// Stored as a symmetric matrix, which halves what hypre reads.
+HYPRE_StructMatrix ball_matrix(HYPRE_StructGrid grid, Box box, int n) {
+  HYPRE_StructStencil stencil = nullptr;
+  HYPRE_StructStencilCreate(box.dimension, box.dimension + 1, &stencil);
+  for (HYPRE_Int entry = 0; entry <= box.dimension; ++entry) {
+    std::array<HYPRE_Int, 3> offset{};
+    if (entry > 0) offset[entry - 1] = -1;
+    HYPRE_StructStencilSetElement(stencil, entry, offset.data());
+  }
+  HYPRE_StructMatrix matrix = nullptr;
+  HYPRE_StructMatrixCreate(MPI_COMM_WORLD, grid, stencil, &matrix);
+  HYPRE_StructMatrixSetSymmetric(matrix, 1);
+  HYPRE_StructMatrixInitialize(matrix);
+  std::vector<std::vector<double>> values(box.dimension + 1, std::vector<double>(box.size()));
+  for (std::size_t i = 0; i < box.size(); ++i) {
+    std::array<int, 3> cell{};
+    for (int axis = 0, rest = static_cast<int>(i); axis < box.dimension; ++axis, rest /= n)
+      cell[axis] = box.low[axis] + rest % n;
+    const double own = ball_coefficient(cell, box.dimension, n);
+    for (int face = 0; face < 2 * box.dimension; ++face) {
+      std::array<int, 3> next = cell;
+      const int at = next[face / 2] += face % 2 * 2 - 1;
+      const double mean = at < 1 || at > n ? 0 : 2 / (1 / own + 1 / ball_coefficient(next, box.dimension, n));
+      values[0][i] += at > n && face + 1 == 2 * box.dimension ? 2 * own : mean;
+      if (face % 2 == 0) values[face / 2 + 1][i] = -mean;
+    }
+  }
+  for (HYPRE_Int entry = 0; entry <= box.dimension; ++entry)
+    HYPRE_StructMatrixSetBoxValues(matrix, box.low.data(), box.high.data(), 1, &entry, values[entry].data());
+  HYPRE_StructMatrixAssemble(matrix);
+  return matrix;
+}
+
+struct Outcome {
+  HYPRE_Int iterations = 0;
+  double reduction = 0;
+};
+
+Outcome cycles(HYPRE_StructSolver pfmg, HYPRE_StructMatrix matrix, HYPRE_StructVector f,
+               HYPRE_StructVector u) {
+  HYPRE_StructPFMGSetTol(pfmg, 1e-10);
+  HYPRE_StructPFMGSetLogging(pfmg, 1);
+  HYPRE_StructPFMGSetup(pfmg, matrix, f, u);
+  HYPRE_StructPFMGSolve(pfmg, matrix, f, u);
+  Outcome outcome;
+  HYPRE_StructPFMGGetNumIterations(pfmg, &outcome.iterations);
+  HYPRE_StructPFMGGetFinalRelativeResidualNorm(pfmg, &outcome.reduction);
+  return outcome;
+}
+
+Outcome conjugate_gradients(HYPRE_StructSolver pfmg, HYPRE_StructMatrix matrix, HYPRE_StructVector f,
+                            HYPRE_StructVector u) {
+  HYPRE_StructPFMGSetTol(pfmg, 0);
+  HYPRE_StructPFMGSetMaxIter(pfmg, 1);
+  HYPRE_StructSolver cg = nullptr;
+  HYPRE_StructPCGCreate(MPI_COMM_WORLD, &cg);
+  HYPRE_StructPCGSetTol(cg, 1e-6);
+  HYPRE_StructPCGSetTwoNorm(cg, 1);
+  HYPRE_StructPCGSetMaxIter(cg, 100);
+  HYPRE_StructPCGSetLogging(cg, 1);
+  HYPRE_StructPCGSetPrecond(cg, HYPRE_StructPFMGSolve, HYPRE_StructPFMGSetup, pfmg);
+  HYPRE_StructPCGSetup(cg, matrix, f, u);
+  HYPRE_StructPCGSolve(cg, matrix, f, u);
+  Outcome outcome;
+  HYPRE_StructPCGGetNumIterations(cg, &outcome.iterations);
+  HYPRE_StructPCGGetFinalRelativeResidualNorm(cg, &outcome.reduction);
+  return outcome;
+}
+
 }  // namespace
 
 int main(int count, char** words) {
-  if (count != 6) return 2;
+  if (count != 6 && count != 7) return 2;
+  const bool ball = count == 7;
   MPI_Init(&count, &words);
   HYPRE_Init();
   int rank = 0;
@@ -69,42 +149,37 @@ int main(int count, char** words) {
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   const int n = std::atoi(words[2]);
-  Box box{std::atoi(words[1]), {1, 1, 1}, {n - 1, n - 1, n - 1}};
-  box.low[box.dimension - 1] = 1 + (n - 1) * rank / ranks;
-  box.high[box.dimension - 1] = (n - 1) * (rank + 1) / ranks;
+  const int last = ball ? n : n - 1;
+  Box box{std::atoi(words[1]), {1, 1, 1}, {last, last, last}};
+  box.low[box.dimension - 1] = 1 + last * rank / ranks;
+  box.high[box.dimension - 1] = last * (rank + 1) / ranks;
   HYPRE_StructGrid grid = nullptr;
   HYPRE_StructGridCreate(MPI_COMM_WORLD, box.dimension, &grid);
   HYPRE_StructGridSetExtents(grid, box.low.data(), box.high.data());
   HYPRE_StructGridAssemble(grid);
-  HYPRE_StructMatrix matrix = laplacian(grid, box, n);
+  HYPRE_StructMatrix matrix = ball ? ball_matrix(grid, box, n) : laplacian(grid, box, n);
 
-  // PFMG measures the residual against the right-hand side, so the residual of a random start goes there.
   std::vector<double> values(box.size());
-  HYPRE_StructVector right_side = vector_of(grid, box, values);
+  HYPRE_StructVector right_side = vector_of(grid, box, std::vector<double>(box.size(), 1));
   HYPRE_StructVector solution = vector_of(grid, box, values);
-  std::mt19937_64 random(rank);
-  for (double& value : values) value = std::uniform_real_distribution()(random);
-  HYPRE_StructMatrixMatvec(1, matrix, vector_of(grid, box, values), 0, right_side);
+  if (!ball) {
+    // PFMG measures the residual against the right-hand side, so the residual of a random start goes there.
+    std::mt19937_64 random(rank);
+    for (double& value : values) value = std::uniform_real_distribution()(random);
+    HYPRE_StructMatrixMatvec(1, matrix, vector_of(grid, box, values), 0, right_side);
+  }
 
   MPI_Barrier(MPI_COMM_WORLD);
   const double start = MPI_Wtime();
-  HYPRE_StructSolver solver = nullptr;
-  HYPRE_StructPFMGCreate(MPI_COMM_WORLD, &solver);
-  HYPRE_StructPFMGSetTol(solver, 1e-10);
-  HYPRE_StructPFMGSetZeroGuess(solver);
-  HYPRE_StructPFMGSetRelaxType(solver, std::atoi(words[3]));
-  HYPRE_StructPFMGSetRAPType(solver, std::atoi(words[4]));
-  HYPRE_StructPFMGSetSkipRelax(solver, std::atoi(words[5]));
-  HYPRE_StructPFMGSetLogging(solver, 1);
-  HYPRE_StructPFMGSetup(solver, matrix, right_side, solution);
-  HYPRE_StructPFMGSolve(solver, matrix, right_side, solution);
+  HYPRE_StructSolver pfmg = nullptr;
+  HYPRE_StructPFMGCreate(MPI_COMM_WORLD, &pfmg);
+  HYPRE_StructPFMGSetZeroGuess(pfmg);
+  HYPRE_StructPFMGSetRelaxType(pfmg, std::atoi(words[3]));
+  HYPRE_StructPFMGSetRAPType(pfmg, std::atoi(words[4]));
+  HYPRE_StructPFMGSetSkipRelax(pfmg, std::atoi(words[5]));
+  const Outcome outcome = (ball ? conjugate_gradients : cycles)(pfmg, matrix, right_side, solution);
   MPI_Barrier(MPI_COMM_WORLD);
-  const double seconds = MPI_Wtime() - start;
-  HYPRE_Int iterations = 0;
-  double reduction = 0;
-  HYPRE_StructPFMGGetNumIterations(solver, &iterations);
-  HYPRE_StructPFMGGetFinalRelativeResidualNorm(solver, &reduction);
-  if (rank == 0) std::printf("%g %d %g\n", seconds, iterations, reduction);
+  if (rank == 0) std::printf("%g %d %g\n", MPI_Wtime() - start, outcome.iterations, outcome.reduction);
   HYPRE_Finalize();
   return MPI_Finalize();
 }
