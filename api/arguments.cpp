@@ -35,8 +35,8 @@ const std::vector<OptionInfo>& option_infos() {
          methods},
         {"smoother", "STENCIL",
          "The same forms as --operator, a design file, or in the solver auto. Default: jacobi in analyze, "
-         "else optimal",
-         smoothing},
+         "else optimal. In design: the named smoother whose weights to find",
+         cycles},
         {"post-smoother", "STENCIL", "The post-smoother, if it differs", smoothing},
         {"omega", "WEIGHT", "A number, opt (least smoothing factor) or opt-two-grid", smoothing},
         {"pre", "N", "Sweeps before the coarse-grid correction (1)", methods},
@@ -44,6 +44,8 @@ const std::vector<OptionInfo>& option_infos() {
         {"coarsening", "FACTORS", "2 (default), 3, 4, or for each axis 1x2, 2x2x1; in the solver also auto",
          methods},
         {"coarse-operator", "rediscretize|galerkin", "Default: rediscretize, where that is defined", methods},
+        {"coarse-degrees", "DEGREES",
+         "Of elements, on each further grid: 2,1. The same degree coarsens the mesh", cycles},
         {"levels", "N", "Grids: 2 in an analysis, all in solve", cycles},
         {"cycle", "V|W|F|FMG", "The cycle (V); FMG in solve only", cycles},
         {"interpolation", "STENCIL", "A name or a stencil (linear)", methods},
@@ -57,6 +59,8 @@ const std::vector<OptionInfo>& option_infos() {
         {"samples", "N", "Take maxima over the frequencies 2 pi (k + S)/N only", "table analyze design"},
         {"shift", "S", "The shift of the samples (0)", "table analyze design"},
         {"norm", "", "Also give the spectral norm of the cycle", "analyze", Kind::flag},
+        {"spectrum", "", "Also give the range of the eigenvalues of M A, for one sweep and for the cycle",
+         "analyze", Kind::flag},
         {"symbolic", "", "Print the symbols as exact polynomials", "analyze", Kind::flag},
         {"sweep", "NAME=VALUES", "Tabulate over omega, h or a parameter: LOW..HIGH:COUNT or A,B,C", "analyze",
          Kind::repeated},
@@ -158,7 +162,8 @@ Method Arguments::method() const {
                 text("method"),
                 has("snap"),
                 has("as-given"),
-                all("coefficient")};
+                all("coefficient"),
+                text("coarse-degrees")};
   for (const std::string& setting : all("set")) {
     const auto equals = setting.find('=');
     if (equals == std::string::npos) fail("--set '{}': expected NAME=VALUE", excerpt(setting));

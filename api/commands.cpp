@@ -13,6 +13,7 @@
 #include "reports/analyze.hpp"
 #include "reports/check.hpp"
 #include "reports/design.hpp"
+#include "reports/design_weights.hpp"
 #include "reports/explore.hpp"
 #include "reports/export.hpp"
 #include "reports/list.hpp"
@@ -59,7 +60,7 @@ Outcome run_list(const Session& session) { return session.deliver(describe_galle
 Outcome run_analyze(const Session& session) {
   const Arguments& arguments = session.arguments;
   const AnalysisOptions options{arguments.sampling(), arguments.has("norm"), arguments.has("prove"),
-                                arguments.text("objective")};
+                                arguments.text("objective"), arguments.has("spectrum")};
   if (arguments.has("sweep")) {
     if (arguments.has("symbolic")) fail("--symbolic and --sweep cannot be combined");
     SweepRequest request = sweep_request(arguments.method(), options, arguments.all("sweep"));
@@ -83,6 +84,8 @@ Outcome run_design(const Session& session) {
                         arguments.sampling()};
   if (const std::string loss = arguments.text("round"); arguments.has("round"))
     options.round = read_number("--round", replace_all(loss.empty() ? "1%" : loss, "%", "/100")).to_double();
+  if (arguments.has("smoother"))
+    return deliver_with_picture(session, design_weights(weight_request(arguments.method(), options)));
   return deliver_with_picture(session, design_method(design_request(arguments.method(), options)));
 }
 

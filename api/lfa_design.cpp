@@ -8,6 +8,7 @@
 #include "lfa/model/error_operator.hpp"
 #include "reports/analyze.hpp"
 #include "reports/design.hpp"
+#include "reports/design_weights.hpp"
 #include "tasks/check.hpp"
 #include "tasks/solver/coefficient.hpp"
 #include "tasks/solver/grid_data.hpp"
@@ -46,6 +47,11 @@ Analysis analyze(const Method& method, const AnalysisOptions& options) {
 
 Design design(const Method& method, const DesignOptions& options) {
   const detail::InputLog inputs;
+  if (!method.smoother.empty()) {
+    const detail::WeightResult found = detail::design_weights(detail::weight_request(method, options));
+    return {{},    found.smoothing.value, found.convergence.value,
+            false, found.notes,           detail::describe(found).json};
+  }
   const detail::DesignResult result = detail::design_method(detail::design_request(method, options));
   std::vector<Stencil> stencils;
   for (const detail::SystemStencil& sweep : result.stencils.sweeps)

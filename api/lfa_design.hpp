@@ -22,7 +22,7 @@ struct SolverSetup;
 
 struct Analysis {
   double omega = 0;
-  double smoothing_factor = 0;    ///< per sweep
+  double smoothing_factor = 0;    ///< per sweep; NaN for elements and BDDC, which have none
   double convergence_factor = 0;  ///< per cycle
   std::optional<double> convergence_norm;
   std::optional<double> h_ellipticity;
@@ -45,6 +45,7 @@ struct Design {
   std::string json;  ///< serves as Method::smoother, and with `prove` as the input of check()
 };
 
+/// With a named `method.smoother`, it designs that smoother's weights, which are in `json`.
 Design design(const Method& method, const DesignOptions& options = {});
 
 struct ProofCheck {

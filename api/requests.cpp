@@ -6,6 +6,7 @@
 #include "lfa/input/read_field.hpp"
 #include "lfa/input/read_pattern.hpp"
 #include "lfa/input/read_problem.hpp"
+#include "lfa/input/read_smoother.hpp"
 #include "lfa/input/words.hpp"
 
 namespace lfa::detail {
@@ -14,6 +15,7 @@ AnalysisRequest analysis_request(const Method& method, const AnalysisOptions& op
   AnalysisRequest request{read_problem(method), options.norm, options.prove,
                           read_objective(options.objective, true)};
   request.problem.sampling = options.sampling;
+  request.spectrum = options.spectrum;
   return request;
 }
 
@@ -28,15 +30,30 @@ SweepRequest sweep_request(Method method, const AnalysisOptions& options,
   return request;
 }
 
+WeightRequest weight_request(const Method& method, const DesignOptions& options) {
+  if (!is_named_smoother(method.smoother))
+    fail("design finds the weights of a named smoother; for a stencil, drop --smoother and give --pattern");
+  if (!method.post_smoother.empty() || !method.omega.empty())
+    fail("design chooses the weights itself; drop --post-smoother and --omega");
+  if (!options.pattern.empty() || options.round || options.prove || options.symmetric_cycle)
+    fail(
+        "--pattern, --round, --prove and --symmetric-cycle are for the design of a stencil; drop them or "
+        "--smoother");
+  WeightRequest request{read_problem(method), read_objective(options.objective, true),
+                        options.distinct_sweeps};
+  request.problem.sampling = options.sampling;
+  return request;
+}
+
 DesignRequest design_request(const Method& method, const DesignOptions& options) {
-  if (!method.smoother.empty() || !method.post_smoother.empty() || !method.omega.empty())
-    fail("design chooses the smoother and ω itself; drop --smoother and --omega");
+  if (!method.post_smoother.empty() || !method.omega.empty())
+    fail("design chooses the smoother and ω itself; drop --post-smoother and --omega");
   if (options.round && !(*options.round >= 1e-6 && *options.round <= 10))
     fail("--round takes a loss from 0.0001% to 1000%");
   DesignRequest request{read_problem(method, Smoothers::ignored)};
   request.problem.sampling = options.sampling;
   if (!options.pattern.empty()) request.pattern = read_pattern(options.pattern, request.problem.dimension());
-  request.goal = {.whole_cycle = read_objective(options.objective, false),
+  request.goal = {.whole_cycle = read_objective(options.objective, request.problem.crystal().is_element),
                   .distinct_sweeps = options.distinct_sweeps,
                   .symmetric_cycle = options.symmetric_cycle,
                   .rounding_loss = options.round,
@@ -62,8 +79,14 @@ SolverRequest solver_request(const Method& method, const SolverOptions& options)
 
 ProblemData problem_data(const DataWords& words, const Problem& problem) {
   const auto field = [&](const char* option, const std::string& text) {
-    return text.empty() ? std::nullopt
-                        : std::optional(read_field(option, text, problem.dimension(), problem.variables));
+    if (text.empty()) return std::optional<Field>();
+    Field read = read_field(option, text, problem.dimension(), problem.variables);
+    if (!read.array && problem.crystal().is_element)
+      fail("{}: for elements, give the nodal values or the assembled load as an array", option);
+    // One formula for a complex unknown is its real part.
+    if (!read.array && read.formulas == 1 && problem.crystal().is_complex && problem.crystal().size() == 2)
+      read = read_field(option, text + "; 0", problem.dimension(), problem.variables);
+    return std::optional(read);
   };
   ProblemData data{words.example,
                    field("--rhs", words.rhs),

@@ -3,6 +3,7 @@
 #include "lfa/input/method.hpp"
 #include "optimize/options.hpp"
 #include "tasks/design.hpp"
+#include "tasks/design_weights.hpp"
 #include "tasks/solve.hpp"
 #include "tasks/sweep.hpp"
 
@@ -13,6 +14,7 @@ namespace lfa::detail {
 AnalysisRequest analysis_request(const Method& method, const AnalysisOptions& options = {});
 SweepRequest sweep_request(Method method, const AnalysisOptions& options,
                            const std::vector<std::string>& sweeps);
+WeightRequest weight_request(const Method& method, const DesignOptions& options);
 DesignRequest design_request(const Method& method, const DesignOptions& options);
 /// The grid on which an analysis looks at a coefficient, from --n and --size.
 void set_coefficient_box(AnalysisRequest& request, const std::string& n, const std::string& size);

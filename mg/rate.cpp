@@ -6,6 +6,7 @@
 
 #include "lfa/core/error.hpp"
 #include "mg/grid/arrays.hpp"
+#include "mg/sparse/corrections.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -39,9 +40,10 @@ MeasuredRate asymptotic_rate(Multigrid& multigrid, const RateRequest& request, c
   double logarithms = 0;
   double change = HUGE_VAL;
   for (int k = 1, window_end = 16, window = 16; k <= options.max_iterations; ++k) {
-    for (const int field : request.fields) {
+    if (!request.period) remove_means(request.numbering, request.constants, u);
+    for (int field = 0; request.period && field < request.numbering.field_count(); ++field) {
       const Shape& own = request.numbering.field(field);
-      remove_repeating_part(bare_shape(own.dimension, own.counts()), streamed(request.period, own.dimension),
+      remove_repeating_part(bare_shape(own.dimension, own.counts()), streamed(*request.period, own.dimension),
                             u + request.numbering.start(field));
     }
     ordered_sum(shape.size(), [&](std::size_t i) { return u[i] /= norm; });

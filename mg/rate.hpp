@@ -4,17 +4,17 @@
 
 #include "mg/multigrid.hpp"
 #include "mg/options.hpp"
-#include "mg/walls/numbering.hpp"
+#include "mg/walls/equations.hpp"
 
 namespace lfa::detail {
 
 struct RateRequest {
-  /// In these fields, the functions that repeat with `period` are taken out of the iterate. They hold the
-  /// constants of a singular problem, which never decay, and they are the modes whose coarse symbol is
-  /// singular.
-  std::vector<int> fields;
+  /// The constants of a singular problem never decay, so they are taken out of the iterate.
+  std::vector<FieldRange> constants;
   Numbering numbering;
-  Offset period = unit_box;
+  /// On a periodic grid, so are all functions that repeat with this period: the modes whose coarse symbol is
+  /// singular.
+  std::optional<Offset> period;
   std::uint64_t seed = 1;
   double settled = 0;
   /// A mode that has this rate, and is clearly slower than the one measured, is given the time to emerge.

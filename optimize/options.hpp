@@ -12,6 +12,7 @@ struct AnalysisOptions {
   bool norm = false;      ///< also the spectral norm of the cycle
   bool prove = false;     ///< bounds on μ_opt and ω_opt of a stencil smoother
   std::string objective;  ///< what free parameters are tuned for: "two-grid" (the default) or "smoothing"
+  bool spectrum = false;  ///< also the range of the eigenvalues of M A, for one sweep and for the cycle
 };
 
 struct DesignOptions {

@@ -1,6 +1,7 @@
 #include "optimize/tuning.hpp"
 
 #include <cmath>
+#include <numeric>
 #include <tuple>
 
 #include "lfa/core/fail.hpp"
@@ -63,6 +64,12 @@ class Tuner {
       weighting_[side] = problem.omega.rule != Weighting::usual
                              ? problem.omega.rule
                              : (smoothers_[side].unit_weight ? Weighting::given : Weighting::smoothing);
+    for (Weighting& weighting : weighting_) {
+      if (weighting != Weighting::smoothing || has_smoothing_factor(problem)) continue;
+      if (problem.omega.rule == Weighting::smoothing)
+        fail("this method has no smoothing factor for --omega opt to minimise; use opt-two-grid");
+      weighting = Weighting::cycle;
+    }
     result_.rule = weighting_[0];
     if (problem.omega.rule == Weighting::given) given_ = problem.omega.value(problem.variables).to_double();
   }
@@ -72,20 +79,25 @@ class Tuner {
     std::vector<Sweeps> sweeps;
     std::vector<Weights> weights;
     const auto scales = [&](std::size_t i) {
-      return i > 0 && ratio(levels[i].op, levels[i - 1].op).has_value();
+      return i > 0 && levels[i].op.rows() == levels[i - 1].op.rows() &&
+             ratio(levels[i].op, levels[i - 1].op).has_value();
     };
     for (std::size_t i = 0; i + 1 < levels.size(); ++i) {
       Sweeps& here = sweeps.emplace_back();
+      const bool is_new = take_smoother_of(i);
       const BuiltSmoother built = smoothers_[0].build({levels[i], problem_.variables, &designer_});
       if (i == 0) result_.interval = built.interval;
       here[0] = built.sweeps;
       here[1] = shared_ ? here[0] : smoothers_[1].build({levels[i], problem_.variables, &designer_}).sweeps;
-      weights.push_back(scales(i) ? Weights(weights.back()) : own_weights(i, here));
+      weights.push_back(scales(i) && !is_new ? Weights(weights.back()) : own_weights(i, here));
+      is_tuned_.push_back(weighting_[0] == Weighting::cycle);
     }
 
     double factor = 1;
     for (std::size_t i = 0; i + 1 < levels.size(); ++i) {
-      if (weighting_[0] == Weighting::cycle && (i == 0 || (!as_a_whole && !scales(i))))
+      if (!is_tuned_[i])
+        factor = 1;
+      else if (i == 0 || !is_tuned_[i - 1] || (!as_a_whole && !scales(i)))
         factor = best_common_factor(i, as_a_whole ? levels.size() : i + 2, sweeps, weights);
       fill(levels[i], sweeps[i], {factor * weights[i][0], factor * weights[i][1]});
       if (i == 0)
@@ -98,6 +110,33 @@ class Tuner {
   }
 
  private:
+  /// True if this level has a smoother of its own, which then holds from here on.
+  bool take_smoother_of(std::size_t level) {
+    const auto own = problem_.coarse_smoothers.find(static_cast<int>(level));
+    if (own == problem_.coarse_smoothers.end()) return false;
+    const auto& [smoother, omega] = own->second;
+    smoothers_.fill(smoother);
+    shared_ = true;
+    const bool is_given =
+        omega.rule == Weighting::given || (omega.rule == Weighting::usual && smoother.unit_weight);
+    weighting_.fill(is_given ? Weighting::given : Weighting::cycle);
+    given_ = omega.rule == Weighting::given ? omega.value(problem_.variables).to_double() : 1;
+    return true;
+  }
+
+  /// Without a smoothing factor, the search starts from about 1/ρ(M A), or for a sequence from 1.
+  static double stable_weight(const Level& level, const Sweep& sweep) {
+    if (sweep.size() > 1 || sweep[0].order() != Visit::simultaneous) return 1;
+    const Operator a = stencil_operator(level.op, level.grid());
+    const Landscape landscape =
+        operator_landscape(identity(level.grid()) - sweeps_error({sweep}, level.op, a), Measure::radius);
+    const Offset& period = landscape.period;
+    const double radius =
+        highest(landscape, {4 * std::lcm(period[0], std::lcm(period[1], period[2])), 0.5}).value;
+    if (!(radius > 0)) fail("the smoother is zero");
+    return 1.1 / radius;
+  }
+
   void fill(Level& level, const Sweeps& sweeps, const Weights& weights) const {
     const std::size_t total = counts_[0] + counts_[1];
     if (shared_ && total % sweeps[0].size() != 0)
@@ -112,6 +151,7 @@ class Tuner {
   }
 
   double best_weight(std::size_t index, const std::vector<Sweep>& sweeps) {
+    if (!has_smoothing_factor(problem_)) return stable_weight(result_.hierarchy.levels[index], sweeps[0]);
     Level level = result_.hierarchy.levels[index];
     if (sweeps.size() == 1 && level.op.is_scalar())
       if (const std::optional<Stencil> stencil = as_stencil(sweeps[0], level.op))
@@ -159,11 +199,15 @@ class Tuner {
     result_.omega_is_global = false;
     const auto levels = result_.hierarchy.levels.begin();
     Hierarchy part{{levels + static_cast<long>(first), levels + static_cast<long>(end)}, problem_.cycle};
+    Group symmetries;
     const LandscapeAt landscape = [&](const std::vector<double>& factor) {
-      for (std::size_t i = first; i + 1 < end; ++i)
-        fill(part.levels[i - first], sweeps[i], {factor[0] * weights[i][0], factor[0] * weights[i][1]});
-      return cycle_landscape(part);
+      for (std::size_t i = first; i + 1 < end; ++i) {
+        const double own = is_tuned_[i] ? factor[0] : 1;
+        fill(part.levels[i - first], sweeps[i], {own * weights[i][0], own * weights[i][1]});
+      }
+      return cycle_landscape(part, Measure::radius, symmetries);
     };
+    symmetries = landscape({0.9371}).base.symmetries;
     return best_parameters(landscape, {1}, {0}, {2}, problem_.sampling)[0];
   }
 
@@ -171,6 +215,7 @@ class Tuner {
   std::array<int, 2> counts_;
   std::array<Smoother, 2> smoothers_;
   bool shared_ = true;
+  std::vector<bool> is_tuned_;  // for each level: its ω minimises the cycle's factor
   std::array<Weighting, 2> weighting_{};
   double given_ = 1;
   TunedMethod result_;
@@ -204,6 +249,8 @@ Problem with_tuned_parameters(Problem problem, bool whole_cycle) {
   const LandscapeAt landscape = [&](const std::vector<double>& values) {
     set(values);
     const Hierarchy hierarchy = tune(problem, whole_cycle ? problem.levels : 2).hierarchy;
+    if (!whole_cycle && !has_smoothing_factor(problem))
+      fail("this method has no smoothing factor; use --objective two-grid");
     return whole_cycle ? cycle_landscape(hierarchy) : smoothing_landscape(hierarchy.levels[0]);
   };
   set(best_parameters(landscape, start, low, high, problem.sampling));
@@ -218,12 +265,13 @@ bool operator_depends_on(const Problem& problem, const std::string& parameter) {
 }
 
 void require_symbol_fits(const Problem& problem) {
-  const double rows = std::pow(volume(problem.coarsening), problem.levels - 1) *
-                      static_cast<double>(problem.crystal().names().size());
-  if (rows > limits::symbol_rows)
+  double rows = problem.crystal().size();
+  for (int level = 0; level + 1 < problem.levels; ++level) rows *= volume(coarsening_at(problem, level));
+  const int limit = problem.crystal().is_element ? limits::applied_symbol_rows : limits::symbol_rows;
+  if (rows > limit)
     fail("{} grids with coarsening {} and {} field(s) need a symbol of {:.0f} rows; the limit is {}",
-         problem.levels, sizes_text(problem.coarsening, problem.dimension()),
-         problem.crystal().names().size(), rows, limits::symbol_rows);
+         problem.levels, sizes_text(problem.coarsening, problem.dimension()), problem.crystal().size(), rows,
+         limit);
 }
 
 }  // namespace lfa::detail

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "lfa/core/text.hpp"
 #include "optimize/check/proof_file.hpp"
@@ -33,6 +34,34 @@ void add_symbols(Document& document, const std::vector<SymbolText>& symbols) {
         {Document::Block::Kind::code, symbol.name + " = " + symbol.sympy, {}, {}, true});
 }
 
+/// ‖e_k‖_A ≤ 2 ((√κ - 1)/(√κ + 1))^k ‖e_0‖_A, solved for a reduction of 1e-10.
+std::optional<int> cg_steps(const AnalysisResult::Spectrum& spectrum) {
+  if (!spectrum.symmetric || !spectrum.condition()) return std::nullopt;
+  const double root = std::sqrt(*spectrum.condition());
+  return root <= 1 ? 1 : static_cast<int>(std::ceil(std::log(2e10) / std::log((root + 1) / (root - 1))));
+}
+
+Json spectrum_json(const AnalysisResult::Spectrum& spectrum) {
+  const std::optional<int> steps = cg_steps(spectrum);
+  return {{"smallest", spectrum.range.low},
+          {"largest", spectrum.range.high},
+          {"condition", or_null(spectrum.condition())},
+          {"symmetric", spectrum.symmetric},
+          {"cg_steps", steps ? Json(*steps) : Json()}};
+}
+
+void add_spectrum(Table& facts, const std::string& of, const AnalysisResult::Spectrum& spectrum,
+                  const std::string& kind) {
+  facts.rows.push_back({"spectrum of M A, " + of,
+                        fmt::format("{} to {}", fixed(spectrum.range.low, 6), fixed(spectrum.range.high, 6)),
+                        kind + (spectrum.symmetric ? "" : "; real parts, since it is not symmetric")});
+  if (!spectrum.condition()) return;
+  const std::optional<int> steps = cg_steps(spectrum);
+  facts.rows.push_back(
+      {"condition number, " + of, fixed(*spectrum.condition(), 6),
+       steps ? fmt::format("CG needs at most {} steps for 1e-10", *steps) : "of the real parts"});
+}
+
 Json factors_json(const AnalysisResult& result) {
   Json json{{"omega", result.method.omega},
             {"smoothing_factor", result.smoothing.value},
@@ -41,6 +70,10 @@ Json factors_json(const AnalysisResult& result) {
   add_at_least(json, {{"smoothing_factor", result.smoothing.at_least},
                       {"convergence_factor", result.convergence.at_least},
                       {"convergence_norm", result.norm && result.norm->at_least}});
+  if (result.spectra) {
+    json["spectrum"] = spectrum_json((*result.spectra)[0]);
+    json["spectrum"]["cycle"] = spectrum_json((*result.spectra)[1]);
+  }
   json["h_ellipticity"] = or_null(result.h_ellipticity);
   json["factors"] = result.problem.sampling.samples == 0 ? "computed" : "sampled";
   if (const auto& frozen = result.frozen) {
@@ -56,7 +89,8 @@ void set_data(Document& document, const AnalysisResult& result, const std::vecto
   const int dimension = result.problem.dimension();
   Json json = with_method("analyze", result.problem, result.method.hierarchy.levels[0], &result.method);
   json.update(factors_json(result));
-  json["worst_frequency"] = frequency_json(result.smoothing.theta, dimension);
+  json["worst_frequency"] =
+      std::isnan(result.smoothing.value) ? Json() : frequency_json(result.smoothing.theta, dimension);
   json["worst_cycle_frequency"] = frequency_json(result.convergence.theta, dimension);
   if (!result.problem.ranges.empty()) json["tuned_parameters"] = parameters_json(result.problem, true);
   for (const SymbolText& symbol : symbols)
@@ -105,8 +139,9 @@ Document describe(const AnalysisResult& result, bool symbolic) {
         {range.first, fixed(problem.variables.at(range.first).to_double(), 6), "best found"});
   if (!problem.labels.has_formula || result.method.omega != 1)
     for (const auto& row : weight_rows(result.method)) facts.rows.push_back(row);
-  facts.rows.push_back({"smoothing factor μ", supremum_text(result.smoothing, 9),
-                        kind + ", per sweep, at θ = " + frequency_text(result.smoothing.theta, dimension)});
+  if (!std::isnan(result.smoothing.value))
+    facts.rows.push_back({"smoothing factor μ", supremum_text(result.smoothing, 9),
+                          kind + ", per sweep, at θ = " + frequency_text(result.smoothing.theta, dimension)});
   facts.rows.push_back({"convergence factor ρ",
                         supremum_text(result.convergence, result.problem.sampling.samples == 0 ? 6 : 9),
                         kind + ", per cycle"});
@@ -114,6 +149,9 @@ Document describe(const AnalysisResult& result, bool symbolic) {
     facts.rows.push_back({"spectral norm", supremum_text(*result.norm, 6), kind + ", per cycle"});
   if (result.h_ellipticity)
     facts.rows.push_back({"h-ellipticity", fixed(*result.h_ellipticity, 6), "computed"});
+  for (int i = 0; result.spectra && i < 2; ++i)
+    add_spectrum(facts, i == 0 ? "one sweep" : "the cycle", (*result.spectra)[i],
+                 result.frozen ? "estimate" : (problem.sampling.samples == 0 ? "computed" : "sampled"));
   document.table(facts);
   const std::vector<SymbolText> symbols = symbolic ? symbol_texts(result) : std::vector<SymbolText>{};
   if (symbolic) add_symbols(document, symbols);
@@ -122,7 +160,10 @@ Document describe(const AnalysisResult& result, bool symbolic) {
   return document;
 }
 
-Figure picture(const AnalysisResult& result) { return smoothing_figure(result.method.hierarchy.levels[0]); }
+Figure picture(const AnalysisResult& result) {
+  return std::isnan(result.smoothing.value) ? cycle_figure(result.method.hierarchy)
+                                            : smoothing_figure(result.method.hierarchy.levels[0]);
+}
 
 Document describe(const SweepResult& result) {
   const AnalysisResult& first = result.analyses[0];
@@ -143,7 +184,8 @@ Document describe(const SweepResult& result) {
     for (const Rational& value : result.values[i]) row.push_back(fixed(value.to_double(), 6));
     for (const auto& range : one.problem.ranges)
       row.push_back(fixed(one.problem.variables.at(range.first).to_double(), 6));
-    row.insert(row.end(), {fixed(one.method.omega, 6), supremum_text(one.smoothing, 6),
+    row.insert(row.end(), {fixed(one.method.omega, 6),
+                           std::isnan(one.smoothing.value) ? "none" : supremum_text(one.smoothing, 6),
                            supremum_text(one.convergence, 6)});
     if (one.norm) row.push_back(supremum_text(*one.norm, 6));
     for (const std::string& note : notes_on(one.problem))

@@ -103,16 +103,23 @@ Document describe(const DesignResult& result) {
   const DesignedStencils& stencils = result.stencils;
   const std::string kind = factor_kind(result.problem.sampling);
   Document document{.notes = result.notes};
-  document.heading(
-      fmt::format("{} {}-point smoother for {}",
-                  stencils.optimal ? "Optimal" : (result.goal.rounding_loss ? "Rounded" : "Best found"),
-                  result.goal.pattern.entries().size(), operator_name(problem)));
+  document.heading(fmt::format(
+      "{} {} smoother for {}",
+      stencils.optimal ? "Optimal" : (result.goal.rounding_loss ? "Rounded" : "Best found"),
+      problem.crystal().is_element ? "element"
+                                   : fmt::format("{}-point", result.goal.pattern.entries().size()),
+      operator_name(problem)));
   document.paragraph(
       fmt::format("One sweep is u += M (f - A u), with ω included and h = {}. Objective: the {} factor.",
                   mesh_text(problem.h, problem.dimension()),
                   result.goal.whole_cycle ? "cycle's convergence" : "smoothing"));
-  add_designed_stencils(document, result);
-  Table facts{{}, {{"smoothing factor μ", supremum_text(result.smoothing, 9), kind + ", per sweep"}}};
+  if (problem.crystal().is_element)
+    document.paragraph("M couples the same nodes as A. --format json and csv list its entries.");
+  else
+    add_designed_stencils(document, result);
+  Table facts;
+  if (!std::isnan(result.smoothing.value))
+    facts.rows.push_back({"smoothing factor μ", supremum_text(result.smoothing, 9), kind + ", per sweep"});
   if (stencils.lower_bound)
     facts.rows.push_back(
         {"lower bound on μ", fixed(*stencils.lower_bound, 9), "computed, for every stencil of the pattern"});

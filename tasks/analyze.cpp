@@ -4,6 +4,8 @@
 
 #include "lfa/core/fail.hpp"
 #include "lfa/fourier/factors.hpp"
+#include "lfa/fourier/symbol_action.hpp"
+#include "lfa/model/error_operator.hpp"
 #include "optimize/design/designer.hpp"
 #include "optimize/proof/prover.hpp"
 
@@ -23,7 +25,9 @@ void add_notes(AnalysisResult& result) {
   for (const auto& [name, peak] : {std::pair("the smoothing factor", result.smoothing),
                                    {"the convergence factor", result.convergence},
                                    {"the spectral norm", result.norm.value_or(Peak{0})}})
-    if (const auto remark = remark_on(name, peak, result.problem.dimension())) notes.push_back(*remark);
+    if (const auto remark =
+            std::isnan(peak.value) ? std::nullopt : remark_on(name, peak, result.problem.dimension()))
+      notes.push_back(*remark);
 }
 
 /// Tunes the method as the solver would, and moves it to the coefficient's worst place.
@@ -48,6 +52,49 @@ void freeze(AnalysisResult& result, const AnalysisRequest& request) {
                     jump));
 }
 
+/// True if A and A E are Hermitian, on one vector at a generic frequency.
+bool is_self_adjoint(const Operator& error, const Operator& a) {
+  for (const Operator& op : {a, a * error}) {
+    const SymbolAction action(op, op.node().period);
+    SymbolAction::Values values;
+    Vector x(action.size());
+    for (std::size_t i = 0; i < x.size(); ++i) x[i] = std::polar(1.0, static_cast<double>(i * i));
+    if (!action.prepare({0.2371, 0.1119, 0.1743}, values)) return false;
+    const Vector image = action.apply(values, x);
+    const Vector other = action.apply(values, x, true);
+    double apart = 0;
+    double size = 0;
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      apart += squared(image[i] - other[i]);
+      size += squared(image[i]);
+    }
+    if (apart > 1e-16 * size) return false;
+  }
+  return true;
+}
+
+std::array<AnalysisResult::Spectrum, 2> spectra_of(const Hierarchy& hierarchy, const Sampling& sampling) {
+  const Level& fine = hierarchy.levels[0];
+  const Operator a = stencil_operator(fine.op, fine.grid());
+  const auto of = [&](const Operator& error) {
+    return AnalysisResult::Spectrum{real_spectrum(identity(fine.grid()) - error, sampling),
+                                    is_self_adjoint(error, a)};
+  };
+  return {of(sweeps_error({all_sweeps(fine)[0]}, fine.op, a)), of(cycle_error(hierarchy))};
+}
+
+/// Its symbol is that of the whole sweep, which patches with a stride or many colours make too large to
+/// store.
+bool can_take_smoothing_factor(const Problem& problem, const Level& level) {
+  if (!has_smoothing_factor(problem)) return false;
+  const Operator error = sweeps_error(all_sweeps(level), level.op, stencil_operator(level.op, level.grid()));
+  const Offset period = common_period(error.node().period, level.coarsening);
+  const std::vector<const OperatorNode*> nodes = nodes_in_order(error.node());
+  return std::all_of(nodes.begin(), nodes.end(), [&](const OperatorNode* node) {
+    return node->output.fields.size() * volume(divide(period, node->output.spacing)) <= limits::symbol_rows;
+  });
+}
+
 }  // namespace
 
 AnalysisResult analyze_method(const AnalysisRequest& request) {
@@ -69,9 +116,11 @@ AnalysisResult analyze_method(const AnalysisRequest& request) {
   }
   result.convergence =
       result.frozen ? result.frozen->convergence : highest(cycle_landscape(hierarchy), problem.sampling);
-  result.smoothing = smoothing_peak(fine, problem.sampling);
+  if (can_take_smoothing_factor(problem, fine)) result.smoothing = smoothing_peak(fine, problem.sampling);
+  if (request.spectrum) result.spectra = spectra_of(hierarchy, problem.sampling);
   if (request.norm) result.norm = highest(cycle_landscape(hierarchy, Measure::norm), problem.sampling);
-  if (const auto least = h_ellipticity(fine.op, fine.coarsening)) result.h_ellipticity = least->value;
+  if (const auto least = fine.crystal.is_element ? std::nullopt : h_ellipticity(fine.op, fine.coarsening))
+    result.h_ellipticity = fine.crystal.is_complex ? std::sqrt(least->value) : least->value;
   if (claim) result.theorem = prove(precise_optimum(*claim, most_refined_digits));
   add_notes(result);
   return result;

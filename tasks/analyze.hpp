@@ -1,9 +1,11 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "lfa/fourier/factors.hpp"
 #include "lfa/fourier/search.hpp"
 #include "optimize/check/theorem.hpp"
 #include "optimize/tuning.hpp"
@@ -19,6 +21,7 @@ struct AnalysisRequest {
       true;  // free parameters are tuned for the cycle's factor, or else for the smoothing factor
   /// Where a coefficient is looked at. Zero intervals ask for those of its array, or for usual ones.
   Box box;
+  bool spectrum = false;
 };
 
 struct AnalysisResult {
@@ -26,7 +29,7 @@ struct AnalysisResult {
   Problem problem;
 
   TunedMethod method;
-  Peak smoothing;
+  Peak smoothing{NAN};  // NaN where it has no meaning
   Peak convergence;
   std::optional<Peak> norm;
   std::optional<double> h_ellipticity;
@@ -34,6 +37,18 @@ struct AnalysisResult {
   std::vector<std::string> notes;
   /// With a coefficient, the factors are those of this place.
   std::optional<Frozen> frozen;
+
+  /// Of the real parts of the eigenvalues of M A, where I - M A is one sweep, or the whole cycle.
+  struct Spectrum {
+    Interval range;
+    bool symmetric = false;
+
+    std::optional<double> condition() const {
+      return range.low > 0 && std::isfinite(range.high) ? std::optional(range.high / range.low)
+                                                        : std::nullopt;
+    }
+  };
+  std::optional<std::array<Spectrum, 2>> spectra;
 };
 
 AnalysisResult analyze_method(const AnalysisRequest& request);

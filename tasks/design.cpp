@@ -10,6 +10,7 @@
 #include "lfa/gallery/patterns.hpp"
 #include "lfa/model/operator_node.hpp"
 #include "lfa/numerics/minimizer.hpp"
+#include "optimize/design/element_families.hpp"
 #include "optimize/design/stencil_search.hpp"
 #include "optimize/tuning.hpp"
 
@@ -144,6 +145,30 @@ std::optional<double> jacobi_factor(Problem problem) {
   return highest(smoothing_landscape(tune(problem, 2).hierarchy.levels[0]), {}).value;
 }
 
+/// Elements have no smoothing factor, so the objective is the two-grid factor.
+DesignResult design_on_elements(const DesignRequest& request) {
+  DesignResult result{request.problem, request.goal};
+  Problem& problem = result.problem;
+  DesignGoal& goal = result.goal;
+  if (request.pattern || !goal.whole_cycle || goal.distinct_sweeps || goal.rounding_loss || goal.prove ||
+      problem.levels > 2 || !problem.ranges.empty())
+    fail(
+        "on elements, design finds one stencil with the operator's own couplings, for two grids; drop the "
+        "other options of the design");
+  require_range("the unknowns in a cell of a designed stencil", problem.crystal().size(), 1, limits::fields);
+  goal.pattern = pattern_of(finest_operator(problem));
+  std::tie(goal.pre, goal.post) = std::pair(problem.pre, problem.post);
+  const Hierarchy jacobi = tune(problem, 2).hierarchy;
+  result.stencils.sweeps = {best_element_stencil(jacobi)};
+  result.hierarchy = with_stencils(jacobi, result.stencils.for_each_sweep(goal), goal.pre);
+  result.smoothing = {NAN};
+  result.convergence = highest(cycle_landscape(result.hierarchy), problem.sampling);
+  result.notes = notes_on(problem);
+  if (const auto remark = remark_on("the convergence factor", result.convergence, problem.dimension()))
+    result.notes.push_back(*remark);
+  return result;
+}
+
 }  // namespace
 
 StoredDesign stored_design(const DesignResult& result) {
@@ -154,9 +179,13 @@ StoredDesign stored_design(const DesignResult& result) {
 }
 
 DesignResult design_method(const DesignRequest& request) {
+  if (request.problem.crystal().is_element) return design_on_elements(request);
   DesignResult result{request.problem, request.goal};
   Problem& problem = result.problem;
-  if (!problem.crystal().is_collocated()) fail("design needs collocated fields, but these are staggered");
+  if (!problem.crystal().is_collocated())
+    fail(
+        "design needs collocated fields, but these are staggered; design the weights of --smoother schwarz "
+        "instead");
   std::erase_if(problem.ranges,
                 [&](const auto& range) { return !operator_depends_on(problem, range.first); });
   result.goal.pattern = pattern_or_own(request.pattern, finest_operator(problem));

@@ -180,7 +180,10 @@ std::optional<double> largest_error(const SolverSetup& setup, const std::vector<
   for (std::size_t i = 0; i < exact.size(); ++i) {
     if (!exact[i]) return std::nullopt;
     const auto [least, largest] = difference_range(setup.fields[i], exact[i], u + i * setup.fields[0].size());
-    const bool floats = std::count(setup.null.right.begin(), setup.null.right.end(), static_cast<int>(i)) > 0;
+    const bool floats = std::any_of(setup.null.right.begin(), setup.null.right.end(),
+                                    [field = static_cast<int>(i)](const FieldRange& range) {
+                                      return field >= range.first && field < range.end;
+                                    });
     const double own = floats ? (largest - least) / 2 : std::max(largest, -least);
     if (!std::isfinite(own)) return std::nullopt;
     error = std::max(error, own);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/fourier/factors.hpp"
@@ -63,9 +62,13 @@ Offset predict(VerifyResult& result) {
   TunedMethod analysed = setup.method;
   std::vector<Level>& levels = analysed.hierarchy.levels;
   result.predicted_levels = std::min(setup.levels, static_cast<int>(levels.size()));
-  while (!problem.stated.levels && result.predicted_levels > 2 &&
-         problem.crystal().size() * std::pow(volume(problem.coarsening), result.predicted_levels - 1) >
-             cheap_symbol_rows)
+  const auto symbol_rows = [&] {
+    return 1.0 * problem.crystal().size() * levels[result.predicted_levels - 1].crystal.spacing[0] *
+           levels[result.predicted_levels - 1].crystal.spacing[1] *
+           levels[result.predicted_levels - 1].crystal.spacing[2];
+  };
+  while (!problem.stated.levels && result.predicted_levels > std::max(problem.levels, 2) &&
+         symbol_rows() > cheap_symbol_rows)
     --result.predicted_levels;
   levels.resize(result.predicted_levels);
   if (setup.diffusion) {
@@ -97,15 +100,11 @@ VerifyResult measured_against_prediction(const SolverRequest& request, std::uint
   result.tolerance = result.sampling.samples != 0 && result.predicted_levels == setup.levels ? 0.002 : 0.01;
   RateRequest rate{setup.null.right,
                    setup.equations ? setup.equations->numbering : Numbering(),
-                   unit_box,
+                   {},
                    seed,
                    result.tolerance / 6,
                    result.predicted};
-  if (!rate.fields.empty() && result.sampling.samples != 0) {
-    rate.period = period;
-    rate.fields.resize(setup.fields.size());
-    std::iota(rate.fields.begin(), rate.fields.end(), 0);
-  }
+  if (!rate.constants.empty() && result.sampling.samples != 0) rate.period = period;
   result.measured = asymptotic_rate(*setup.multigrid, rate, request.options);
   result.agrees = std::abs(result.measured.rate - result.predicted) <=
                   result.tolerance * std::clamp(result.predicted, 1.0, 1e6);
@@ -146,8 +145,9 @@ VerifyResult verify_method(SolverRequest request, std::uint64_t seed) {
     fail("full multigrid has no asymptotic rate; verify takes --cycle V, W or F");
   const bool assembled = !finest_operator(problem).is_scalar() || problem.labels.has_formula;
   if (request.box.intervals == Offset{})
-    request.box.intervals = coefficient_intervals(problem).value_or(
-        default_size(problem, assembled ? Offset{256, 64, 12} : Offset{1024, 128, 32}));
+    request.box.intervals = coefficient_intervals(problem).value_or(default_size(
+        problem, problem.crystal().is_element ? Offset{64, 16, 6}
+                                              : (assembled ? Offset{256, 64, 12} : Offset{1024, 128, 32})));
   request.as_analysed = true;
   problem.stated.levels = problem.stated.levels || !problem.stated.cycle;
   if (problem.stated.levels) require_symbol_fits(problem);

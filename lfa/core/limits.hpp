@@ -17,6 +17,11 @@ constexpr double frequencies = 3e8;
 constexpr int analyses = 10000;
 constexpr int samples = 1 << 20;
 constexpr int symbol_rows = 512;
+/// Symbols that are only applied to vectors, as those of elements are, may be larger than those that are
+/// stored.
+constexpr int applied_symbol_rows = 4096;
+constexpr int cell_unknowns = 512;
+constexpr int patch_unknowns = 400;
 constexpr int coarsening = 8;
 constexpr int sweeps = 32;
 constexpr int fields = 16;

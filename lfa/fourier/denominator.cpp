@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lfa/fourier/applied_landscape.hpp"
 #include "lfa/fourier/search_constants.hpp"
+#include "lfa/fourier/symbol_action.hpp"
 #include "lfa/fourier/symbol_plan.hpp"
 
 namespace lfa::detail {
@@ -13,12 +15,20 @@ namespace {
 std::optional<Denominator> determinant_denominator(const Operator& op,
                                                    const std::vector<double>& parameters) {
   const OperatorNode& node = op.node();
-  const auto logarithm = [plan = std::make_shared<const SymbolPlan>(op, node.period),
-                          parameters](const Frequency& theta) {
-    thread_local SymbolPlan::Workspace work;
-    const Matrix* symbol = plan->evaluate(theta, work, parameters);
-    return symbol != nullptr ? log_determinant(*symbol) : Complex(NAN);
-  };
+  std::function<Complex(const Frequency&)> logarithm;
+  if (parameters.empty() && is_better_applied(op))
+    logarithm = [action = std::make_shared<const SymbolAction>(op, node.period)](const Frequency& theta) {
+      thread_local SymbolAction::Values values;
+      if (!action->prepare(theta, values)) return Complex(NAN);
+      return log_determinant(action->matrix(values));
+    };
+  else
+    logarithm = [plan = std::make_shared<const SymbolPlan>(op, node.period),
+                 parameters](const Frequency& theta) {
+      thread_local SymbolPlan::Workspace work;
+      const Matrix* symbol = plan->evaluate(theta, work, parameters);
+      return symbol != nullptr ? log_determinant(*symbol) : Complex(NAN);
+    };
   const auto generic = [&](const Frequency& shares) {
     Frequency theta{};
     for (int axis = 0; axis < op.input().dimension; ++axis)

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "lfa/core/fail.hpp"
+#include "lfa/fourier/applied_landscape.hpp"
 #include "lfa/fourier/scalar_symbols.hpp"
 #include "lfa/fourier/symbol_plan.hpp"
 #include "lfa/model/error_operator.hpp"
@@ -14,15 +15,6 @@ namespace {
 
 /// Null where the symbol is singular. The matrix is valid until the next call on this thread.
 using MatrixFunction = std::function<const Matrix*(const Frequency&)>;
-
-Region base_box(int dimension, const Offset& period, const Group& group) {
-  Region box{{}, {}, with_conjugation(group, dimension)};
-  for (int axis = 0; axis < dimension; ++axis) {
-    box.high[axis] = pi / period[axis];
-    box.low[axis] = -box.high[axis];
-  }
-  return box;
-}
 
 Frequency harmonic(Frequency theta, const Offset& period, int index) {
   const Offset k = point_in(period, index);
@@ -109,6 +101,28 @@ Landscape matrix_landscape(const Operator& op, const Offset& period, Region box,
 
 }  // namespace
 
+Region base_box(int dimension, const Offset& period, const Group& group) {
+  Region box{{}, {}, with_conjugation(group, dimension)};
+  for (int axis = 0; axis < dimension; ++axis) {
+    box.high[axis] = pi / period[axis];
+    box.low[axis] = -box.high[axis];
+  }
+  return box;
+}
+
+Interval real_spectrum(const Operator& op, const Sampling& sampling) {
+  // The search wants positive heights.
+  const double shift = highest(operator_landscape(op, Measure::radius), sampling).value;
+  if (std::isinf(shift)) return {-shift, shift};
+  const auto end = [&](double sign) {
+    const Operator shifted = sign * op + scaled(Rational::from_double(2 * shift), identity(op.input()));
+    const double value =
+        sign * (highest(applied_landscape(shifted, Measure::real_part), sampling).value - 2 * shift);
+    return std::abs(value) < search::promised_accuracy * shift ? 0 : value;
+  };
+  return {end(-1), end(1)};
+}
+
 Landscape scalar_high_landscape(FrequencyFunction height, int dimension, const Offset& coarsening,
                                 const Group& group, int degree) {
   Landscape landscape;
@@ -129,6 +143,7 @@ Landscape scalar_high_landscape(FrequencyFunction height, int dimension, const O
 }
 
 Landscape operator_landscape(const Operator& op, Measure measure, std::vector<double> parameters) {
+  if (parameters.empty() && is_better_applied(op)) return applied_landscape(op, measure);
   const Offset& period = op.node().period;
   const MatrixFunction symbol = [plan = std::make_shared<const SymbolPlan>(op, period),
                                  parameters](const Frequency& theta) {
@@ -241,10 +256,14 @@ Peak smoothing_peak(const Level& level, const Sampling& sampling) {
   return peak;
 }
 
-Landscape cycle_landscape(const Hierarchy& hierarchy, Measure measure) {
+Landscape cycle_landscape(const Hierarchy& hierarchy, Measure measure, const Group& known) {
   const Level& fine = hierarchy.levels.front();
   const auto scalar = measure == Measure::radius ? ScalarTwoGrid::of(hierarchy) : std::nullopt;
-  if (!scalar) return operator_landscape(cycle_error(hierarchy), measure);
+  if (!scalar) {
+    const Operator error = cycle_error(hierarchy);
+    return is_better_applied(error) ? applied_landscape(error, measure, known)
+                                    : operator_landscape(error, measure);
+  }
   Landscape landscape;
   landscape.dimension = fine.op.dimension();
   landscape.period = fine.coarsening;

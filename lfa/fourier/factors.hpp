@@ -11,12 +11,16 @@
 /// The factors of a method. Each takes the fast path where the structure allows it, else the general one.
 namespace lfa::detail {
 
-enum class Measure { radius, norm };
+enum class Measure { radius, norm, real_part };  // the last is the largest Re λ
+
+/// One base frequency of each set of harmonics, with these symmetries and conjugation.
+Region base_box(int dimension, const Offset& period, const Group& group);
 
 /// ρ(Q Sᵛ)^(1/ν) for the ν sweeps of a level, with Q the projection on the high frequencies.
 Landscape smoothing_landscape(const Level& level);
-/// ρ or ‖·‖₂ of the error operator of one cycle.
-Landscape cycle_landscape(const Hierarchy& hierarchy, Measure measure = Measure::radius);
+/// ρ or ‖·‖₂ of the error operator of one cycle. Symmetries that are `known` may save a search for them.
+Landscape cycle_landscape(const Hierarchy& hierarchy, Measure measure = Measure::radius,
+                          const Group& known = {});
 
 /// The general path, for any square operator.
 Landscape operator_landscape(const Operator& op, Measure measure, std::vector<double> parameters = {});
@@ -36,6 +40,9 @@ struct Interval {
 };
 /// The range of the real part of a symbol on the high frequencies; on all for a zero `coarsening`.
 Interval real_range(const Stencil& stencil, const Offset& coarsening);
+
+/// The range of the real parts of an operator's eigenvalues. An end within rounding of zero is zero.
+Interval real_spectrum(const Operator& op, const Sampling& sampling);
 
 /// min |Ã| on the high frequencies over max |Ã|, with the determinant for a system, and where the minimum is.
 /// Empty for varying coefficients.

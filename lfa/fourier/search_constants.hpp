@@ -28,6 +28,22 @@ inline constexpr std::array graded_scalar_nodes{6, 6, 2};
 inline constexpr std::array graded_matrix_nodes{6, 4, 1};
 inline constexpr std::array graded_large_nodes{1, 1, 0};
 
+/// Symbols that are applied, as those of elements are, vary slowly, since each entry spans a cell or two.
+/// These are the nodes in half the box of base frequencies, for small symbols and for large ones.
+constexpr int large_action = 48;
+inline constexpr std::array action_nodes{64, 12, 6};
+inline constexpr std::array large_action_nodes{32, 8, 4};
+constexpr std::size_t polished_large_action_peaks = 3;
+constexpr double action_tolerance = 1e-4;
+/// Up to this size, all eigenvalues cost less than Arnoldi's method for one. That stops at a hundredth of
+/// what a factor is promised to.
+constexpr int largest_stored_action = 24;
+constexpr double arnoldi_tolerance = 1e-8;
+/// With more relative noise than this at the origin's radius, limits are extrapolated from one, two and three
+/// times this distance, in units of the base frequencies.
+constexpr double tolerated_noise = 2e-7;
+constexpr double extrapolated_within = 8e-3;
+
 /// Only cells whose node is within this share of the top can hold it, at six nodes for each peak.
 constexpr double cell_reach = 0.2;
 /// A parabola through three nodes is off by up to this share of their second difference; the rise that it

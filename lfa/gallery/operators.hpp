@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "lfa/model/hierarchy.hpp"
+#include "lfa/model/problem.hpp"
 
 namespace lfa::detail {
 
@@ -15,8 +15,8 @@ struct NamedOperator {
   int dimension;
   std::string parameters;  // with their defaults: "eps=1/10,angle=45"
   std::string description;
-  Stencil (*build)(int dimension, const Mesh&, const Variables&);
-  bool is_diffusion = false;
+  /// Gives a discretisation, which has its dimension and its parameters, all the rest.
+  std::function<void(Discretization&)> complete;
 };
 const std::vector<NamedOperator>& named_operators();
 

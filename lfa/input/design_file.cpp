@@ -40,9 +40,39 @@ SystemStencil read_system(const Json& list, int dimension, int fields, const cha
   return stencil;
 }
 
+std::vector<double> read_weights(const Json& list) {
+  if (!list.is_array() || list.empty()) fail("weights must be a list of numbers");
+  std::vector<double> weights;
+  for (const Json& value : list) weights.push_back(read_entry(value).to_double());
+  return weights;
+}
+
+DesignFile read_weight_design(const Json& file) {
+  const Json& method = member(file, "method");
+  DesignFile result{{},
+                    method.contains("operator") ? text_member(method, "operator") : "",
+                    false,
+                    DesignedWeights{},
+                    text_member(method, "smoother")};
+  DesignGoal& goal = result.design.goal;
+  goal.pre = integer_member(method, "pre", 0, limits::sweeps);
+  goal.post = integer_member(method, "post", 0, limits::sweeps);
+  if (file.contains("patch_weights")) {
+    result.weights->members = read_weights(file["patch_weights"]);
+    return result;
+  }
+  for (const Json& sweep : list_member(file, "stage_factors"))
+    result.weights->stages.push_back(read_weights(sweep));
+  if (const int count = static_cast<int>(result.weights->stages.size());
+      count == 0 || (count > 1 && count != goal.pre + goal.post))
+    fail("\"stage_factors\" must hold one list, or one for each pre- and post-sweep");
+  return result;
+}
+
 DesignFile read_design(const Json& file) {
   member(file, "format_version");
   const Json& method = member(file, "method");
+  if (file.contains("patch_weights") || file.contains("stage_factors")) return read_weight_design(file);
   const int dimension = integer_member(method, "dimension", 1, 3);
   const int fields = static_cast<int>(list_member(method, "fields").size());
   require_range("the number of fields", fields, 1, limits::fields);
@@ -67,7 +97,8 @@ DesignFile read_design(const Json& file) {
   if (design.sweeps.empty() || goal.pre + goal.post == 0 ||
       (goal.distinct_sweeps && static_cast<int>(design.sweeps.size()) != goal.pre + goal.post))
     fail("\"sweeps\" must hold one stencil for each pre- and post-sweep");
-  design.can_redesign = !file.contains("worst_parameters") && !file.contains("rounding_loss") &&
+  design.can_redesign = !method.contains("elements") && !file.contains("worst_parameters") &&
+                        !file.contains("rounding_loss") &&
                         (!goal.whole_cycle || integer_member(method, "levels", 2, 30) == 2);
   return {design, method.contains("operator") ? text_member(method, "operator") : "",
           method.contains("as_given") && method["as_given"] == true};

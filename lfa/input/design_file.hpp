@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lfa/model/design_goal.hpp"
+#include "lfa/model/smoother.hpp"
 
 namespace lfa::detail {
 
@@ -8,6 +9,9 @@ struct DesignFile {
   StoredDesign design;
   std::string operator_text;  // as it was given
   bool as_given = false;
+  /// If set, the design is this smoother with these weights, and has no stencils.
+  std::optional<DesignedWeights> weights;
+  std::string smoother_text;
 };
 
 /// Empty if the text is not the JSON of `design`.

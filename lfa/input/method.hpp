@@ -29,6 +29,7 @@ struct Method {
   bool as_given = false;  ///< the operator's numbers are the finest matrix itself: no power of h applies
   /// The k of a diffusion operator, as a formula or a .npy file: one, or one for each axis.
   std::vector<std::string> coefficient;
+  std::string coarse_degrees;  ///< of elements, on each further grid: "2,1"
 };
 
 }  // namespace lfa

@@ -2,10 +2,9 @@
 
 #include <algorithm>
 
-#include <toml++/toml.h>
-
 #include "lfa/core/fail.hpp"
 #include "lfa/core/text.hpp"
+#include "lfa/input/element_tables.hpp"
 #include "lfa/input/formula.hpp"
 #include "lfa/input/read_operator.hpp"
 #include "lfa/input/source.hpp"
@@ -45,50 +44,40 @@ class LevelScope {
   FormulaScope scope_;
 };
 
-class Reader {
+class Reader : TomlReader {
  public:
   Reader(const toml::table& file, std::string origin, Method& method)
-      : file_(file), origin_(std::move(origin)), method_(method) {}
+      : TomlReader(std::move(origin)), file_(file), method_(method) {}
 
   MethodFile read() {
     require_keys(
         file_, {"format_version", "title",  "dimension", "fields",        "positions",       "parameters",
                 "operator",       "define", "smoother",  "post_smoother", "omega",           "pre",
                 "post",           "levels", "cycle",     "coarsening",    "coarse_operator", "interpolation",
-                "restriction",    "h"});
+                "restriction",    "h",      "element",   "grid",          "coarse_degrees"});
     const toml::node& version = required("format_version");
     if (text(version) != std::to_string(method_format_version))
       fail("{}: format_version is {}, but this release reads version {}", place(version), text(version),
            method_format_version);
-    read_fields();
+    result_.crystal = read_crystal(*this, file_, integer(required("dimension"), "dimension", 1, 3),
+                                   file_.contains("element"));
     for (const auto& [name, value] : section("parameters")) read_parameter(std::string(name.str()), value);
     for (const auto& [name, value] : section("define")) (*definitions_)[free_name(name, value)] = nullptr;
-    if (definitions_->size() > 200) fail("{}: more definitions than the limit of 200", origin_);
+    if (definitions_->size() > 200) fail("{}: more definitions than the limit of 200", origin());
     for (const auto& [name, value] : section("define"))
       (*definitions_)[std::string(name.str())] = read_matrix(value);
     read_operator();
+    read_grids();
     read_options();
-    return {result_, formulas_};
+    if (is_complex_ && !formulas_.empty())
+      fail("{}: a complex operator takes no formula as its smoother", origin());
+    if (is_complex_) result_.crystal = complex_crystal(result_.crystal);
+    return {result_, formulas_, coarse_smoothers_};
   }
 
  private:
-  std::string place(const toml::node& node) const {
-    return fmt::format("{}:{}", origin_, node.source().begin.line);
-  }
-
-  std::string text(const toml::node& node) const {
-    if (node.is_string()) return **node.as_string();
-    if (node.is_integer()) return std::to_string(**node.as_integer());
-    if (node.is_floating_point()) return fmt::format("{}", **node.as_floating_point());
-    fail("{}: expected a string or a number", place(node));
-  }
-
-  int integer(const toml::node& node, const char* what, int least, int most) const {
-    return read_integer(place(node) + ": " + what, text(node), least, most);
-  }
-
   const toml::node& required(const char* key) const {
-    if (!file_.contains(key)) fail("{}: the key {} is missing", origin_, key);
+    if (!file_.contains(key)) fail("{}: the key {} is missing", origin(), key);
     return *file_.get(key);
   }
 
@@ -99,19 +88,6 @@ class Reader {
     return *file_.get(key)->as_table();
   }
 
-  const toml::array& list(const toml::node& node, std::size_t size = 0) const {
-    if (!node.is_array() || node.as_array()->empty()) fail("{}: expected a list", place(node));
-    if (size != 0 && node.as_array()->size() != size)
-      fail("{}: expected {} entries, found {}", place(node), size, node.as_array()->size());
-    return *node.as_array();
-  }
-
-  void require_keys(const toml::table& table, const std::vector<std::string>& known) const {
-    for (const auto& [key, value] : table)
-      if (std::find(known.begin(), known.end(), key.str()) == known.end())
-        fail("{}: unknown key '{}'; expected one of {}", place(value), excerpt(key.str()), join(known, ", "));
-  }
-
   std::string free_name(std::string_view name, const toml::node& node) const {
     const std::string word(name);
     if (word == "A" || word == "I" || word == "pi" || is_mesh_name(word) || result_.parameters.contains(word))
@@ -120,31 +96,7 @@ class Reader {
   }
 
   int field(std::string_view name, const toml::node& node) const {
-    const std::vector<std::string> fields = result_.crystal.names();
-    const auto found = std::find(fields.begin(), fields.end(), name);
-    if (found == fields.end())
-      fail("{}: there is no field '{}'; the fields are {}", place(node), excerpt(name), join(fields, ", "));
-    return static_cast<int>(found - fields.begin());
-  }
-
-  void read_fields() {
-    Grid grid{integer(required("dimension"), "dimension", 1, 3)};
-    if (const toml::node* fields = file_.get("fields")) {
-      grid.fields.clear();
-      for (const toml::node& name : list(*fields)) grid.fields.push_back(text(name));
-      require_range(place(*fields) + ": the number of fields", static_cast<long>(grid.fields.size()), 1,
-                    limits::fields);
-      if (std::set(grid.fields.begin(), grid.fields.end()).size() != grid.fields.size())
-        fail("{}: a field is named twice", place(*fields));
-    }
-    result_.crystal = crystal_of(grid);
-    for (const auto& [name, position] : section("positions")) {
-      for (int axis = 0; axis < grid.dimension; ++axis) {
-        const Rational halves = 2 * read_number(place(position), text(list(position, grid.dimension)[axis]));
-        if (halves != 0 && halves != 1) fail("{}: a position is 0 or 0.5 on each axis", place(position));
-        result_.crystal.unknowns[field(name.str(), position)].position[axis] = halves / 2;
-      }
-    }
+    return read_unknown(*this, result_.crystal, name, node);
   }
 
   void read_parameter(const std::string& name, const toml::node& value) {
@@ -208,6 +160,11 @@ class Reader {
       fail("{}: this operator is {}D, but the method is {}D", place(node), source.crystal.dimension,
            result_.crystal.dimension);
     if (!source.ranges.empty()) fail("{}: give the range under [parameters]", place(node));
+    if (source.crystal.size() > 1)
+      fail(
+          "{}: this operator has several unknowns in a cell, so it can only be the whole operator of a file "
+          "without fields",
+          place(node));
     uses_mesh_ = true;
     return [source, own = parse_choice(text(node)).parameters](const FormulaScope& scope, const Grid& grid) {
       Variables values = source.defaults;
@@ -232,13 +189,33 @@ class Reader {
     };
   }
 
+  /// True if it has a number such as 0.5i.
+  bool is_complex_entry(const toml::node& node) const {
+    const std::string written = node.is_string() ? text(node) + "  " : "";
+    for (std::size_t i = 1; i + 2 < written.size(); ++i) {
+      const std::size_t word = written.find_last_not_of("0123456789.", i - 1);
+      const bool after_number = word != i - 1 && (word == std::string::npos || !is_letter(written[word]) ||
+                                                  contains("eE", {&written[word], 1}));
+      if (after_number && (written[i] == 'i' || written[i] == 'j')) return true;
+    }
+    return false;
+  }
+
   /// A stencil, a periodic stencil, a gallery name or a formula.
   Builder read_entry(const toml::node& node, const Offset& half_shift) {
+    is_complex_ = is_complex_ || (part_ && is_complex_entry(node));
+    if (part_ == Part::imaginary && !is_complex_entry(node))
+      return [](const FormulaScope&, const Grid& grid) {
+        return Operator(Stencil(grid.dimension), {grid.dimension, grid.spacing});
+      };
     if (node.is_table()) return read_periodic(*node.as_table(), half_shift);
     const std::string written = text(node);
     if (is_named_operator(written)) return read_gallery(node);
-    if (written.find_first_of("[{\\") == std::string::npos) return read_formula(node, true);
-    return [stencil = read_stencil(node, half_shift)](const FormulaScope& scope, const Grid& grid) {
+    if (written.find_first_of("[{\\") == std::string::npos && !is_complex_entry(node))
+      return read_formula(node, true);
+    StencilText stencil = read_stencil(node, half_shift);
+    if (part_ && stencil.is_complex()) stencil = stencil.part(*part_ == Part::imaginary);
+    return [stencil](const FormulaScope& scope, const Grid& grid) {
       return Operator(stencil.evaluate(scope.variables), {grid.dimension, grid.spacing});
     };
   }
@@ -254,7 +231,9 @@ class Reader {
         const int column = field(column_name.str(), entry);
         entries.emplace_back(
             row, column,
-            read_entry(entry, minus(result_.crystal.half_shift(column), result_.crystal.half_shift(row))),
+            read_entry(entry, result_.crystal.is_element ? Offset{}
+                                                         : minus(result_.crystal.half_shift(column),
+                                                                 result_.crystal.half_shift(row))),
             place(entry));
       }
     }
@@ -269,18 +248,77 @@ class Reader {
     };
   }
 
+  /// A named operator that brings its own unknowns or elements. Its parameters join the file's.
+  bool take_whole(const toml::node& node) {
+    Discretization named = at_place(place(node), [&] { return read_discretization("", text(node), {}); });
+    if ((named.crystal.size() == 1 && !named.element) || named.crystal.dimension != result_.crystal.dimension)
+      return false;
+    result_.parameters.merge(named.parameters);
+    result_.defaults.merge(named.defaults);
+    result_.ranges.merge(named.ranges);
+    std::tie(named.parameters, named.defaults, named.ranges) =
+        std::tie(result_.parameters, result_.defaults, result_.ranges);
+    result_ = named;
+    return true;
+  }
+
+  void read_element_operator() {
+    if (file_.contains("operator"))
+      fail("{}: give either an operator or [[element]] tables", place(*file_.get("operator")));
+    std::set<std::string> names;
+    result_.element = read_elements(*this, *file_.get("element"), result_.crystal, names);
+    result_.uses_mesh = std::any_of(names.begin(), names.end(), is_mesh_name);
+    result_.per_axis = result_.uses_mesh && !names.contains("h");
+    result_.at = [element = result_.element, crystal = result_.crystal](const Mesh& mesh,
+                                                                        const Variables& variables) {
+      return assembled(*element(mesh, variables), crystal.dimension, crystal.size());
+    };
+  }
+
+  void read_grids() {
+    const bool has_elements = file_.contains("element");
+    if (!has_elements && !file_.contains("grid")) return;
+    std::vector<CoarseGrid> grids;
+    int number = 0;
+    for (const toml::node& item : list(required("grid"))) {
+      const toml::table& own = table(item);
+      require_range(place(item) + ": the number of grids", ++number, 1, 29);
+      require_keys(own, has_elements ? std::vector<std::string>{"fields", "positions", "coarsening",
+                                                                "interpolation", "smoother", "omega"}
+                                     : std::vector<std::string>{"smoother", "omega"});
+      if (has_elements)
+        grids.push_back(read_coarse_grid(*this, own, grids.empty() ? result_.crystal : grids.back().crystal));
+      if (own.contains("omega")) member(own, "smoother");
+      if (!own.contains("smoother") || !method_.smoother.empty()) continue;
+      auto& [smoother, omega] = coarse_smoothers_[number];
+      read_smoother(own.get("smoother"), smoother);
+      if (own.contains("omega")) omega = text(*own.get("omega"));
+    }
+    if (has_elements)
+      result_.coarse_grids = [grids](const std::vector<int>&, const Offset&) { return grids; };
+  }
+
   void read_operator() {
     if (!method_.op.empty()) fail("--operator and --method both give an operator; drop one");
+    if (file_.contains("element")) return read_element_operator();
     const toml::node& node = required("operator");
+    if (!file_.contains("fields") && node.is_string() && is_named_operator(text(node)) && take_whole(node))
+      return;
+    part_ = Part::real;
     const Builder build = read_matrix(node);
+    part_ = Part::imaginary;
+    const Builder imaginary = is_complex_ ? read_matrix(node) : Builder();
+    part_.reset();
     result_.uses_mesh = uses_mesh_;
     result_.per_axis = uses_mesh_ && !uses_h_;
-    result_.at = [build, definitions = definitions_, grid = result_.crystal.grid(), at = place(node),
-                  plain = !uses_mesh_](const Mesh& mesh, const Variables& variables) {
+    result_.at = [build, imaginary, definitions = definitions_, grid = result_.crystal.grid(),
+                  at = place(node), plain = !uses_mesh_](const Mesh& mesh, const Variables& variables) {
       const LevelScope level(*definitions, with_mesh(variables, mesh), grid, std::nullopt);
       const SystemStencil op = explicit_stencil(build(level.scope(), grid), at + ": the operator");
       if (op.rows() != static_cast<int>(grid.fields.size()))
         fail("{}: the operator acts on one field, but the fields are {}", at, join(grid.fields, ", "));
+      if (imaginary)
+        return real_form(op, explicit_stencil(imaginary(level.scope(), grid), at + ": the operator"));
       return plain && op.is_scalar()
                  ? scaled(power(mesh[0], -differential_order(op.scalar()).value.value_or(0)), op)
                  : op;
@@ -288,8 +326,7 @@ class Reader {
   }
 
   /// A smoother is a formula if it uses an operator; anything else is as on the command line.
-  void read_smoother(const char* key, std::string& option) {
-    const toml::node* node = file_.get(key);
+  void read_smoother(const toml::node* node, std::string& option) {
     if (node == nullptr || !option.empty()) return;
     option = text(*node);
     if (option.find_first_of("[:") != std::string::npos ||
@@ -310,15 +347,16 @@ class Reader {
 
   void read_options() {
     Method& method = method_;
-    if (result_.crystal.size() == 1)
+    if (result_.crystal.size() == 1 && !result_.crystal.is_element)
       result_.crystal.unknowns[0].name = Unknown{}.name;  // as its scalar stencils call it
     // A smoother from the command line replaces the file's, with its weight.
     const bool own_smoother = method.smoother.empty();
-    read_smoother("smoother", method.smoother);
-    if (own_smoother) read_smoother("post_smoother", method.post_smoother);
+    read_smoother(file_.get("smoother"), method.smoother);
+    if (own_smoother) read_smoother(file_.get("post_smoother"), method.post_smoother);
     for (const auto& [key, option] : std::initializer_list<std::pair<const char*, std::string*>>{
              {own_smoother ? "omega" : "", &method.omega},
              {"cycle", &method.cycle},
+             {"coarse_degrees", &method.coarse_degrees},
              {"coarsening", &method.coarsening},
              {"coarse_operator", &method.coarse_operator},
              {"interpolation", &method.interpolation},
@@ -331,8 +369,12 @@ class Reader {
   }
 
   const toml::table& file_;
-  std::string origin_;
   Method& method_;
+  /// Which part of the operator's entries is being read. Elsewhere, an imaginary number is refused.
+  enum class Part { real, imaginary };
+  std::optional<Part> part_;
+  bool is_complex_ = false;
+  std::map<int, std::pair<std::string, std::string>> coarse_smoothers_;
   std::map<std::string, Smoother> formulas_;
   Discretization result_;
   std::shared_ptr<Definitions> definitions_ = std::make_shared<Definitions>();

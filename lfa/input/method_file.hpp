@@ -9,6 +9,8 @@ struct MethodFile {
   Discretization discretization;
   /// The smoothers that the file gives as formulas, by their text.
   std::map<std::string, Smoother> formulas;
+  /// By the number of a coarse grid, from 1: the words for its own smoother and ω.
+  std::map<int, std::pair<std::string, std::string>> coarse_smoothers;
 };
 
 /// Reads the TOML of docs/method-files.md, and fills the options that `method` leaves empty.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lfa/core/fail.hpp"
 #include "lfa/core/text.hpp"
 #include "lfa/gallery/operators.hpp"
 #include "lfa/input/source.hpp"
@@ -17,15 +18,12 @@ Discretization named_discretization(const NamedChoice& choice) {
   choice.require_keys(entry.parameters);
   Discretization result;
   result.crystal.dimension = entry.dimension;
-  result.is_diffusion = entry.is_diffusion;
-  result.at = [&entry](const Mesh& mesh, const Variables& variables) {
-    return entry.build(entry.dimension, mesh, variables);
-  };
-  if (entry.parameters.empty()) return result;
-  for (const auto& [name, fallback] : parse_choice(":" + entry.parameters).parameters) {
+  for (const auto& [name, fallback] :
+       parse_choice(entry.parameters.empty() ? "" : ":" + entry.parameters).parameters) {
     result.parameters.insert(name);
     read_value_or_range(name, choice.get(name, fallback), result.defaults, result.ranges);
   }
+  at_place(entry.name, [&] { entry.complete(result); });
   return result;
 }
 
@@ -37,6 +35,14 @@ Discretization text_discretization(const StencilText& text) {
   const bool uses_h = result.parameters.contains("h");
   result.uses_mesh = std::erase_if(result.parameters, is_mesh_name) > 0;
   result.per_axis = result.uses_mesh && !uses_h;
+  if (text.is_complex()) {
+    result.crystal = complex_crystal(result.crystal);
+    result.at = [text](const Mesh& mesh, const Variables& variables) {
+      return real_form(text.part(false).evaluate(with_mesh(variables, mesh)),
+                       text.part(true).evaluate(with_mesh(variables, mesh)));
+    };
+    return result;
+  }
   result.at = [text, plain = !result.uses_mesh](const Mesh& mesh, const Variables& variables) {
     const Stencil stencil = text.evaluate(with_mesh(variables, mesh));
     return plain ? power(mesh[0], -differential_order(stencil).value.value_or(0)) * stencil : stencil;

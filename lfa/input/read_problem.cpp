@@ -23,7 +23,9 @@ void take_operator_from_design(Method& method) {
   const Source source = open_source("--smoother", method.smoother, names_of(named_smoothers()));
   const std::optional<DesignFile> file =
       source.choice ? std::nullopt : read_design_file(source.bytes, source.origin);
-  if (!file || !file->design.op.is_scalar()) return;
+  if (file && (file->weights || !file->design.op.is_scalar()) && is_named_operator(file->operator_text))
+    method.op = file->operator_text;
+  if (!file || file->weights || !file->design.op.is_scalar()) return;
   const Stencil& op = file->design.op.scalar();
   const Mesh& h = file->design.h;
   method.as_given = method.as_given || file->as_given;
@@ -76,6 +78,29 @@ void read_cycle(const Method& method, Problem& problem) {
                     !method.interpolation.empty() || !method.restriction.empty(), method.levels.has_value()};
 }
 
+/// Linear elements may also take the named transfers.
+void read_coarse_grids(const Method& method, Problem& problem) {
+  const Discretization& source = problem.discretization;
+  if (!method.coarse_degrees.empty() &&
+      (!source.coarse_grids || !source.coarse_grids({}, problem.coarsening)[0].element))
+    fail("--coarse-degrees needs elements that have a degree, such as lagrange2d");
+  if (problem.stated.transfers && problem.crystal().is_element)
+    fail(
+        "elements are interpolated by their embedding, or as their method file says; drop --interpolation "
+        "and --restriction");
+  if (!source.coarse_grids || problem.stated.transfers) return;
+  for (const std::string& word :
+       method.coarse_degrees.empty() ? std::vector<std::string>{} : split(method.coarse_degrees, ","))
+    problem.coarse_degrees.push_back(read_integer("--coarse-degrees", word, 1, 16));
+  require_range("the number of --coarse-degrees", static_cast<long>(problem.coarse_degrees.size()), 0, 29);
+  problem.coarse_grids = source.coarse_grids(problem.coarse_degrees, problem.coarsening);
+  const int grids = 1 + static_cast<int>(problem.coarse_grids[0].element ? problem.coarse_degrees.size()
+                                                                         : problem.coarse_grids.size());
+  if (!method.levels) problem.levels = std::max(grids, 2);
+  problem.labels.interpolation = problem.coarse_grids[0].element ? "embedding" : "of the method file";
+  problem.labels.restriction = "transpose";
+}
+
 Weight read_weight(const std::string& text, const Variables& variables) {
   if (text.empty()) return {};
   if (same_name(text, "opt")) return {Weight::Rule::smoothing};
@@ -106,6 +131,11 @@ void read_smoothers(const Method& method, const MethodFile& file, Problem& probl
   problem.labels.omega = method.omega;
   problem.labels.has_formula = !file.formulas.empty();
   problem.omega = read_weight(method.omega, problem.variables);
+  for (const auto& [grid, words] : file.coarse_smoothers) {
+    std::string label;
+    problem.coarse_smoothers[grid] = {*read("the smoother of a coarse grid", words.first, label),
+                                      read_weight(words.second, problem.variables)};
+  }
 }
 
 void read_coefficient(const Method& method, Problem& problem) {
@@ -133,6 +163,7 @@ std::vector<std::pair<std::string, std::string>> options_to_repeat(const Method&
   for (const auto& [name, value] : given.parameters)
     options.emplace_back("set", fmt::format("{}={}", name, value));
   options.insert(options.end(), {{"coarse-operator", given.coarse_operator},
+                                 {"coarse-degrees", given.coarse_degrees},
                                  {"interpolation", given.interpolation},
                                  {"restriction", given.restriction}});
   std::erase_if(options, [](const auto& option) { return option.second.empty(); });
@@ -181,6 +212,7 @@ Problem read_problem(Method method, Smoothers smoothers) {
   read_parameters(method, problem);
   read_coefficient(method, problem);
   read_cycle(method, problem);
+  read_coarse_grids(method, problem);
   // A file that spells out the default cycle asks for nothing more than one that does not.
   problem.stated.cycle = !given.cycle.empty() || problem.cycle != Cycle::v;
   require_consistent(problem);

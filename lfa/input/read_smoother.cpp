@@ -4,10 +4,13 @@
 #include "lfa/input/design_file.hpp"
 #include "lfa/input/read_pattern.hpp"
 #include "lfa/input/words.hpp"
+#include "lfa/smoothers/bddc.hpp"
 #include "lfa/smoothers/chebyshev.hpp"
+#include "lfa/smoothers/hiptmair.hpp"
 #include "lfa/smoothers/incomplete_lu.hpp"
 #include "lfa/smoothers/published.hpp"
 #include "lfa/smoothers/relaxation.hpp"
+#include "lfa/smoothers/schwarz.hpp"
 #include "lfa/smoothers/spai.hpp"
 #include "lfa/smoothers/vanka.hpp"
 
@@ -86,6 +89,38 @@ auto boxes(Pattern pattern) {
   return [=](Words words) { return relaxation(pattern, words.sizes("size", 8), true); };
 }
 
+Smoother schwarz(Words w) {
+  Schwarz parameters{Schwarz::Patch::block};
+  if (!w.text("patch").empty() && is_digit(w.text("patch")[0]))
+    parameters.block = w.sizes("patch", 16);
+  else
+    parameters.patch = static_cast<Schwarz::Patch>(w.one_of("patch", {"cell", "star", "vanka"}));
+  parameters.stride = w.sizes("stride", 16);
+  parameters.order = static_cast<Schwarz::Order>(
+      std::min<std::size_t>(w.one_of("order", {"additive", "multiplicative", "colored", "coloured"}), 2));
+  const bool is_additive = parameters.order == Schwarz::Order::additive;
+  parameters.natural_weights =
+      w.text("weights").empty() ? is_additive : w.one_of("weights", {"natural", "none"}) == 0;
+  if (parameters.natural_weights && !is_additive) fail("schwarz takes weights only with order=additive");
+  parameters.diagonal = w.one_of("local", {"full", "diagonal"}) == 1;
+  return smoother_of(parameters, !is_additive);
+}
+
+Smoother bddc(Words w) {
+  Smoother smoother =
+      smoother_of(Bddc{w.integer("elements", 1, 16), w.one_of("kind", {"dirichlet", "lumped"}) == 1});
+  smoother.is_two_level = true;
+  return smoother;
+}
+
+Smoother hiptmair(Words w) {
+  const bool jacobi = w.one_of("kind", {"jacobi", "gs"}) == 0;
+  return smoother_of(
+      Hiptmair{jacobi ? Visit::simultaneous : Visit::forward, w.number("edges", 0).value_or(jacobi ? 0.4 : 1),
+               w.number("vertices", 0).value_or(jacobi ? 0.8 : 1)},
+      true);
+}
+
 std::vector<NamedSmoother> smoothers_with_rules() {
   return {
       {"optimal", "pattern=,objective=smoothing,sweeps=same", "what design finds; also two-grid, distinct",
@@ -119,7 +154,12 @@ std::vector<NamedSmoother> smoothers_with_rules() {
       {"collective-jacobi", "", "Jacobi on all fields of a point together", points(Pattern::jacobi, true)},
       {"collective-gs", "", "Gauss-Seidel on all fields of a point together", points(Pattern::forward, true)},
       {"collective-red-black", "", "red-black on all fields of a point together",
-       points(Pattern::red_black, true)}};
+       points(Pattern::red_black, true)},
+      {"schwarz", "patch=cell,stride=1,order=additive,weights=,local=full",
+       "overlapping patches: 3x3, cell, star or vanka", schwarz, true},
+      {"bddc", "kind=dirichlet,elements=4", "BDDC with primal corners; also lumped", bddc, true},
+      {"hiptmair", "kind=jacobi,edges=,vertices=", "relaxation on edges and then on potentials; also gs",
+       hiptmair, true}};
 }
 
 Smoother stencil_smoother(const StencilText& text) {
@@ -149,6 +189,12 @@ const std::vector<NamedSmoother>& named_smoothers() {
   return smoothers;
 }
 
+bool is_named_smoother(const std::string& text) {
+  return std::any_of(named_smoothers().begin(), named_smoothers().end(), [&](const NamedSmoother& entry) {
+    return same_name(entry.name, text.substr(0, text.find(':')));
+  });
+}
+
 Smoother read_smoother(const std::string& option, const std::string& value, const Crystal& crystal,
                        std::vector<std::string>& notes) {
   if (value.find("base=") != value.rfind("base="))
@@ -164,6 +210,14 @@ Smoother read_smoother(const std::string& option, const std::string& value, cons
     return entry.read({*source.choice, crystal, notes});
   }
   if (const std::optional<DesignFile> file = read_design_file(source.bytes, source.origin)) {
+    if (file->weights) {
+      if (!is_named_smoother(file->smoother_text)) fail("{}: its smoother has no name", source.origin);
+      Smoother smoother =
+          with_weights(read_smoother(source.origin, file->smoother_text, crystal, notes), *file->weights);
+      if (file->weights->stages.size() > 1)
+        smoother.sweep_counts = {file->design.goal.pre, file->design.goal.post};
+      return smoother;
+    }
     const SystemStencil& op = file->design.op;
     if (op.dimension() != crystal.dimension || op.rows() != crystal.size())
       fail("{}: this design is {}D with {} field(s), but the operator is {}D with {}", source.origin,

@@ -18,8 +18,17 @@ bool Crystal::is_collocated() const {
 
 Offset Crystal::half_shift(int unknown) const {
   Offset shift{};
-  for (int axis = 0; axis < 3; ++axis) shift[axis] = 2 * unknowns[unknown].position[axis] == 1 ? 1 : 0;
+  for (int axis = 0; axis < 3; ++axis) shift[axis] = is_integer(unknowns[unknown].position[axis]) ? 0 : 1;
   return shift;
+}
+
+Crystal complex_crystal(const Crystal& real) {
+  Crystal crystal{real.dimension, real.spacing, {}, false, true};
+  for (const Unknown& unknown : real.unknowns)
+    for (const char* part : {"re", "im"})
+      crystal.unknowns.push_back(
+          {real.size() == 1 ? part : unknown.name + "_" + part, unknown.position, unknown.direction});
+  return crystal;
 }
 
 Crystal crystal_of(const Grid& grid) {

@@ -11,6 +11,7 @@ using CellPosition = std::array<Rational, 3>;
 struct Unknown {
   std::string name = "u";
   CellPosition position;
+  int direction = -1;  // the axis, if it is a component of a vector
 
   friend bool operator==(const Unknown&, const Unknown&) = default;
 };
@@ -24,17 +25,24 @@ struct Crystal {
   int dimension = 1;
   Offset spacing = unit_box;  // in cells of the finest level
   std::vector<Unknown> unknowns{1};
+  /// Its unknowns are the nodes of finite elements. Each belongs to the whole function, so they have no high
+  /// and low frequencies of their own, and transfers cannot act on them one by one.
+  bool is_element = false;
+  bool is_complex = false;  // each real part is followed by its imaginary part
 
   int size() const { return static_cast<int>(unknowns.size()); }
   std::vector<std::string> names() const;
   /// As the operator algebra sees it.
   Grid grid() const { return {dimension, spacing, names()}; }
   bool is_collocated() const;
-  /// 1 on each axis along which an unknown lies halfway between two lattice points.
+  /// 1 on each axis along which an unknown lies between two lattice points.
   Offset half_shift(int unknown) const;
 
   friend bool operator==(const Crystal&, const Crystal&) = default;
 };
+
+/// Each unknown becomes its real and its imaginary part.
+Crystal complex_crystal(const Crystal& real);
 
 /// The crystal of a grid, whose fields all lie at its points.
 Crystal crystal_of(const Grid& grid);

@@ -19,6 +19,12 @@ Offset block_of(const Offset& block, const Offset& point) {
 
 /// D + weight · L, with D the couplings inside a block and L those to blocks that were updated before it.
 SystemStencil splitting(const BlockStage& stage, const Rational& weight, const SystemStencil& op) {
+  if (stage.block == unit_box && stage.order == Visit::simultaneous && !stage.collective &&
+      op.period() == unit_box) {
+    SystemStencil diagonal(op.dimension(), op.rows(), op.rows());
+    for (int row = 0; row < op.rows(); ++row) diagonal.at({}, row, row).add({}, op.at({}, row, row).at({}));
+    return diagonal;
+  }
   return weighted(op, block_period(stage.block),
                   [&](const SystemStencil::Place& place, const Offset& offset) {
                     const Offset own = block_of(stage.block, place.point);
@@ -30,18 +36,19 @@ SystemStencil splitting(const BlockStage& stage, const Rational& weight, const S
                   });
 }
 
-Operator stage_error(const Stage& stage, const SystemStencil& op, const Operator& a, const Operator& unit) {
-  const auto* formula = stage.as<FormulaStage>();
-  if (formula != nullptr && stage.weight == 1) return *formula->error;
+/// C A, without the stage's weight where that is a factor of it.
+Operator unweighted_correction(const Stage& stage, const SystemStencil& op, const Operator& a,
+                               const Operator& unit) {
+  if (const auto* formula = stage.as<FormulaStage>()) return unit - *formula->error;
   if (const auto* patches = stage.as<PatchStage>();
       patches != nullptr && patches->order != Visit::simultaneous)
-    return unit - multiplicative_inverse(*patches, stage.weight, op, a.input()) * a;
-  Operator correction = formula != nullptr ? unit - *formula->error : a;
+    return multiplicative_inverse(*patches, stage.weight, op, a.input()) * a;
+  Operator correction = a;
   for (const Factor& factor : correction_factors(stage, op)) {
     const Operator step = stencil_operator(factor.stencil, a.input());
     correction = (factor.inverted ? inverse(step) : step) * correction;
   }
-  return unit + scaled(Rational::from_double(-stage.weight), correction);
+  return correction;
 }
 
 }  // namespace
@@ -70,7 +77,7 @@ std::vector<Factor> correction_factors(const Stage& stage, const SystemStencil& 
 }
 
 std::optional<Stencil> as_stencil(const Sweep& sweep, const SystemStencil& op) {
-  if (sweep.size() != 1) return std::nullopt;
+  if (sweep.size() != 1 || op.rows() > 1) return std::nullopt;
   const std::vector<Factor> factors = correction_factors(sweep[0], op);
   if (factors.size() != 1 || !factors[0].stencil.is_scalar()) return std::nullopt;
   const Stencil& stencil = factors[0].stencil.scalar();
@@ -87,8 +94,15 @@ Operator sweeps_error(const std::vector<Sweep>& sweeps, const SystemStencil& op,
   for (std::size_t i = 0; i < sweeps.size(); ++i) {
     if (i == 0 || sweeps[i] != sweeps[i - 1]) {
       one.reset();
+      std::optional<Operator> correction;
       for (const Stage& stage : sweeps[i]) {
-        const Operator error = stage_error(stage, op, a, unit);
+        // The stages of a polynomial differ only in their weights.
+        if (!correction || stage.order() != Visit::simultaneous || stage.form != (&stage - 1)->form)
+          correction = unweighted_correction(stage, op, a, unit);
+        const auto* formula = stage.as<FormulaStage>();
+        const Operator error = formula != nullptr && stage.weight == 1
+                                   ? *formula->error
+                                   : unit + scaled(Rational::from_double(-stage.weight), *correction);
         one = one ? error * *one : error;
       }
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lfa/model/crystal.hpp"
+#include "lfa/model/element.hpp"
 #include "lfa/model/stage.hpp"
 
 /// The one description of a tuned method. The analysis and the solver both read it, and share nothing else.
@@ -26,6 +27,9 @@ struct Level {
   Offset coarsening = unit_box;
   SystemStencil interpolation;
   SystemStencil restriction;
+
+  /// What `op` is assembled from, where that is known.
+  std::shared_ptr<const ElementMatrix> element;
 
   Grid grid() const { return crystal.grid(); }
 };

@@ -32,7 +32,7 @@ Operator checkerboard(const Grid& grid, int parity) {
 }  // namespace
 
 Operator::Operator(const Stencil& stencil, const Grid& grid) {
-  require_range("the number of fields", field_count(grid), 1, limits::fields);
+  require_range("the number of fields", field_count(grid), 1, limits::cell_unknowns);
   *this = stencil_operator(SystemStencil::repeated(stencil, field_count(grid)), grid);
 }
 

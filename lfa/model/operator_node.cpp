@@ -44,7 +44,8 @@ OperatorNode make_node(Kind kind, const Grid& input, const Grid& output, std::ve
   }
   if (node.depth > deepest_formula)
     fail("an operator is nested deeper than the limit of {}", deepest_formula);
-  symbol_size(input, node.period);
+  // The unknowns of overlapping patches, stacked, are several times those of their grid.
+  symbol_size(input, node.period, 16 * limits::applied_symbol_rows);
   return node;
 }
 
@@ -61,14 +62,13 @@ std::optional<SystemStencil> pointwise_inverse(SystemStencil a) {
 
 }  // namespace
 
-int symbol_size(const Grid& grid, const Offset& period) {
+int symbol_size(const Grid& grid, const Offset& period, int limit) {
   const Offset harmonics = divide(period, grid.spacing);
   const double size =
       1.0 * harmonics[0] * harmonics[1] * harmonics[2] * static_cast<double>(grid.fields.size());
-  if (size > limits::symbol_rows)
+  if (size > limit)
     fail("the symbol would have {} rows ({} harmonics, {} field(s)); the limit is {}",
-         static_cast<long>(size), sizes_text(harmonics, grid.dimension), grid.fields.size(),
-         limits::symbol_rows);
+         static_cast<long>(size), sizes_text(harmonics, grid.dimension), grid.fields.size(), limit);
   return static_cast<int>(size);
 }
 

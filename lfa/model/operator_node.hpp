@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "lfa/core/limits.hpp"
 #include "lfa/model/operator.hpp"
 #include "lfa/model/system_stencil.hpp"
 
@@ -46,6 +47,6 @@ SystemStencil explicit_stencil(const Operator& a, const std::string& purpose);
 std::vector<const OperatorNode*> nodes_in_order(const OperatorNode& root);
 
 /// The rows of a symbol on this grid when all is repeated with `period`. Fails past the limit.
-int symbol_size(const Grid& grid, const Offset& period);
+int symbol_size(const Grid& grid, const Offset& period, int limit = limits::symbol_rows);
 
 }  // namespace lfa::detail

@@ -63,16 +63,7 @@ Operator multiplicative_inverse(const PatchStage& stage, double omega, const Sys
                                 const Grid& grid) {
   const std::vector<Member>& members = stage.members;
   const int size = static_cast<int>(members.size());
-  SystemStencil gather(grid.dimension, size, op.rows());
-  SystemStencil scatter(grid.dimension, op.rows(), size);
-  Grid stacked{grid.dimension, grid.spacing, {}};
-  for (int i = 0; i < size; ++i) {
-    stacked.fields.push_back(std::to_string(i));
-    gather.at({}, i, members[i].unknown).add(members[i].cell, 1);
-    scatter.at({}, members[i].unknown, i)
-        .add(minus({}, members[i].cell), Rational::from_double(omega * members[i].weight));
-  }
-  // D + ω L.
+
   SystemStencil splitting(grid.dimension, size, size,
                           divide(common_period(op.period(), stage.stride), stage.stride));
   const Rational weight = Rational::from_double(omega);
@@ -93,11 +84,25 @@ Operator multiplicative_inverse(const PatchStage& stage, double omega, const Sys
         }
       }
   }
-  const Grid anchors{grid.dimension, times(grid.spacing, stage.stride), stacked.fields};
-  Operator solve = inverse(stencil_operator(splitting, anchors));
-  if (stage.stride != unit_box)
-    solve = adjoint(injection(stacked, anchors)) * solve * injection(stacked, anchors);
-  return stencil_operator(scatter, stacked, grid) * solve * stencil_operator(gather, grid, stacked);
+  const Operator gather = patch_restriction(members, stage.stride, grid, false);
+  return adjoint(patch_restriction(members, stage.stride, grid, true)) *
+         (inverse(stencil_operator(splitting, gather.output())) * gather);
+}
+
+Operator patch_restriction(const std::vector<Member>& members, const Offset& stride, const Grid& grid,
+                           bool weighted) {
+  const int size = static_cast<int>(members.size());
+  SystemStencil gather(grid.dimension, size, static_cast<int>(grid.fields.size()));
+  Grid stacked{grid.dimension, grid.spacing, {}};
+  for (int i = 0; i < size; ++i) {
+    stacked.fields.push_back(std::to_string(i));
+    gather.at({}, i, members[i].unknown)
+        .add(members[i].cell, Rational::from_double(weighted ? members[i].weight : 1));
+  }
+  const Operator everywhere = stencil_operator(gather, grid, stacked);
+  return stride == unit_box
+             ? everywhere
+             : injection(stacked, {grid.dimension, times(grid.spacing, stride), stacked.fields}) * everywhere;
 }
 
 }  // namespace lfa::detail

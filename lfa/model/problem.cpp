@@ -25,7 +25,7 @@ SystemStencil operator_on(const Problem& problem, const Offset& spacing) {
 /// Plain numbers get a power of h or none, by their moments. This says so wherever that could be a surprise.
 std::optional<std::string> scale_note(const Problem& problem) {
   const Discretization& source = problem.discretization;
-  if (problem.as_given || source.uses_mesh || problem.h[0] == 1) return std::nullopt;
+  if (problem.as_given || source.uses_mesh || problem.h[0] == 1 || source.element) return std::nullopt;
   const SystemStencil numbers = source.at({1, 1, 1}, problem.variables);
   const Order order = numbers.is_scalar() ? differential_order(numbers.scalar())
                                           : Order{std::nullopt, "it is a system, or varies"};
@@ -70,7 +70,52 @@ Rational diagonal_size(const SystemStencil& op) {
   return size / volume(op.period());
 }
 
+const CoarseGrid& coarse_grid(const Problem& problem, std::size_t level) {
+  const std::vector<CoarseGrid>& grids = problem.coarse_grids;
+  if (level >= grids.size() &&
+      grids.back().crystal != (grids.size() > 1 ? grids[grids.size() - 2].crystal : problem.crystal()))
+    fail("the method file describes only {} grids", grids.size() + 1);
+  return grids[std::min(level, grids.size() - 1)];
+}
+
+/// Sets the transfers of `fine`, and returns the level below it.
+Level level_below(const Problem& problem, Level& fine, std::size_t index, bool galerkin) {
+  Level level{fine.crystal};
+  const CoarseGrid* own = problem.coarse_grids.empty() ? nullptr : &coarse_grid(problem, index);
+  fine.coarsening = coarsening_at(problem, static_cast<int>(index));
+  level.coarsening = problem.coarsening;
+  fine.interpolation = own != nullptr ? own->interpolation() : problem.interpolation.on(fine);
+  fine.restriction = own != nullptr
+                         ? scaled(Rational(1, volume(fine.coarsening)), transposed(fine.interpolation))
+                         : problem.restriction.on(fine);
+  if (own != nullptr) level.crystal = own->crystal;
+  const Offset spacing = level.crystal.spacing = times(fine.crystal.spacing, fine.coarsening);
+  level.mesh = mesh_on(problem, problem.h, spacing);
+  if (own != nullptr && own->element) {
+    level.element = own->element(level.mesh, problem.variables);
+    level.op = assembled(*level.element, problem.dimension(), level.crystal.size());
+  } else {
+    level.op = galerkin ? product(fine.restriction, product(fine.op, fine.interpolation), fine.coarsening)
+                        : operator_on(problem, spacing);
+  }
+  if (diagonal_size(level.op).is_zero()) fail("the operator on grid {} is zero", index + 2);
+  level.stencil_scale = fine.stencil_scale * diagonal_size(fine.op) / diagonal_size(level.op);
+  return level;
+}
+
 }  // namespace
+
+Offset coarsening_at(const Problem& problem, int level) {
+  return problem.coarse_grids.empty() ? problem.coarsening : coarse_grid(problem, level).coarsening;
+}
+
+bool has_smoothing_factor(const Problem& problem) {
+  const auto is_two_level = [](const std::optional<Smoother>& smoother) {
+    return smoother && smoother->is_two_level;
+  };
+  return !problem.crystal().is_element && !is_two_level(problem.smoother) &&
+         !is_two_level(problem.post_smoother);
+}
 
 Variables with_mesh(Variables variables, const Mesh& mesh) {
   variables["h"] = variables["hx"] = mesh[0];
@@ -101,6 +146,10 @@ Stencil scalar_operator(const Problem& problem, const std::string& purpose) {
 
 bool is_galerkin(const Problem& problem) {
   if (problem.galerkin == true) return true;
+  if (!problem.coarse_grids.empty() && (!problem.galerkin || problem.coarse_grids[0].element))
+    return !problem.galerkin;
+  if (!problem.coarse_grids.empty())
+    fail("the coarse grids of this method file have Galerkin operators; drop --coarse-operator rediscretize");
   const auto [obstacle, advice] = rediscretization_obstacle(problem);
   if (problem.galerkin && !obstacle.empty())
     fail("cannot rediscretize this operator: {}; {}use --coarse-operator galerkin", obstacle, advice);
@@ -110,7 +159,7 @@ bool is_galerkin(const Problem& problem) {
 std::vector<std::string> notes_on(const Problem& problem) {
   std::vector<std::string> notes = problem.reading_notes;
   if (const auto note = scale_note(problem)) notes.push_back(*note);
-  if (!problem.galerkin && is_galerkin(problem))
+  if (!problem.galerkin && problem.coarse_grids.empty() && is_galerkin(problem))
     notes.push_back("the coarse operator is Galerkin, because the operator cannot be rediscretised: " +
                     rediscretization_obstacle(problem).first);
   return notes;
@@ -142,25 +191,19 @@ Hierarchy build_levels(const Problem& problem, int count) {
     level.stencil_scale = power(*std::min_element(problem.h.begin(), problem.h.end()),
                                 order.value_or(problem.discretization.uses_mesh ? 2 : 0));
   const bool galerkin = count > 1 && is_galerkin(problem);
-  Hierarchy hierarchy{{level}, problem.cycle};
-  while (static_cast<int>(hierarchy.levels.size()) < count) {
-    Level& fine = hierarchy.levels.back();
-    fine.interpolation = problem.interpolation.on(fine);
-    fine.restriction = problem.restriction.on(fine);
-    const Offset spacing = level.crystal.spacing = times(fine.crystal.spacing, fine.coarsening);
-    level.mesh = mesh_on(problem, problem.h, spacing);
-    level.op = galerkin ? product(fine.restriction, product(fine.op, fine.interpolation), fine.coarsening)
-                        : operator_on(problem, spacing);
-    if (diagonal_size(level.op).is_zero())
-      fail("the operator on grid {} is zero", hierarchy.levels.size() + 1);
-    level.stencil_scale = fine.stencil_scale * diagonal_size(fine.op) / diagonal_size(level.op);
-    hierarchy.levels.push_back(level);
-  }
+  if (problem.discretization.element)
+    level.element = problem.discretization.element(problem.h, problem.variables);
+  Hierarchy hierarchy{{}, problem.cycle};
+  hierarchy.levels.push_back(std::move(level));
+  for (int i = 0; i + 1 < count; ++i)
+    hierarchy.levels.push_back(level_below(problem, hierarchy.levels.back(), i, galerkin));
   return hierarchy;
 }
 
 Problem or_optimal_smoother(Problem problem) {
   if (problem.smoother) return problem;
+  if (problem.crystal().is_element)
+    fail("elements have no default smoother here; give --smoother, such as chebyshev or schwarz:patch=star");
   problem.smoother = designed_smoother(OptimalStencil{});
   problem.labels.smoother = "optimal";
   return problem;

@@ -12,6 +12,18 @@ struct Range {
   Rational high;
 };
 
+using ElementBuilder = std::function<std::shared_ptr<const ElementMatrix>(const Mesh&, const Variables&)>;
+
+/// A coarse grid that may have other unknowns than the one above it. R is Pᵀ over the volume of the
+/// coarsening, and the operator is Galerkin.
+struct CoarseGrid {
+  Crystal crystal;
+  Offset coarsening = unit_box;
+  std::function<SystemStencil()> interpolation;
+  /// If set, it gives the Galerkin operator without the product.
+  ElementBuilder element;
+};
+
 /// An operator as a function of the mesh and of its parameters.
 struct Discretization {
   Crystal crystal;
@@ -24,6 +36,12 @@ struct Discretization {
   std::vector<std::string> notes;
   /// It is -∇·(k ∇u) + σ u, where k is 1 unless the variables kx, ky, kz or a coefficient say otherwise.
   bool is_diffusion = false;
+
+  ElementBuilder element;
+  /// Of elements: the grids below the finest, for these coarse degrees and this coarsening of the mesh. If
+  /// the last keeps its unknowns, it repeats.
+  std::function<std::vector<CoarseGrid>(const std::vector<int>& degrees, const Offset& coarsening)>
+      coarse_grids;
 };
 
 /// The interpolation or the restriction of a level. A restriction may use the level's interpolation.
@@ -97,6 +115,12 @@ struct Problem {
   Labels labels;
   std::vector<std::string> reading_notes;
 
+  /// If there are any, they take the place of the transfers and the coarsening.
+  std::vector<CoarseGrid> coarse_grids;
+  std::vector<int> coarse_degrees;
+  /// By the number of a coarse grid, from 1: its own smoother and ω, which hold for the grids below it too.
+  std::map<int, std::pair<Smoother, Weight>> coarse_smoothers;
+
   /// The k of a diffusion operator: none, one, or one for each axis.
   std::vector<Field> coefficient;
   /// What is left to the solver to choose. Nothing else takes such a problem.
@@ -126,6 +150,11 @@ bool is_galerkin(const Problem& problem);
 std::vector<std::string> notes_on(const Problem& problem);
 /// Fails on settings that contradict each other.
 void require_consistent(const Problem& problem);
+
+/// From grid `level` to the next.
+Offset coarsening_at(const Problem& problem, int level);
+/// False for elements, and for smoothers with a coarse problem.
+bool has_smoothing_factor(const Problem& problem);
 
 /// Operators and transfers of `count` levels, with no smoothers yet.
 Hierarchy build_levels(const Problem& problem, int count);

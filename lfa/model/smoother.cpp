@@ -28,4 +28,28 @@ Smoother designed_smoother(StoredDesign request) {
   return smoother;
 }
 
+std::vector<Sweep> with_weights(const Sweep& sweep, const DesignedWeights& weights) {
+  std::vector<Sweep> sweeps(std::max<std::size_t>(weights.stages.size(), 1), sweep);
+  for (std::size_t i = 0; i < weights.stages.size(); ++i) {
+    if (weights.stages[i].size() != sweep.size())
+      fail("the design has {} weights for a sweep, but on this grid the smoother has {} stages",
+           weights.stages[i].size(), sweep.size());
+    for (std::size_t k = 0; k < sweep.size(); ++k) sweeps[i][k].weight *= weights.stages[i][k];
+  }
+  auto* patches = std::get_if<PatchStage>(&sweeps[0][0].form);
+  if (weights.members.empty()) return sweeps;
+  if (patches == nullptr) fail("the design has weights for patches, but its smoother has none");
+  if (patches->members.size() != weights.members.size()) return {weighted(sweep, 2.0 / 3)};
+  for (std::size_t k = 0; k < weights.members.size(); ++k) patches->members[k].weight = weights.members[k];
+  return sweeps;
+}
+
+Smoother with_weights(Smoother base, const DesignedWeights& weights) {
+  base.unit_weight = true;
+  base.build = [build = base.build, weights](const SmootherContext& context) {
+    return BuiltSmoother{with_weights(build(context).sweeps.front(), weights)};
+  };
+  return base;
+}
+
 }  // namespace lfa::detail

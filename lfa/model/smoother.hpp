@@ -41,6 +41,8 @@ struct Smoother {
   std::set<std::string> parameters;
   /// The pre- and post-sweeps that a list of sweeps was designed for.
   std::optional<std::pair<int, int>> sweep_counts;
+  /// It solves a coarse problem of its own, so it has no smoothing factor.
+  bool is_two_level = false;
 };
 
 /// From the parameters of a smoother in lfa/smoothers, for which there is a sweep_of(parameters, level).
@@ -51,6 +53,17 @@ Smoother smoother_of(Parameters parameters, bool unit_weight = false) {
           },
           unit_weight};
 }
+
+/// What `design` found for a named smoother.
+struct DesignedWeights {
+  /// What the weight of each stage is multiplied by: in one sweep, or in each of them.
+  std::vector<std::vector<double>> stages;
+  /// The weight of each member of an additive patch. Patches of another size keep their own, times 2/3.
+  std::vector<double> members;
+};
+
+std::vector<Sweep> with_weights(const Sweep& sweep, const DesignedWeights& weights);
+Smoother with_weights(Smoother base, const DesignedWeights& weights);
 
 Smoother designed_smoother(OptimalStencil request);
 Smoother designed_smoother(StoredDesign request);

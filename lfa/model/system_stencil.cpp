@@ -34,10 +34,10 @@ SystemStencil shortest(SystemStencil a) {
 SystemStencil::SystemStencil(int dimension, int rows, int columns, const Offset& period)
     : rows_(rows), columns_(columns), period_(period) {
   const double size = 1.0 * period[0] * period[1] * period[2] * std::max(rows, columns);
-  if (size > limits::symbol_rows)
+  if (size > limits::applied_symbol_rows || size / std::max(rows, columns) > limits::symbol_rows)
     fail("a period of {} with {} field(s) needs a symbol of {} rows; the limit is {}",
          sizes_text(period, dimension), std::max(rows, columns), static_cast<long>(size),
-         limits::symbol_rows);
+         size > limits::applied_symbol_rows ? limits::applied_symbol_rows : limits::symbol_rows);
   blocks_.assign(static_cast<std::size_t>(volume(period)) * rows * columns, Stencil(dimension));
 }
 

@@ -13,6 +13,7 @@ namespace lfa::detail {
 namespace {
 
 using Kind = Expression::Kind;
+constexpr const char* imaginary_unit = "1i";  // no name of the user's starts with a digit
 
 Expression node(Kind kind, Expression first) {
   Expression result{kind, {}, {}, {}};
@@ -135,7 +136,12 @@ class Parser {
       skip_digits();
     }
     const std::string literal = text_.substr(start, at_ - start);
-    return {Kind::number, from_decimal(literal), literal, {}};
+    Expression real{Kind::number, from_decimal(literal), literal, {}};
+    const std::size_t suffix =
+        ahead(0) == 'i' && ahead(1) == 'm' ? 2 : (ahead(0) == 'i' || ahead(0) == 'j' ? 1 : 0);
+    if (suffix == 0 || is_letter(ahead(suffix)) || is_digit(ahead(suffix))) return real;
+    at_ += suffix;
+    return node(Kind::multiply, std::move(real), {Kind::name, {}, imaginary_unit, {}});
   }
 
   std::string text_;
@@ -150,8 +156,44 @@ const std::map<std::string, double (*)(double)>& scalar_functions() {
   return functions;
 }
 
+using Parts = std::pair<Rational, Rational>;
+
+Parts product_of(const Parts& a, const Parts& b) {
+  Parts result{a.first * b.first - a.second * b.second, a.first * b.second + a.second * b.first};
+  if (bit_size(result.first) + bit_size(result.second) > limits::number_bits)
+    fail("a number is longer than the limit of {} bits", limits::number_bits);
+  return result;
+}
+
+Parts reciprocal_of(const Parts& a) {
+  const Rational squares = a.first * a.first + a.second * a.second;
+  return {a.first / squares, -a.second / squares};
+}
+
+Parts complex_value(const Expression& expression, const Variables& variables) {
+  if (!has_imaginary(expression)) return {evaluate(expression, variables), 0};
+  if (expression.kind == Kind::name) return {0, 1};
+  if (expression.kind == Kind::call) fail("{}() takes no imaginary number", excerpt(expression.text));
+  const Parts a = complex_value(expression.arguments[0], variables);
+  if (expression.kind == Kind::negate) return {-a.first, -a.second};
+  const Parts b = complex_value(expression.arguments[1], variables);
+  if (expression.kind == Kind::add) return {a.first + b.first, a.second + b.second};
+  if (expression.kind == Kind::subtract) return {a.first - b.first, a.second - b.second};
+  if (expression.kind != Kind::power)
+    return product_of(a, expression.kind == Kind::divide ? reciprocal_of(b) : b);
+  if (!b.second.is_zero() || !is_integer(b.first) || magnitude(b.first) > limits::exponent)
+    fail("a complex power needs a small whole exponent");
+  Parts result{1, 0};
+  for (Rational left = magnitude(b.first); left > 0; left -= 1) result = product_of(result, a);
+  return b.first.sign() < 0 ? reciprocal_of(result) : result;
+}
+
 Rational call(const Expression& expression, const Variables& variables) {
   const std::string& name = expression.text;
+  if ((name == "real" || name == "imag") && expression.arguments.size() == 1) {
+    const Parts value = complex_value(expression.arguments[0], variables);
+    return name == "real" ? value.first : value.second;
+  }
   if (!is_scalar_function(name) || expression.arguments.size() != 1)
     fail("'{}' is not a function of one number (sqrt, exp, log, sin, cos, tan, abs)", excerpt(name));
   const Rational argument = evaluate(expression.arguments[0], variables);
@@ -185,7 +227,8 @@ Expression parse_expression(std::string_view text) { return Parser(text).whole()
 Expression constant_expression(const Rational& value) { return {Kind::number, value, {}, {}}; }
 
 void collect_names(const Expression& expression, std::set<std::string>& names) {
-  if (expression.kind == Kind::name && expression.text != "pi") names.insert(expression.text);
+  if (expression.kind == Kind::name && expression.text != "pi" && expression.text != imaginary_unit)
+    names.insert(expression.text);
   for (const Expression& argument : expression.arguments) collect_names(argument, names);
 }
 
@@ -193,6 +236,11 @@ bool is_same_formula(const Expression& a, const Expression& b) {
   return a.kind == b.kind && (a.kind == Kind::number ? a.number == b.number : a.text == b.text) &&
          std::equal(a.arguments.begin(), a.arguments.end(), b.arguments.begin(), b.arguments.end(),
                     is_same_formula);
+}
+
+bool has_imaginary(const Expression& expression) {
+  return (expression.kind == Kind::name && expression.text == imaginary_unit) ||
+         std::any_of(expression.arguments.begin(), expression.arguments.end(), has_imaginary);
 }
 
 bool is_scalar_function(const std::string& name) { return scalar_functions().contains(name); }
@@ -204,6 +252,8 @@ Rational evaluate(const Expression& expression, const Variables& variables) {
   if (expression.kind == Kind::name) {
     if (const auto found = variables.find(expression.text); found != variables.end()) return found->second;
     if (expression.text == "pi") return intended_value(std::numbers::pi);
+    if (expression.text == imaginary_unit)
+      fail("an imaginary number can stand only in the entries of an operator");
     const std::string name = lowercase(expression.text);
     if (name == "nan" || name == "inf") fail("{} is not a finite number", expression.text);
     fail("'{0}' has no value; if it is a parameter, give it with --set {0}=VALUE", excerpt(expression.text));

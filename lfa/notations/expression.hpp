@@ -26,6 +26,8 @@ void collect_names(const Expression& expression, std::set<std::string>& names);
 /// The same tree, with numbers compared by their value.
 bool is_same_formula(const Expression& a, const Expression& b);
 bool is_scalar_function(const std::string& name);
+/// A number such as 0.5i, 0.5j or 0.5im. It has a value only inside the calls real() and imag().
+bool has_imaginary(const Expression& expression);
 
 /// Exact, but for pi, sqrt, exp, log, sin, cos and tan, which are rounded to double precision.
 Rational evaluate(const Expression& expression, const Variables& variables);

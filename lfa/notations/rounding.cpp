@@ -127,6 +127,7 @@ Stencil with_zero_moments(const Stencil& stencil, const std::vector<Offset>& mom
 }  // namespace
 
 void settle_rounding(StencilText& text, bool snap) {
+  if (text.is_complex()) return;
   if (snap) snap_to_fractions(text);
   const auto is_double = [](const StencilText::Entry& entry) { return went_through_a_double(entry.value); };
   if (text.rounding.is_zero() && is_single_precision(text)) text.rounding = single_rounding;

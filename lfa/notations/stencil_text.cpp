@@ -1,5 +1,6 @@
 #include "lfa/notations/stencil_text.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 
@@ -121,6 +122,22 @@ std::set<std::string> StencilText::names() const {
   std::set<std::string> result;
   collect_names(factor, result);
   for (const Entry& entry : entries) collect_names(entry.value, result);
+  return result;
+}
+
+bool StencilText::is_complex() const {
+  return has_imaginary(factor) || std::any_of(entries.begin(), entries.end(),
+                                              [](const Entry& entry) { return has_imaginary(entry.value); });
+}
+
+StencilText StencilText::part(bool imaginary) const {
+  StencilText result = *this;
+  result.factor = constant_expression(1);
+  for (Entry& entry : result.entries)
+    entry.value = {Expression::Kind::call,
+                   {},
+                   imaginary ? "imag" : "real",
+                   {{Expression::Kind::multiply, {}, {}, {factor, entry.value}}}};
   return result;
 }
 

@@ -27,6 +27,9 @@ struct StencilText {
   Rational rounding;
 
   std::set<std::string> names() const;
+  bool is_complex() const;
+  /// The real or the imaginary part.
+  StencilText part(bool imaginary) const;
   Stencil evaluate(const Variables& variables) const;
 };
 

@@ -34,7 +34,9 @@ inline Interval base_spectrum(const Sweep& base, const Level& level, bool high_o
 inline DampedInterval damped_interval(const Chebyshev& parameters, const Sweep& base, const Level& level) {
   std::optional<double> lower = parameters.lower;
   std::optional<double> upper = parameters.upper;
-  const std::optional<double>& ratio = parameters.ratio;
+  std::optional<double> ratio = parameters.ratio;
+  // Elements have no high frequencies to take the lower end from. A tenth of the upper one is customary.
+  if (level.crystal.is_element && parameters.first_kind && !lower && !ratio) ratio = 10;
   const bool stated = (upper && (lower || ratio || !parameters.first_kind)) || (lower && ratio);
   if (lower && ratio) upper = *lower * *ratio;
   if (!stated) {
@@ -75,7 +77,11 @@ inline Smoother chebyshev_smoother(const Chebyshev& parameters) {
     }
     return BuiltSmoother{{sweep}, DampedInterval{low, high, stated}};
   };
-  return {build, parameters.lower || parameters.upper || parameters.ratio, parameters.base.parameters};
+  return {build,
+          parameters.lower || parameters.upper || parameters.ratio,
+          parameters.base.parameters,
+          {},
+          parameters.base.is_two_level};
 }
 
 }  // namespace lfa::detail

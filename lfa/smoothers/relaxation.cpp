@@ -31,7 +31,12 @@ Sweep red_then_black(BlockStage stage, int dimension) {
 
 }  // namespace
 
-Sweep sweep_of(const Relaxation& parameters, const Level& level) {
+Sweep sweep_of(Relaxation parameters, const Level& level) {
+  if (level.crystal.is_complex && !parameters.collective && level.crystal.size() > 2)
+    fail(
+        "a complex system is relaxed collectively: use collective-jacobi, collective-gs or "
+        "collective-red-black");
+  parameters.collective = parameters.collective || level.crystal.is_complex;
   using Pattern = Relaxation::Pattern;
   require_diagonal(parameters, level);
   const int dimension = level.op.dimension();

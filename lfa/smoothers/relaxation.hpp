@@ -22,6 +22,6 @@ struct Relaxation {
   bool collective = false;  // a block holds all unknowns of its cells
 };
 
-Sweep sweep_of(const Relaxation& parameters, const Level& level);
+Sweep sweep_of(Relaxation parameters, const Level& level);
 
 }  // namespace lfa::detail

@@ -8,22 +8,26 @@
 namespace lfa::detail {
 namespace {
 
-std::vector<int> fields_with_zero_sums(const Sparse& matrix, const Numbering& numbering) {
-  std::vector<int> found;
-  for (int field = 0; field < numbering.field_count(); ++field) {
-    bool vanishes = true;
-    for (int row = 0; vanishes && row < matrix.rows(); ++row) {
-      double sum = 0;
-      double size = 0;
-      for (Sparse::InnerIterator entry(matrix, row); entry; ++entry)
-        if (entry.col() >= numbering.start(field) && entry.col() < numbering.start(field + 1)) {
-          sum += entry.value();
-          size += std::abs(entry.value());
-        }
-      vanishes = std::abs(sum) <= 2e-15 * size;
-    }
-    if (vanishes) found.push_back(field);
+bool has_zero_sums(const Sparse& matrix, int first, int end) {
+  for (int row = 0; row < matrix.rows(); ++row) {
+    double sum = 0;
+    double size = 0;
+    for (Sparse::InnerIterator entry(matrix, row); entry; ++entry)
+      if (entry.col() >= first && entry.col() < end) {
+        sum += entry.value();
+        size += std::abs(entry.value());
+      }
+    if (std::abs(sum) > 4e-15 * size) return false;
   }
+  return true;
+}
+
+/// The shortest ranges.
+std::vector<FieldRange> fields_with_zero_sums(const Sparse& matrix, const Numbering& numbering) {
+  std::vector<FieldRange> found;
+  for (int end = 1; end <= numbering.field_count(); ++end)
+    for (int first = end; first-- > (found.empty() ? 0 : found.back().end);)
+      if (has_zero_sums(matrix, numbering.start(first), numbering.start(end))) found.push_back({first, end});
   return found;
 }
 

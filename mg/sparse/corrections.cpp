@@ -195,14 +195,13 @@ Correction direct_correction(std::vector<MatrixEntry> matrix, const Numbering& n
   // solution, that value comes out as zero, so the entry has no effect.
   std::vector<MatrixEntry> pins(null.right.size());
   for (std::size_t i = 0; i < pins.size(); ++i) {
-    pins[i] = {numbering.start(null.left[i]), numbering.start(null.right[i]), 0};
+    const int rows = numbering.start(null.left[i].first);
+    const int columns = numbering.start(null.right[i].first);
+    pins[i] = {rows, columns, 0};
     for (const MatrixEntry& entry : matrix)
-      if (entry.row >= numbering.start(null.left[i]) && entry.row < numbering.start(null.left[i] + 1) &&
+      if (entry.row >= rows && entry.row < numbering.start(null.left[i].end) &&
           std::abs(entry.value) > std::abs(pins[i].value))
-        pins[i] = {entry.row,
-                   numbering.start(null.right[i]) +
-                       (null.left[i] == null.right[i] ? entry.row - numbering.start(null.left[i]) : 0),
-                   entry.value};
+        pins[i] = {entry.row, rows == columns ? entry.row : columns, entry.value};
     if (pins[i].value == 0) pins[i].value = 1;
   }
   matrix.insert(matrix.end(), pins.begin(), pins.end());
@@ -220,10 +219,10 @@ Correction rule_correction(const RowRule& rule, double weight, const Numbering& 
   };
 }
 
-void remove_means(const Numbering& numbering, const std::vector<int>& fields, double* values) {
-  for (const int field : fields) {
-    double* const own = values + numbering.start(field);
-    const int size = numbering.start(field + 1) - numbering.start(field);
+void remove_means(const Numbering& numbering, const std::vector<FieldRange>& fields, double* values) {
+  for (const FieldRange& range : fields) {
+    double* const own = values + numbering.start(range.first);
+    const int size = numbering.start(range.end) - numbering.start(range.first);
     const double mean = ordered_sum(size, [&](std::size_t i) { return own[i]; }) / size;
     ordered_sum(size, [&](std::size_t i) { return own[i] -= mean; });
   }

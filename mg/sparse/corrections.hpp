@@ -19,7 +19,7 @@ Correction direct_correction(std::vector<MatrixEntry> matrix, const Numbering& n
 /// weight times the matrix of a rule.
 Correction rule_correction(const RowRule& rule, double weight, const Numbering& numbering);
 
-/// Subtracts its mean from each of these fields.
-void remove_means(const Numbering& numbering, const std::vector<int>& fields, double* values);
+/// Subtracts its mean from each of these functions.
+void remove_means(const Numbering& numbering, const std::vector<FieldRange>& fields, double* values);
 
 }  // namespace lfa::detail

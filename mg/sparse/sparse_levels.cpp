@@ -17,7 +17,7 @@ namespace {
 /// The C of a sequential stage on the infinite lattice, without its weight.
 Operator seamless_correction(const Stage& stage, const Level& level) {
   if (const auto* patches = stage.as<PatchStage>())
-    return 1 / stage.weight * multiplicative_inverse(*patches, stage.weight, level.op, level.grid());
+    return multiplicative_inverse(*patches, stage.weight, level.op, level.grid());
   Operator correction = identity(level.grid());
   for (const Factor& factor : correction_factors(stage, level.op)) {
     const Operator step = stencil_operator(factor.stencil, level.grid());
@@ -41,7 +41,7 @@ class SparseLevels : public VectorLevels {
       SparseLevel& own = levels_[i];
       add_level(bare_shape(1, {grid.size(), 0, 0}));
       own.residual.resize(grid.size());
-      if (i > 0 && request.galerkin) {
+      if (i > 0 && request.galerkin && !request.hierarchy.levels[i].element) {
         own.op = product_of(levels_[i - 1].restriction,
                             product_of(levels_[i - 1].op, levels_[i - 1].interpolation));
       } else {
@@ -58,8 +58,10 @@ class SparseLevels : public VectorLevels {
     const Sparse& finest = levels_[0].op;
     operator_size_ = (finest.cwiseAbs() * Dense::Ones(finest.cols())).maxCoeff();
     null = null_fields(finest, request.grids[0]);
-    coarsest_ =
-        direct_correction(entries_of(levels_.back().op), request.grids.back(), null, "the coarsest grid");
+    const Numbering& last = request.grids.back();
+    const NullFields coarse_null =
+        request.hierarchy.levels[0].crystal.is_element ? null_fields(levels_.back().op, last) : null;
+    coarsest_ = direct_correction(entries_of(levels_.back().op), last, coarse_null, "the coarsest grid");
   }
 
   double residual_norm(std::size_t level, const Arrays& caller) override {

@@ -24,7 +24,7 @@ void collapse(const VaryingStencil& op, const Halving& halving, const std::array
   const int z = child(halving, 2, k, o[2]);
   if (y < 0 || z < 0) return;
   const int n = halving.coarse[0];
-  const std::size_t stride = RowTable::stride_of(n);
+  const std::size_t stride = SharedRows::stride_of(n);
   const double* ones = row + halving.tap({}) * stride;
   double* const weights = row + halving.tap(o) * stride;
   std::vector<double> centre(n);
@@ -75,24 +75,24 @@ void restricted_rows(const VaryingStencil& op, const Halving& halving, int j, in
 
 }  // namespace
 
-RowTable collapsed_weights(const VaryingStencil& op, const Halving& halving,
-                           const std::array<Face, 6>& faces) {
+SharedRows collapsed_weights(const VaryingStencil& op, const Halving& halving,
+                             const std::array<Face, 6>& faces) {
   std::vector<Offset> order = halving.offsets;
   std::stable_sort(order.begin(), order.end(),
                    [](const Offset& a, const Offset& b) { return axes_of(a) < axes_of(b); });
   const auto key = [&](int j, int k, std::vector<int>& parts) { halving.append_key(op, j, k, 2, parts); };
   return {halving.coarse, static_cast<int>(order.size()), key, [&](int j, int k, double* row) {
-            std::fill_n(row + halving.tap({}) * RowTable::stride_of(halving.coarse[0]), halving.coarse[0],
+            std::fill_n(row + halving.tap({}) * SharedRows::stride_of(halving.coarse[0]), halving.coarse[0],
                         1.0);
             for (std::size_t i = 1; i < order.size(); ++i) collapse(op, halving, faces, order[i], j, k, row);
           }};
 }
 
-RowTable linear_weights(const Halving& halving) {
+SharedRows linear_weights(const Halving& halving) {
   return {halving.coarse, static_cast<int>(halving.offsets.size()), [](int, int, std::vector<int>&) {},
           [&](int, int, double* row) {
             for (const Offset& o : halving.offsets)
-              std::fill_n(row + halving.tap(o) * RowTable::stride_of(halving.coarse[0]), halving.coarse[0],
+              std::fill_n(row + halving.tap(o) * SharedRows::stride_of(halving.coarse[0]), halving.coarse[0],
                           std::ldexp(1.0, -axes_of(o)));
           }};
 }
@@ -100,7 +100,7 @@ RowTable linear_weights(const Halving& halving) {
 VaryingStencil galerkin_operator(const VaryingStencil& op, const Halving& halving) {
   const Offset& size = halving.coarse;
   const int n = size[0];
-  const std::size_t stride = RowTable::stride_of(n);
+  const std::size_t stride = SharedRows::stride_of(n);
   const Offset is_long{size[0] > 1, size[1] > 1, size[2] > 1};
   const Offset was_long{halving.fine[0] > 1, halving.fine[1] > 1, halving.fine[2] > 1};
   const Offset reach = times(halving.step, was_long);
@@ -112,7 +112,7 @@ VaryingStencil galerkin_operator(const VaryingStencil& op, const Halving& halvin
     halving.weights.append_ids(j, k, 1, op.wraps, parts);
   };
   result.rows =
-      RowTable(size, static_cast<int>(result.offsets.size()) + 1, key, [&](int j, int k, double* row) {
+      SharedRows(size, static_cast<int>(result.offsets.size()) + 1, key, [&](int j, int k, double* row) {
         thread_local std::vector<double> restricted;
         restricted.assign(volume(window) * stride, 0.0);
         const auto array = [&](const Offset& offset) {

@@ -14,7 +14,7 @@ struct Halving {
   Offset wraps{};
   /// Column I of P: the fine point start + step · I + offsets[t] gets weights(t)[I] of the coarse value.
   std::vector<Offset> offsets;
-  RowTable weights;
+  SharedRows weights;
 
   Halving() = default;
   Halving(const VaryingStencil& op, const Offset& step, const Offset& start);

@@ -42,7 +42,7 @@ LineSolver::LineSolver(const VaryingStencil& op, int axis) : op_(op), axis_(axis
     }
   };
   if (axis == 0)
-    factors_ = RowTable(
+    factors_ = SharedRows(
         op.size(), 3, [&](int j, int k, std::vector<int>& key) { key = {op.rows.id(j, k)}; }, fill);
   else
     factors_.fill_all(op.size(), 3, fill, axis == 2);

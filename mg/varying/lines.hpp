@@ -38,7 +38,7 @@ class LineSolver {
 
   const VaryingStencil& op_;
   int axis_;
-  RowTable factors_;  // lower, upper / pivot, 1 / pivot
+  SharedRows factors_;  // lower, upper / pivot, 1 / pivot
 };
 
 }  // namespace lfa::detail

@@ -25,7 +25,7 @@ class VaryingLevels : public VectorLevels {
   void close(bool singular) {
     operator_size_ = grids_[0].op().norm();
     coarsest_ = direct_correction(grids_.back().op().entries(), Numbering({shape(count() - 1)}),
-                                  singular ? NullFields{{0}, {0}} : NullFields{}, "the coarsest grid");
+                                  singular ? NullFields::scalar() : NullFields{}, "the coarsest grid");
   }
 
   double residual_norm(std::size_t level, const Arrays& caller) override {

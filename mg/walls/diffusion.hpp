@@ -1,14 +1,14 @@
 #pragma once
 
 #include "mg/walls/row_rule.hpp"
-#include "mg/walls/row_table.hpp"
+#include "mg/walls/shared_rows.hpp"
 
 namespace lfa::detail {
 
 /// -∇·(k ∇u) + σ u.
 struct Diffusion {
   /// On the cells: one array, or one for each of the problem's axes.
-  RowTable k;
+  SharedRows k;
   int components = 1;
   double sigma = 0;
 

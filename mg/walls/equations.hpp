@@ -4,10 +4,21 @@
 
 namespace lfa::detail {
 
-/// The fields whose constants A maps to zero, and those whose equations add up to zero. They are as many.
+/// Neighbouring fields that hold one function between them, as the nodes of an element do: first ≤ field <
+/// end.
+struct FieldRange {
+  int first = 0;
+  int end = 1;
+
+  friend bool operator==(const FieldRange&, const FieldRange&) = default;
+};
+
+/// The functions whose constants A maps to zero, and those whose equations add up to zero. They are as many.
 struct NullFields {
-  std::vector<int> right;
-  std::vector<int> left;
+  static NullFields scalar() { return {{FieldRange{}}, {FieldRange{}}}; }
+
+  std::vector<FieldRange> right;
+  std::vector<FieldRange> left;
 };
 
 /// The flux or the Dirichlet value on a face, beside a stored point of a field.

@@ -11,6 +11,7 @@ void fold(const Shape& shape, Term term, int axis, std::vector<Term>& terms) {
                                             term.point[axis] <= shape.intervals[axis] - shape.half[axis])))
     ++axis;
   if (axis == 3) return terms.push_back(term);
+  if (shape.outside == Closure::zero) return;
   const int i = term.point[axis];
   const int side = i < 0 ? 0 : 1;
   const int wall = side * shape.intervals[axis];
@@ -103,10 +104,11 @@ std::vector<Shape> field_shapes(const Box& box, const Crystal& crystal, const Sy
     const Stencil& own = op.at({}, field, field);
     Box walls = box;
     for (int face = 0; face < 2 * box.dimension; ++face)
-      if (own.entries().empty() && crystal.half_shift(field)[face / 2] != 0 &&
+      if (own.entries().empty() && !crystal.is_element && crystal.half_shift(field)[face / 2] != 0 &&
           walls.faces[face].kind != Face::Kind::periodic)
         walls.faces[face] = {Face::Kind::neumann};
     Shape& shape = fields.emplace_back(walls, crystal.half_shift(field));
+    if (crystal.is_element) shape.outside = Closure::zero;
     for (int axis = 0; axis < box.dimension; ++axis) {
       Offset twice{};
       twice[axis] = 2;

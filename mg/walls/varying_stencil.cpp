@@ -23,7 +23,7 @@ std::vector<Offset> mirrored_support(const Stencil& stencil, const Shape& shape)
 }
 
 /// The end of the unknowns from `at` on that see the same coefficients as the one before it.
-int repeats_until(const RowTable* k, const Shape& shape, const Offset& at) {
+int repeats_until(const SharedRows* k, const Shape& shape, const Offset& at) {
   const Offset cell = plus(at, shape.first());
   int end = shape.end(0);
   for (int i = 0; i < 9 && k != nullptr && end > cell[0]; ++i) {
@@ -40,11 +40,11 @@ int repeats_until(const RowTable* k, const Shape& shape, const Offset& at) {
 
 /// `k` is the coefficient that the rule reads. Without one, rows differ only beside the walls.
 VaryingStencil tabulated(const RowRule& rule, const Shape& shape, std::vector<Offset> offsets,
-                         const RowTable* k, bool is_operator) {
+                         const SharedRows* k, bool is_operator) {
   VaryingStencil result{{shape.wraps(0), shape.wraps(1), shape.wraps(2)}, std::move(offsets)};
   const Offset size = shape.counts();
   const int width = static_cast<int>(result.offsets.size());
-  const std::size_t stride = RowTable::stride_of(size[0]);
+  const std::size_t stride = SharedRows::stride_of(size[0]);
   std::array<int, 27> taps{};
   for (int t = 0; t < width; ++t) taps[index_in({3, 3, 3}, plus(result.offsets[t], unit_box))] = t;
   const auto wall_class = [&](int axis, int i) {
@@ -54,7 +54,7 @@ VaryingStencil tabulated(const RowRule& rule, const Shape& shape, std::vector<Of
     parts = {wall_class(1, y), wall_class(2, z)};
     if (k != nullptr) k->append_ids(y + shape.first(1), z + shape.first(2), 1, result.wraps, parts);
   };
-  result.rows = RowTable(size, width + (is_operator ? 1 : 0), key, [&](int y, int z, double* row) {
+  result.rows = SharedRows(size, width + (is_operator ? 1 : 0), key, [&](int y, int z, double* row) {
     std::vector<Term> terms;
     for (int x = 0; x < size[0]; ++x) {
       if (const int end = x > 2 ? std::min(size[0] - 2, repeats_until(k, shape, {x, y, z})) : x; end > x) {
@@ -178,8 +178,8 @@ VaryingStencil varying_smoother(const Stencil& smoother, const Shape& shape) {
 }
 
 int invert_diagonal(const VaryingStencil& layout, int points, double* row) {
-  const double* diagonal = row + layout.tap({}) * RowTable::stride_of(points);
-  double* inverse = row + layout.offsets.size() * RowTable::stride_of(points);
+  const double* diagonal = row + layout.tap({}) * SharedRows::stride_of(points);
+  double* inverse = row + layout.offsets.size() * SharedRows::stride_of(points);
 #pragma omp simd
   for (int x = 0; x < points; ++x) inverse[x] = 1 / diagonal[x];
   const double* zero = std::find(diagonal, diagonal + points, 0.0);
@@ -208,7 +208,7 @@ VaryingStencil carried_smoother(const Stencil& smoother, const Stencil& referenc
   const auto key = [&](int j, int k, std::vector<int>& parts) {
     op.rows.append_ids(j, k, 1, op.wraps, parts);
   };
-  result.rows = RowTable(op.size(), static_cast<int>(paths.size()), key, [&](int j, int k, double* row) {
+  result.rows = SharedRows(op.size(), static_cast<int>(paths.size()), key, [&](int j, int k, double* row) {
     std::vector<double> product;
     for (std::size_t t = 0; t < paths.size(); ++t)
       for (const CarriedTerm& path : paths[t]) {

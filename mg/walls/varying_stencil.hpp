@@ -11,7 +11,7 @@ struct VaryingStencil {
   Offset wraps{};
   std::vector<Offset> offsets;
   /// One array for each offset; an operator has 1/diagonal after them.
-  RowTable rows;
+  SharedRows rows;
 
   const Offset& size() const { return rows.size(); }
   /// -1 if there is no such offset.

@@ -1,6 +1,8 @@
 #include "optimize/design/designed_smoothers.hpp"
 
+#include "lfa/core/fail.hpp"
 #include "lfa/gallery/patterns.hpp"
+#include "lfa/smoothers/relaxation.hpp"
 #include "optimize/design/designer.hpp"
 
 namespace lfa::detail {
@@ -30,6 +32,7 @@ std::vector<Sweep> LevelDesigner::design_for(const Level& level, const DesignGoa
 }
 
 std::vector<Sweep> LevelDesigner::sweeps(const OptimalStencil& request, const Level& level) {
+  if (level.crystal.is_element) fail("for elements, run `design` first, and give its file as --smoother");
   const DesignGoal goal{pattern_or_own(request.pattern, hierarchy_.levels[0].op),
                         request.whole_cycle,
                         request.distinct_sweeps,
@@ -40,6 +43,8 @@ std::vector<Sweep> LevelDesigner::sweeps(const OptimalStencil& request, const Le
 }
 
 std::vector<Sweep> LevelDesigner::sweeps(const StoredDesign& request, const Level& level) {
+  if (level.op.rows() != request.op.rows())
+    return {sweep_of(Relaxation{Relaxation::Pattern::symmetric}, level)};
   Problem then = problem_;
   if (is_uniform(request.h) || problem_.discretization.per_axis) then.h = request.h;
   const Level original = build_levels(then, 1).levels[0];

@@ -29,12 +29,19 @@ std::string omega_choice(const Problem& problem, const TunedMethod& method) {
 std::string cycle_name(Cycle cycle) { return {"VWF"[static_cast<int>(cycle)]}; }
 
 std::string cycle_text(const Problem& problem, const Level& level, int levels) {
-  return fmt::format("{}({},{}){}, coarsening {}, {}", levels == 2 ? "two-grid " : cycle_name(problem.cycle),
-                     level.pre.size(), level.post.size(),
-                     levels == 2 ? "" : fmt::format(" on {} grids", levels),
-                     problem.automatic_coarsening ? "of the strong axes"
-                                                  : sizes_text(problem.coarsening, problem.dimension()),
-                     is_galerkin(problem) ? "Galerkin" : "rediscretised");
+  std::string degrees;
+  for (const int degree : problem.coarse_degrees)
+    degrees += (degrees.empty() ? "coarse degrees " : "") + std::to_string(degree) + ", ";
+  const bool keeps_mesh = coarsening_at(problem, levels - 2) == unit_box;
+  return fmt::format(
+      "{}({},{}){}, {}{}, {}", levels == 2 ? "two-grid " : cycle_name(problem.cycle), level.pre.size(),
+      level.post.size(), levels == 2 ? "" : fmt::format(" on {} grids", levels), degrees,
+      keeps_mesh
+          ? "one mesh"
+          : "coarsening " + (problem.automatic_coarsening
+                                 ? "of the strong axes"
+                                 : sizes_text(coarsening_at(problem, levels - 2), problem.dimension())),
+      is_galerkin(problem) ? "Galerkin" : "rediscretised");
 }
 
 std::string grid_text(const SolverSetup& setup) {

@@ -95,12 +95,14 @@ Json with_method(const char* command, const Problem& problem, const Level& level
                  {"interpolation", given.interpolation},
                  {"restriction", given.restriction}});
   if (problem.as_given) method["as_given"] = true;
+  if (problem.crystal().is_element) method["elements"] = true;
+  if (!problem.coarse_degrees.empty()) method["coarse_degrees"] = problem.coarse_degrees;
   for (const Field& k : problem.coefficient) method["coefficient"].push_back(k.label);
   if (sampling.samples != 0) method.update({{"samples", sampling.samples}, {"shift", sampling.shift}});
   if (level.op.period() != unit_box) method["period"] = offset_json(level.op.period(), problem.dimension());
   Json result = start(command);
   result["method"] = method;
-  result["operator"] = system_json(level.op, true);
+  result["operator"] = level.op.rows() <= limits::fields ? system_json(level.op, true) : Json();
   if (tuned != nullptr && tuned->stencil) result["smoother"] = stencil_json(*tuned->stencil);
   if (tuned != nullptr) result["omega"] = tuned->omega;
   if (tuned != nullptr && !given.post_smoother.empty()) result["post_omega"] = tuned->post_omega;

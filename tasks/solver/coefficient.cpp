@@ -21,7 +21,7 @@ Shape cell_shape(Box box) {
 /// Calls visit(cell, log k of each component) for the cells of each distinct row. A zero counts as tiny.
 void visit_logarithms(const Diffusion& diffusion,
                       const std::function<void(const Offset&, const Point&)>& visit) {
-  const RowTable& k = diffusion.k;
+  const SharedRows& k = diffusion.k;
   std::vector<bool> seen(k.distinct());
   for (Offset cell{}; cell[2] < k.size()[2]; ++cell[2])
     for (cell[1] = 0; cell[1] < k.size()[1]; ++cell[1]) {
@@ -118,7 +118,7 @@ std::shared_ptr<const Diffusion> sample_coefficient(const Problem& problem, cons
   auto diffusion =
       std::make_shared<Diffusion>(Diffusion{{}, count, problem.variables.at("sigma").to_double()});
   diffusion->k.fill_all(cells.counts(), count, [&](int j, int k, double* row) {
-    for (int c = 0; c < count; ++c, row += RowTable::stride_of(cells.end(0))) {
+    for (int c = 0; c < count; ++c, row += SharedRows::stride_of(cells.end(0))) {
       sources[c](j, k, 0, cells.end(0), row);
       for (int i = 0; i < cells.end(0); ++i)
         if (row[i] != 0 && !(row[i] >= 1 / limits::entry_magnitude && row[i] <= limits::entry_magnitude))
@@ -181,7 +181,7 @@ Frozen worst_frozen(const Problem& reference, const TunedMethod& method, const D
 }
 
 double largest_jump(const Diffusion& diffusion) {
-  const RowTable& k = diffusion.k;
+  const SharedRows& k = diffusion.k;
   double largest = 1;
   for (int z = 0; z < k.size()[2]; ++z)
     for (int y = 0; y < k.size()[1]; ++y)

@@ -12,15 +12,19 @@ namespace {
 
 /// The mean of one field's equations over the box, if it is not zero to rounding. Fails unless it may be
 /// removed.
-double removable_mean(const SolverSetup& setup, int field, const double* f,
+double removable_mean(const SolverSetup& setup, const FieldRange& range, const double* f,
                       std::vector<std::string>* remarks) {
   const Numbering& numbering = setup.equations->numbering;
+  const int field = range.first;
   const Shape& shape = numbering.field(field);
-  const Shape bare = bare_shape(shape.dimension, shape.counts());
+  const Shape bare =
+      bare_shape(shape.dimension, range.end == field + 1
+                                      ? shape.counts()
+                                      : Offset{numbering.start(range.end) - numbering.start(field), 0, 0});
   f += numbering.start(field);
   const double cells = 1.0 * std::max(shape.intervals[0], 1) * std::max(shape.intervals[1], 1) *
                        std::max(shape.intervals[2], 1);
-  const double mean = mean_value(bare, f) * bare.unknowns() / cells;
+  const double mean = mean_value(bare, f) * bare.unknowns() / cells / (range.end - field);
   const double largest = largest_on_unknowns(bare, f);
   if (!(std::abs(mean) > 0x1p-52 * largest)) return 0;
   const std::string whose =
@@ -59,15 +63,16 @@ Convergence solve_vectors(const SolverSetup& setup, const double* f, double* u,
     equations.right_side(f, u, right_side.data());
     equations.gather(u, own_u);
   }
-  for (const int field : setup.null.left) {
-    const double mean = removable_mean(setup, field, own_f, remarks);
+  for (const FieldRange& range : setup.null.left) {
+    const double mean = removable_mean(setup, range, own_f, remarks);
     if (mean == 0) continue;
     double* const changed = right_side.data();
     if (own_f != changed) equations.gather(f, changed);
     own_f = changed;
     equations.apply_shares(-1, changed);
-    ordered_sum(numbering.start(field + 1) - numbering.start(field),
-                [=, values = changed + numbering.start(field)](std::size_t i) { return values[i] -= mean; });
+    ordered_sum(
+        numbering.start(range.end) - numbering.start(range.first),
+        [=, values = changed + numbering.start(range.first)](std::size_t i) { return values[i] -= mean; });
     equations.apply_shares(1, changed);
   }
   const Convergence run = iterate(*setup.multigrid, setup.request.options, own_f, own_u);

@@ -59,6 +59,7 @@ class Planner {
   SolverSetup run() {
     Problem& problem = setup_.problem;
     setup_.grids = grid_sequence(setup_.fields[0], problem.coarsening);
+    if (problem.crystal().is_element) lay_out_element_grids();
     choose_smoother();
     if (needs_black_box())
       build_black_box();
@@ -90,8 +91,34 @@ class Planner {
           box_.intervals[axis] % op_.period()[axis] != 0)
         fail("the operator's period of {} does not divide {}", sizes_text(op_.period(), box_.dimension),
              what_);
+    for (int field = 0; crystal.is_element && !box_.all(Face::Kind::periodic) && field < crystal.size();
+         ++field)
+      if (op_.at({}, field, field).entries().empty() || box_.any(Face::Kind::neumann) ||
+          box_.any(Face::Kind::robin))
+        fail("elements take periodic faces, or without a pressure Dirichlet ones; use --bc periodic");
     setup_.fields = field_shapes(box_, crystal, op_);
     if (options_.zero_ghosts) setup_.fields[0].outside = Closure::zero;
+  }
+
+  /// They end where the mesh no longer divides, or where a method file has no more.
+  void lay_out_element_grids() {
+    const Problem& problem = setup_.problem;
+    const std::vector<CoarseGrid>& given = problem.coarse_grids;
+    const bool repeats =
+        given.back().coarsening != unit_box &&
+        given.back().crystal == (given.size() > 1 ? given[given.size() - 2].crystal : problem.crystal());
+    setup_.grids.resize(1);
+    for (int level = 0; repeats || level < static_cast<int>(given.size()); ++level) {
+      const Offset step = coarsening_at(problem, level);
+      const Shape& last = setup_.grids.back();
+      if (step != unit_box && (grid_sequence(last, step).size() == 1 ||
+                               (level >= problem.levels - 1 && last.intervals[0] < 3 * step[0])))
+        break;
+      setup_.grids.push_back(last.coarsened(step));
+    }
+    if (setup_.grids.size() == 1 || !fits_direct_solver(setup_.grids.back()))
+      fail("{} does not coarsen far enough; for elements, choose N as a small number times a power of 2",
+           what_);
   }
 
   Problem reference() const {
@@ -99,6 +126,10 @@ class Planner {
   }
   SystemStencil typical_operator() const {
     return setup_.diffusion ? finest_operator(typical_problem(setup_.problem, *setup_.diffusion)) : op_;
+  }
+  int fields_on(int level) const {
+    const std::vector<CoarseGrid>& given = setup_.problem.coarse_grids;
+    return given.empty() ? op_.rows() : given[std::min<std::size_t>(level, given.size()) - 1].crystal.size();
   }
   bool is_compact() const { return op_.is_scalar() && largest_radius(op_.scalar()) <= 1; }
   /// What the matrix-free stencil levels take.
@@ -186,7 +217,7 @@ class Planner {
       fail(
           "this problem is singular, and its stencil is not even across the walls, so it is unknown which "
           "data has a solution; make one face Dirichlet or Robin");
-    setup_.null = {{0}, {0}};
+    setup_.null = NullFields::scalar();
   }
 
   void finish(std::unique_ptr<WholeLevels> levels) {
@@ -205,6 +236,7 @@ class Planner {
     problem.labels.interpolation = "operator-dependent";
     problem.labels.restriction = "transpose";
     problem.galerkin = true;
+    problem.coarse_grids.clear();
     setup_.grids.resize(1);
     tune_method(2);
     set_equations();
@@ -237,7 +269,7 @@ class Planner {
 
   void build_hierarchy() {
     Problem& problem = setup_.problem;
-    const bool nested = nests();
+    const bool nested = problem.crystal().is_element || nests();
     bool tail = nested && has_tail();
     if (!nested) round_grids();
     // Named transfers take their cell-centred forms.
@@ -249,7 +281,8 @@ class Planner {
     if (setup_.levels > available)
       fail("--levels {}: {} gives only {} grids", setup_.levels, what_, available);
     // A coarse grid that is cheap to factorise ends the hierarchy; a larger one is solved by further cycles.
-    if (setup_.levels < available && fits_direct_solver(setup_.grids[setup_.levels - 1], op_.rows())) {
+    if (setup_.levels < available &&
+        fits_direct_solver(setup_.grids[setup_.levels - 1], fields_on(setup_.levels - 1))) {
       setup_.grids.resize(setup_.levels);
       tail = false;
     }
@@ -280,8 +313,14 @@ class Planner {
                           is_galerkin(problem),
                           setup_.request.as_analysed && setup_.fields[0].periodic,
                           symmetric_};
-    while (request.grids.size() < setup_.grids.size())
-      request.grids.push_back(request.grids.back().coarsened(problem.coarsening));
+    for (std::size_t i = 1; i < setup_.grids.size(); ++i) {
+      const Level& level = hierarchy.levels[i];
+      Box coarse = box_;
+      coarse.intervals = streamed(setup_.grids[i].intervals, box_.dimension);
+      request.grids.push_back(problem.crystal().is_element
+                                  ? Numbering(field_shapes(coarse, level.crystal, level.op))
+                                  : request.grids.back().coarsened(problem.coarsening));
+    }
     finish(sparse_levels(request, setup_.null));
   }
 

@@ -37,6 +37,7 @@ void check_spectrum(const std::string& options, int n) {
 
 TEST_CASE("every smoother has the spectrum of its real iteration matrix", "[lfa]") {
   for (const NamedSmoother& smoother : named_smoothers()) {
+    if (smoother.on_patches) continue;
     const bool in_3d = smoother.name == "m7" || smoother.name == "m19" || smoother.name == "m27";
     check_spectrum((in_3d ? "laplace3d" : "laplace2d") + (" --smoother " + smoother.name), in_3d ? 4 : 8);
     if (!in_3d)

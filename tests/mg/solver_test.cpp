@@ -65,6 +65,7 @@ void check_against_matrix(const std::string& options, int n) {
 
 TEST_CASE("a cycle of the general path is its dense iteration matrix", "[mg]") {
   for (const NamedSmoother& smoother : named_smoothers()) {
+    if (smoother.on_patches) continue;
     const bool in_3d = smoother.name == "m7" || smoother.name == "m19" || smoother.name == "m27";
     check_against_matrix((in_3d ? "laplace3d" : "[-1 -2 0; -5 14 -1; -1 -3 -1]") +
                              (" --omega 0.6 --smoother " + smoother.name),

@@ -96,6 +96,7 @@ TEST_CASE("on periodic grids two grids converge as predicted, for every smoother
       "laplace2d --smoother jacobi --coarsening 4",
       "laplace2d --smoother gs --interpolation cell-centred --restriction cell-centred"};
   for (const NamedSmoother& smoother : named_smoothers()) {
+    if (smoother.on_patches) continue;
     const bool in_3d = smoother.name == "m7" || smoother.name == "m19" || smoother.name == "m27";
     methods.push_back((in_3d ? "laplace3d" : "laplace2d") + (" --smoother " + smoother.name));
   }

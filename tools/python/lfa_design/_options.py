@@ -15,6 +15,7 @@ _SEPARATORS = {
     "coarsening": "x",
     "h": ",",
     "size": ",",
+    "coarse_degrees": ",",
     "bc": ",",
     "rhs": ";",
     "boundary": ";",

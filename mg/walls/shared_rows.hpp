@@ -12,16 +12,16 @@ namespace lfa::detail {
 /// `width` numbers for each point of a box. They are stored by rows along x, as `width` arrays one after the
 /// other, and rows that are equal are stored once. So where a coefficient is constant, nothing is computed
 /// twice, and little is read from memory.
-class RowTable {
+class SharedRows {
  public:
   /// Writes row (j, k) to memory that is zero. Several threads call it at once.
   using Fill = std::function<void(int j, int k, double* row)>;
   /// Appends all that row (j, k) depends on.
   using Key = std::function<void(int j, int k, std::vector<int>& key)>;
 
-  RowTable() = default;
+  SharedRows() = default;
   /// Fills one row for each distinct key.
-  RowTable(const Offset& size, int width, const Key& key, const Fill& fill);
+  SharedRows(const Offset& size, int width, const Key& key, const Fill& fill);
   /// Fills every row, and compares the values. With `in_order`, a row may read those before it from `*this`.
   void fill_all(const Offset& size, int width, const Fill& fill, bool in_order = false);
 

@@ -1,4 +1,4 @@
-#include "mg/walls/row_table.hpp"
+#include "mg/walls/shared_rows.hpp"
 
 #include <algorithm>
 #include <cstring>
@@ -18,14 +18,14 @@ std::string_view bytes_of(const Value* values, std::size_t count) {
 
 }  // namespace
 
-void RowTable::allocate(const Offset& size, int width, std::size_t rows) {
+void SharedRows::allocate(const Offset& size, int width, std::size_t rows) {
   size_ = size;
   row_length_ = width * stride();
   data_ = Buffer(rows * row_length_);
   constant_.resize(rows);
 }
 
-void RowTable::classify(int id) {
+void SharedRows::classify(int id) {
   const auto is_constant = [&](int from, int to) {
     for (const double* array = stored(id); array < stored(id + 1); array += stride())
       if (std::memcmp(array + from, array + from + 1, (to - from - 1) * sizeof(double)) != 0) return false;
@@ -45,7 +45,7 @@ void RowTable::classify(int id) {
   }
 }
 
-RowTable::RowTable(const Offset& size, int width, const Key& key, const Fill& fill) {
+SharedRows::SharedRows(const Offset& size, int width, const Key& key, const Fill& fill) {
   std::unordered_map<std::string, int> known;
   std::vector<std::pair<int, int>> examples;
   std::vector<int> parts;
@@ -68,7 +68,7 @@ RowTable::RowTable(const Offset& size, int width, const Key& key, const Fill& fi
   });
 }
 
-void RowTable::fill_all(const Offset& size, int width, const Fill& fill, bool in_order) {
+void SharedRows::fill_all(const Offset& size, int width, const Fill& fill, bool in_order) {
   ids_.resize(static_cast<std::size_t>(size[1]) * size[2]);
   allocate(size, width, ids_.size());  // pages that are never written take no memory
   distinct_ = 0;
@@ -95,7 +95,7 @@ void RowTable::fill_all(const Offset& size, int width, const Fill& fill, bool in
   for (int k = 0; k < size[2]; ++k) fill_plane(k);
 }
 
-void RowTable::append_ids(int j, int k, int reach, const Offset& wraps, std::vector<int>& key) const {
+void SharedRows::append_ids(int j, int k, int reach, const Offset& wraps, std::vector<int>& key) const {
   for (int z = k - reach; z <= k + reach; ++z)
     for (int y = j - reach; y <= j + reach; ++y) {
       const int row = inside_or_wrapped(y, size_[1], wraps[1] != 0);

@@ -1,0 +1,140 @@
+#include "lfa/fourier/applied_landscape.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lfa/core/parallel.hpp"
+#include "lfa/fourier/symbol_action.hpp"
+#include "lfa/fourier/valley_floor.hpp"
+#include "lfa/numerics/arnoldi.hpp"
+
+namespace lfa::detail {
+namespace {
+
+/// The height at a frequency, and for a symbol that is small enough to store, Σ |λ|² of its whole spectrum.
+std::pair<double, double> applied_height(const SymbolAction& action, Measure measure,
+                                         const Frequency& theta) {
+  thread_local SymbolAction::Values own;
+  if (!action.prepare(theta, own)) return {NAN, NAN};
+  const LinearMap map = [&](const Vector& x) {
+    return measure == Measure::norm ? action.apply(own, action.apply(own, x), true) : action.apply(own, x);
+  };
+  double (*const score)(Complex) = measure == Measure::real_part ? +[](Complex x) { return x.real(); }
+                                                                 : +[](Complex x) { return std::abs(x); };
+  double top = -HUGE_VAL;
+  double squares = 0;
+  if (action.size() > search::largest_stored_action) {
+    top = outermost_eigenvalue(map, action.size(), score, search::arnoldi_tolerance);
+  } else {
+    const Matrix symbol = matrix_of(map, action.size());
+    if (!std::all_of(symbol.entries.begin(), symbol.entries.end(),
+                     [](Complex x) { return std::isfinite(squared(x)); }))
+      return {NAN, NAN};
+    for (const Complex& value : eigenvalues(balanced(symbol))) {
+      top = std::max(top, score(value));
+      squares += squared(value);
+    }
+  }
+  return {measure == Measure::norm ? std::sqrt(top) : top, squares};
+}
+
+/// The group of the reflections and swaps of axes that keep the spectrum at three generic frequencies. A
+/// height that is the same at all three tells nothing by itself.
+Group applied_symmetries(const SymbolAction& action, Measure measure, int dimension, const Offset& period) {
+  const Group all = cube_group(dimension, period);
+  Group generators{Symmetry{}};
+  std::copy_if(all.begin(), all.end(), std::back_inserter(generators), [](const Symmetry& g) {
+    const auto flips = std::count(g.sign.begin(), g.sign.end(), -1);
+    const int kept = (g.source[0] == 0) + (g.source[1] == 1) + (g.source[2] == 2);
+    return (kept == 3 && flips == 1) || (kept == 1 && flips == 0);
+  });
+  const std::array<Frequency, 3> probes{
+      {{0.8371, 0.3119, 0.5743}, {0.1733, -0.6907, 0.4211}, {-0.4519, 0.9203, -0.2287}}};
+  std::vector<std::pair<double, double>> values(3 * generators.size());
+  parallel_for(values.size(), [&](std::size_t i) {
+    Frequency theta{};
+    for (int axis = 0; axis < dimension; ++axis) theta[axis] = probes[i % 3][axis] * pi / period[axis];
+    values[i] = applied_height(action, measure, generators[i / 3](theta));
+  });
+  const auto agree = [&](std::size_t i, std::size_t j) {
+    return std::abs(values[i].first - values[j].first) <=
+               10 * search::arnoldi_tolerance * std::abs(values[i].first) &&
+           std::abs(values[i].second - values[j].second) <= 1e-9 * values[i].second;
+  };
+  Group group{Symmetry{}};
+  for (std::size_t k = 0; k < group.size() && !(agree(0, 1) && agree(0, 2)); ++k)
+    for (std::size_t g = 1; g < generators.size(); ++g) {
+      if (!agree(0, 3 * g) || !agree(1, 3 * g + 1) || !agree(2, 3 * g + 2)) continue;
+      const Offset image = generators[g](group[k](Offset{1, 2, 3}));
+      const Symmetry& next = *std::find_if(all.begin(), all.end(), [&](const Symmetry& one) {
+        return one(Offset{1, 2, 3}) == image;
+      });
+      if (std::find(group.begin(), group.end(), next) == group.end()) group.push_back(next);
+    }
+  return group;
+}
+
+/// Where rounding spoils the heights at the origin's radius, those near it come from a parabola along the
+/// ray.
+FrequencyFunction with_steady_limits(const FrequencyFunction& height, int dimension, double unit) {
+  const auto on_ray = [height](const Frequency& theta, double distance) {
+    const double factor = distance / distance_from_origin(theta);
+    return height({factor * theta[0], factor * theta[1], factor * theta[2]});
+  };
+  const Frequency generic{0.8371, dimension > 1 ? 0.3119 : 0, dimension > 2 ? 0.5743 : 0};
+  const double here = on_ray(generic, search::matrix_origin);
+  double noise = 0;
+  for (const double nudge : {1 + 1e-6, 1 - 1e-6})
+    noise = std::max(noise, std::abs(on_ray(generic, nudge * search::matrix_origin) - here));
+  if (!(noise > search::tolerated_noise * std::abs(here)) || noise > 1e-3 * std::abs(here)) return height;
+  const double step = search::extrapolated_within * unit;
+  // A height that is not yet level out there has a pole or a feature of its own, which must stay visible.
+  const double outer = 2 * on_ray(generic, step) - on_ray(generic, 2 * step);
+  if (!(std::abs(outer - here) <= 1e-3 * std::abs(here))) return height;
+  return [=](const Frequency& theta) {
+    const double t = distance_from_origin(theta) / step;
+    if (t >= 1 || t == 0) return height(theta);
+    return (t - 2) * (t - 3) / 2 * on_ray(theta, step) - (t - 1) * (t - 3) * on_ray(theta, 2 * step) +
+           (t - 1) * (t - 2) / 2 * on_ray(theta, 3 * step);
+  };
+}
+
+}  // namespace
+
+bool is_better_applied(const Operator& op) {
+  const std::vector<const OperatorNode*> nodes = nodes_in_order(op.node());
+  return std::any_of(nodes.begin(), nodes.end(), [&](const OperatorNode* node) {
+    const std::size_t fields = node->output.fields.size();
+    const std::size_t rows = fields * volume(divide(op.node().period, node->output.spacing));
+    return rows > limits::symbol_rows || (fields >= 4 && rows >= 16) || (fields > 1 && rows > 48);
+  });
+}
+
+Landscape applied_landscape(const Operator& op, Measure measure, const Group& known) {
+  if (op.input() != op.output()) inverse(op);  // fails, naming both grids
+  const int dimension = op.input().dimension;
+  const Offset period = op.node().period;
+  const auto action = std::make_shared<const SymbolAction>(op, period);
+  const bool is_large = action->size() > search::large_action;
+  const double unit = 1.0 / std::max({period[0], period[1], period[2]});
+  Landscape landscape;
+  landscape.dimension = dimension;
+  landscape.period = period;
+  landscape.base = base_box(dimension, period,
+                            known.empty() ? applied_symmetries(*action, measure, dimension, period) : known);
+  landscape.regions = {landscape.base};
+  landscape.resolution = {
+      pi * unit / (is_large ? search::large_action_nodes : search::action_nodes)[dimension - 1],
+      search::graded_large_nodes[dimension - 1],
+      is_large ? search::polished_large_action_peaks : search::polished_large_peaks,
+      search::action_tolerance};
+  landscape.base_height = landscape.height = [=](const Frequency& theta) {
+    return applied_height(*action, measure, theta).first;
+  };
+  if (known.empty()) landscape.height = with_steady_limits(landscape.height, dimension, unit);
+  landscape.origin_radius = search::matrix_origin;
+  landscape.denominators = [op] { return denominators_of(op); };
+  return landscape;
+}
+
+}  // namespace lfa::detail

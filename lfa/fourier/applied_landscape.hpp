@@ -1,0 +1,14 @@
+#pragma once
+
+#include "lfa/fourier/factors.hpp"
+
+namespace lfa::detail {
+
+/// True if an operator has so many unknowns in a cell, or such a long period, that its symbol is better
+/// applied than stored.
+bool is_better_applied(const Operator& op);
+
+/// The landscape of a square operator by SymbolAction. `known` saves the search for its symmetries.
+Landscape applied_landscape(const Operator& op, Measure measure, const Group& known = {});
+
+}  // namespace lfa::detail

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <functional>
+
+#include "lfa/numerics/matrix.hpp"
+
+namespace lfa::detail {
+
+using LinearMap = std::function<Vector(const Vector&)>;
+
+/// The matrix of a map, column by column.
+Matrix matrix_of(const LinearMap& map, int columns);
+
+/// The largest `score` of an eigenvalue, by Arnoldi's method. The Krylov space grows by half until the score
+/// has settled to `tolerance`, or the space is invariant. NaN if the map overflows.
+double outermost_eigenvalue(const LinearMap& map, int size, double (*score)(Complex), double tolerance);
+
+}  // namespace lfa::detail

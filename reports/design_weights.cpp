@@ -1,0 +1,95 @@
+#include "reports/design_weights.hpp"
+
+#include <fmt/format.h>
+
+#include "lfa/core/text.hpp"
+#include "reports/formats/numbers.hpp"
+#include "reports/parts/method_text.hpp"
+#include "reports/parts/result_json.hpp"
+#include "reports/plots/figures.hpp"
+
+namespace lfa::detail {
+namespace {
+
+/// One record for each member of the patch, or for each stage.
+Json weight_records(const WeightResult& result) {
+  const Level& level = result.method.hierarchy.levels[0];
+  const std::vector<Sweep> sweeps = all_sweeps(level);
+  Json records = Json::array();
+  for (std::size_t i = 0; i < result.weights.members.size(); ++i) {
+    const PatchStage::Member& member = sweeps[0][0].as<PatchStage>()->members[i];
+    const Unknown& unknown = level.crystal.unknowns[member.unknown];
+    Json& record = records.emplace_back(Json{{"unknown", unknown.name}});
+    for (int axis = 0; axis < level.crystal.dimension; ++axis)
+      record[std::string(1, "xyz"[axis])] = member.cell[axis] + unknown.position[axis].to_double();
+    record["weight"] = member.weight;
+  }
+  for (std::size_t i = 0; i < result.weights.stages.size(); ++i)
+    for (std::size_t k = 0; k < sweeps[i].size(); ++k)
+      records.push_back({{"sweep", i + 1}, {"stage", k + 1}, {"weight", sweeps[i][k].weight}});
+  return records;
+}
+
+/// Members with the same weight are one class, which is shown by the last of them.
+Table weight_table(const Json& records) {
+  Table table;
+  for (const auto& item : records[0].items()) table.columns.push_back(item.key());
+  for (auto record = records.begin(); record != records.end(); ++record) {
+    if (record->contains("unknown") && std::any_of(record + 1, records.end(), [&](const Json& later) {
+          return later["weight"] == (*record)["weight"];
+        }))
+      continue;
+    std::vector<std::string>& row = table.rows.emplace_back();
+    for (const Json& value : *record)
+      row.push_back(value.is_string() ? value.get<std::string>()
+                                      : fmt::format("{:.6g}", value.get<double>()));
+  }
+  return table;
+}
+
+}  // namespace
+
+Document describe(const WeightResult& result) {
+  const Problem& problem = result.request.problem;
+  const Level& level = result.method.hierarchy.levels[0];
+  const std::string kind = factor_kind(problem.sampling);
+  const Json records = weight_records(result);
+  Document document{.notes = result.notes};
+  document.heading(
+      fmt::format("Best found weights of {} for {}", smoother_name(problem), operator_name(problem)));
+  document.paragraph(fmt::format(
+      "Cycle: {}. The weights include ω.{}", cycle_text(problem, level, problem.levels),
+      result.weights.members.empty()
+          ? ""
+          : " Each holds for its unknown, in cells from the patch's anchor, and for the symmetric ones."));
+  document.table(weight_table(records));
+  Table facts{{},
+              {{"convergence factor ρ", supremum_text(result.convergence, 6), kind + ", per cycle"},
+               {"ρ with one ω", fixed(result.plain_convergence, 6),
+                fmt::format("{}, at the best found ω = {}", kind, fixed(result.plain_omega, 6))}}};
+  if (!std::isnan(result.smoothing.value))
+    facts.rows.push_back({"smoothing factor μ", supremum_text(result.smoothing, 9), kind + ", per sweep"});
+  document.table(facts);
+
+  Json json = with_method("design", problem, level, nullptr);
+  json["method"]["smoother"] = problem.labels.smoother;
+  if (result.weights.members.empty())
+    json["stage_factors"] = result.weights.stages;
+  else
+    json["patch_weights"] = result.weights.members;
+  json.update({{"weights", records},
+               {"objective", result.request.whole_cycle ? "two-grid" : "smoothing"},
+               {"smoothing_factor", result.smoothing.value},
+               {"convergence_factor", result.convergence.value},
+               {"status", "best found"},
+               {"plain_omega", result.plain_omega},
+               {"plain_convergence_factor", result.plain_convergence}});
+  add_at_least(json, {{"smoothing_factor", result.smoothing.at_least},
+                      {"convergence_factor", result.convergence.at_least}});
+  finish(document, json, records);
+  return document;
+}
+
+Figure picture(const WeightResult& result) { return cycle_figure(result.method.hierarchy); }
+
+}  // namespace lfa::detail
