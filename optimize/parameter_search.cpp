@@ -26,6 +26,8 @@ class Search {
       return;
     }
     const Landscape shape = landscape(best_);
+    // Heights that come from a Krylov method have fewer digits, and cost more.
+    if (shape.resolution.tolerance >= search::action_tolerance) tolerance_ = 1e-6;
     for (int parts = 1; frequencies_.size() < 12 && parts < 100; ++parts)
       frequencies_ = PeakSearch(shape.regions, {shape.regions[0].high[0] / parts}).nodes();
     std::erase(frequencies_, Frequency{});
@@ -40,7 +42,7 @@ class Search {
       const double bound = x.size() == 1 ? golden_section(x[0], reach) : descend(x);
       const double before = value_;
       accept(x);
-      if (value_ <= bound + (x.size() == 1 ? 1e-10 : 1e-7)) break;
+      if (value_ <= bound + std::max(tolerance_, x.size() == 1 ? 0 : 1e-7)) break;
       idle = value_ < before || sampling_.samples != 0 ? 0 : idle + 1;
       if (sampling_.samples != 0 && value_ >= before) x = best_;
       reach = std::clamp(200 * std::abs(x[0] - from[0]) / (high_[0] - low_[0]), round == 0 ? 1.0 : 1e-3, 1.0);
@@ -100,7 +102,7 @@ class Search {
     double a = std::max(low_[0], x - reach * width / 10);
     double b = std::min(high_[0], x + reach * width / 10);
     double value = on_frequencies({&x, 1});
-    while (b - a > 1e-10 * width) {
+    while (b - a > tolerance_ * width) {
       const double trial = b - x > x - a ? x + share * (b - x) : x - share * (x - a);
       const double there = on_frequencies({&trial, 1});
       if (there < value) {
@@ -139,6 +141,7 @@ class Search {
   Sampling sampling_;
   Trial best_;
   double value_ = HUGE_VAL;
+  double tolerance_ = 1e-10;
   std::vector<Frequency> frequencies_;
 };
 

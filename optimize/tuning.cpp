@@ -129,7 +129,7 @@ class Tuner {
     if (sweep.size() > 1 || sweep[0].order() != Visit::simultaneous) return 1;
     const Operator a = stencil_operator(level.op, level.grid());
     const Landscape landscape =
-        operator_landscape(identity(level.grid()) - sweeps_error({sweep}, level.op, a), Measure::radius);
+        iteration_landscape(identity(level.grid()) - sweeps_error({sweep}, level.op, a), level);
     const Offset& period = landscape.period;
     const double radius =
         highest(landscape, {4 * std::lcm(period[0], std::lcm(period[1], period[2])), 0.5}).value;

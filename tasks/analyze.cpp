@@ -3,9 +3,10 @@
 #include <cmath>
 
 #include "lfa/core/fail.hpp"
+#include "lfa/fourier/applied_landscape.hpp"
 #include "lfa/fourier/factors.hpp"
-#include "lfa/fourier/symbol_action.hpp"
 #include "lfa/model/error_operator.hpp"
+#include "lfa/model/operator_node.hpp"
 #include "optimize/design/designer.hpp"
 #include "optimize/proof/prover.hpp"
 
@@ -50,27 +51,6 @@ void freeze(AnalysisResult& result, const AnalysisRequest& request) {
         fmt::format("k jumps by a factor of up to {:.3g} between cells, which a frozen coefficient cannot "
                     "see; `verify` measures it",
                     jump));
-}
-
-/// True if A and A E are Hermitian, on one vector at a generic frequency.
-bool is_self_adjoint(const Operator& error, const Operator& a) {
-  for (const Operator& op : {a, a * error}) {
-    const SymbolAction action(op, op.node().period);
-    SymbolAction::Values values;
-    Vector x(action.size());
-    for (std::size_t i = 0; i < x.size(); ++i) x[i] = std::polar(1.0, static_cast<double>(i * i));
-    if (!action.prepare({0.2371, 0.1119, 0.1743}, values)) return false;
-    const Vector image = action.apply(values, x);
-    const Vector other = action.apply(values, x, true);
-    double apart = 0;
-    double size = 0;
-    for (std::size_t i = 0; i < x.size(); ++i) {
-      apart += squared(image[i] - other[i]);
-      size += squared(image[i]);
-    }
-    if (apart > 1e-16 * size) return false;
-  }
-  return true;
 }
 
 std::array<AnalysisResult::Spectrum, 2> spectra_of(const Hierarchy& hierarchy, const Sampling& sampling) {

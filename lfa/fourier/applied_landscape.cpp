@@ -11,22 +11,59 @@
 namespace lfa::detail {
 namespace {
 
-/// The height at a frequency, and for a symbol that is small enough to store, Σ |λ|² of its whole spectrum.
-std::pair<double, double> applied_height(const SymbolAction& action, Measure measure,
-                                         const Frequency& theta) {
+/// The symbol of E. If it is self-adjoint in the inner product of an A, the action is that of A E, which
+/// holds both.
+class AppliedSymbol {
+ public:
+  AppliedSymbol(const Operator& e, const std::optional<Operator>& a, Measure measure)
+      : e_(e), a_(a), action_(a ? *a * e : e, e.node().period), measure_(measure) {
+    SymbolAction::Values values;
+    const auto hermitian = [&](const auto& map) {
+      return is_hermitian([&](const Vector& x) { return map(x, false); },
+                          [&](const Vector& x) { return map(x, true); }, size());
+    };
+    self_adjoint_ =
+        a && action_.prepare({0.2371, 0.1119, 0.1743}, values) &&
+        hermitian([&](const Vector& x, bool adjoint) {
+          return action_.apply_part(a->node(), values, x, adjoint);
+        }) &&
+        hermitian([&](const Vector& x, bool adjoint) { return action_.apply(values, x, adjoint); });
+  }
+
+  int size() const { return action_.size(); }
+  bool is_self_adjoint() const { return self_adjoint_; }
+  /// The height, and for a symbol that is small enough to store, Σ |λ|² of its whole spectrum.
+  std::pair<double, double> at(const Frequency& theta) const;
+
+ private:
+  Operator e_;
+  std::optional<Operator> a_;
+  SymbolAction action_;
+  Measure measure_;
+  bool self_adjoint_ = false;
+};
+
+std::pair<double, double> AppliedSymbol::at(const Frequency& theta) const {
   thread_local SymbolAction::Values own;
-  if (!action.prepare(theta, own)) return {NAN, NAN};
+  if (!action_.prepare(theta, own)) return {NAN, NAN};
   const LinearMap map = [&](const Vector& x) {
-    return measure == Measure::norm ? action.apply(own, action.apply(own, x), true) : action.apply(own, x);
+    const Vector image = action_.apply_part(e_.node(), own, x);
+    return measure_ == Measure::norm ? action_.apply_part(e_.node(), own, image, true) : image;
   };
-  double (*const score)(Complex) = measure == Measure::real_part ? +[](Complex x) { return x.real(); }
-                                                                 : +[](Complex x) { return std::abs(x); };
+  if (self_adjoint_ && measure_ == Measure::radius && size() > search::largest_stored_action) {
+    const LinearMap energy = [&](const Vector& x) { return action_.apply_part(a_->node(), own, x); };
+    if (const double radius = self_adjoint_radius(map, energy, size(), search::arnoldi_tolerance);
+        !std::isnan(radius))
+      return {radius, 0};
+  }
+  double (*const score)(Complex) = measure_ == Measure::real_part ? +[](Complex x) { return x.real(); }
+                                                                  : +[](Complex x) { return std::abs(x); };
   double top = -HUGE_VAL;
   double squares = 0;
-  if (action.size() > search::largest_stored_action) {
-    top = outermost_eigenvalue(map, action.size(), score, search::arnoldi_tolerance);
+  if (size() > search::largest_stored_action) {
+    top = outermost_eigenvalue(map, size(), score, search::arnoldi_tolerance);
   } else {
-    const Matrix symbol = matrix_of(map, action.size());
+    const Matrix symbol = matrix_of(map, size());
     if (!std::all_of(symbol.entries.begin(), symbol.entries.end(),
                      [](Complex x) { return std::isfinite(squared(x)); }))
       return {NAN, NAN};
@@ -35,12 +72,12 @@ std::pair<double, double> applied_height(const SymbolAction& action, Measure mea
       squares += squared(value);
     }
   }
-  return {measure == Measure::norm ? std::sqrt(top) : top, squares};
+  return {measure_ == Measure::norm ? std::sqrt(top) : top, squares};
 }
 
 /// The group of the reflections and swaps of axes that keep the spectrum at three generic frequencies. A
 /// height that is the same at all three tells nothing by itself.
-Group applied_symmetries(const SymbolAction& action, Measure measure, int dimension, const Offset& period) {
+Group applied_symmetries(const AppliedSymbol& symbol, int dimension, const Offset& period) {
   const Group all = cube_group(dimension, period);
   Group generators{Symmetry{}};
   std::copy_if(all.begin(), all.end(), std::back_inserter(generators), [](const Symmetry& g) {
@@ -54,13 +91,14 @@ Group applied_symmetries(const SymbolAction& action, Measure measure, int dimens
   parallel_for(values.size(), [&](std::size_t i) {
     Frequency theta{};
     for (int axis = 0; axis < dimension; ++axis) theta[axis] = probes[i % 3][axis] * pi / period[axis];
-    values[i] = applied_height(action, measure, generators[i / 3](theta));
+    values[i] = symbol.at(generators[i / 3](theta));
   });
   const auto agree = [&](std::size_t i, std::size_t j) {
     return std::abs(values[i].first - values[j].first) <=
                10 * search::arnoldi_tolerance * std::abs(values[i].first) &&
            std::abs(values[i].second - values[j].second) <= 1e-9 * values[i].second;
   };
+
   Group group{Symmetry{}};
   for (std::size_t k = 0; k < group.size() && !(agree(0, 1) && agree(0, 2)); ++k)
     for (std::size_t g = 1; g < generators.size(); ++g) {
@@ -110,27 +148,31 @@ bool is_better_applied(const Operator& op) {
   });
 }
 
-Landscape applied_landscape(const Operator& op, Measure measure, const Group& known) {
+bool is_self_adjoint(const Operator& e, const Operator& a) {
+  return AppliedSymbol(e, a, Measure::radius).is_self_adjoint();
+}
+
+Landscape applied_landscape(const Operator& op, Measure measure, const Group& known,
+                            const std::optional<Operator>& energy) {
   if (op.input() != op.output()) inverse(op);  // fails, naming both grids
   const int dimension = op.input().dimension;
   const Offset period = op.node().period;
-  const auto action = std::make_shared<const SymbolAction>(op, period);
-  const bool is_large = action->size() > search::large_action;
+  const auto symbol = std::make_shared<const AppliedSymbol>(op, energy, measure);
+  const bool is_large = symbol->size() > search::large_action;
   const double unit = 1.0 / std::max({period[0], period[1], period[2]});
   Landscape landscape;
   landscape.dimension = dimension;
   landscape.period = period;
-  landscape.base = base_box(dimension, period,
-                            known.empty() ? applied_symmetries(*action, measure, dimension, period) : known);
+  landscape.base =
+      base_box(dimension, period, known.empty() ? applied_symmetries(*symbol, dimension, period) : known);
   landscape.regions = {landscape.base};
   landscape.resolution = {
       pi * unit / (is_large ? search::large_action_nodes : search::action_nodes)[dimension - 1],
       search::graded_large_nodes[dimension - 1],
       is_large ? search::polished_large_action_peaks : search::polished_large_peaks,
-      search::action_tolerance};
-  landscape.base_height = landscape.height = [=](const Frequency& theta) {
-    return applied_height(*action, measure, theta).first;
-  };
+      is_large ? search::large_action_tolerance : search::action_tolerance,
+      is_large ? search::large_action_tolerance : search::direction_tolerance};
+  landscape.base_height = landscape.height = [=](const Frequency& theta) { return symbol->at(theta).first; };
   if (known.empty()) landscape.height = with_steady_limits(landscape.height, dimension, unit);
   landscape.origin_radius = search::matrix_origin;
   landscape.denominators = [op] { return denominators_of(op); };

@@ -8,7 +8,12 @@ namespace lfa::detail {
 /// applied than stored.
 bool is_better_applied(const Operator& op);
 
-/// The landscape of a square operator by SymbolAction. `known` saves the search for its symmetries.
-Landscape applied_landscape(const Operator& op, Measure measure, const Group& known = {});
+/// The landscape of a square operator by SymbolAction. `known` saves the search for its symmetries. If the
+/// operator is self-adjoint in the inner product of `energy`, that is put to use.
+Landscape applied_landscape(const Operator& op, Measure measure, const Group& known = {},
+                            const std::optional<Operator>& energy = {});
+
+/// True if A and A E are Hermitian.
+bool is_self_adjoint(const Operator& e, const Operator& a);
 
 }  // namespace lfa::detail

@@ -99,6 +99,16 @@ Landscape matrix_landscape(const Operator& op, const Offset& period, Region box,
   return landscape;
 }
 
+/// The level's operator where it stands in a formula, so that its symbol is evaluated once.
+std::optional<Operator> operator_in(const Operator& formula, const Level& level) {
+  for (const OperatorNode* node : nodes_in_order(formula.node()))
+    for (const Operator& operand : node->operands)
+      if (operand.input() == level.grid() && operand.output() == level.grid() &&
+          operand.node().stencil == level.op)
+        return operand;
+  return std::nullopt;
+}
+
 }  // namespace
 
 Region base_box(int dimension, const Offset& period, const Group& group) {
@@ -256,12 +266,17 @@ Peak smoothing_peak(const Level& level, const Sampling& sampling) {
   return peak;
 }
 
+Landscape iteration_landscape(const Operator& op, const Level& level) {
+  return is_better_applied(op) ? applied_landscape(op, Measure::radius, {}, operator_in(op, level))
+                               : operator_landscape(op, Measure::radius);
+}
+
 Landscape cycle_landscape(const Hierarchy& hierarchy, Measure measure, const Group& known) {
   const Level& fine = hierarchy.levels.front();
   const auto scalar = measure == Measure::radius ? ScalarTwoGrid::of(hierarchy) : std::nullopt;
   if (!scalar) {
     const Operator error = cycle_error(hierarchy);
-    return is_better_applied(error) ? applied_landscape(error, measure, known)
+    return is_better_applied(error) ? applied_landscape(error, measure, known, operator_in(error, fine))
                                     : operator_landscape(error, measure);
   }
   Landscape landscape;

@@ -22,6 +22,9 @@ Landscape smoothing_landscape(const Level& level);
 Landscape cycle_landscape(const Hierarchy& hierarchy, Measure measure = Measure::radius,
                           const Group& known = {});
 
+/// ρ of an operator such as M A, which is made from the level's own.
+Landscape iteration_landscape(const Operator& op, const Level& level);
+
 /// The general path, for any square operator.
 Landscape operator_landscape(const Operator& op, Measure measure, std::vector<double> parameters = {});
 Landscape high_frequency_landscape(const Operator& op, const Offset& coarsening, int sweeps = 1);

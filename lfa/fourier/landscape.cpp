@@ -34,8 +34,8 @@ Peak follow_inwards(const Landscape& landscape, Peak peak) {
       face.high[axis] = 1.5 * distance;
     }
     const double step = distance * distance / 2;
-    const Peak next =
-        polish(landscape.height, {landscape.height(start), start}, face, {step, step, step}, 1e-5 * step);
+    const Peak next = polish(landscape.height, {landscape.height(start), start}, face, {step, step, step},
+                             landscape.resolution.direction_tolerance * step);
     if (!(next.value > peak.value) ||
         distance_from_origin(next.theta) > 0.9 * distance_from_origin(peak.theta))
       break;
@@ -56,14 +56,19 @@ std::vector<Peak> peaks_with_limits(const Landscape& landscape, double floor) {
   for (Peak& peak : found)
     if (distance_from_origin(peak.theta) < radius) peak.theta = at_distance(peak.theta, radius);
   std::vector<Peak> followed(std::min<std::size_t>(found.size(), search::followed_peaks));
-  parallel_for(followed.size(), [&](std::size_t i) { followed[i] = follow_inwards(landscape, found[i]); });
+  // Where heights are dear, a ridge is followed only from where the scan no longer sees it.
+  const bool is_dear = landscape.resolution.direction_tolerance > search::direction_tolerance;
+  parallel_for(followed.size(), [&](std::size_t i) {
+    const bool is_seen = is_dear && distance_from_origin(found[i].theta) > 2 * landscape.resolution.spacing;
+    followed[i] = is_seen ? found[i] : follow_inwards(landscape, found[i]);
+  });
   std::copy(followed.begin(), followed.end(), found.begin());
 
   Frequency cube{};
   std::fill_n(cube.begin(), landscape.dimension, radius);
   Resolution directions = landscape.resolution;
   directions.spacing *= radius / distance_from_origin(landscape.base.high);
-  directions.tolerance = 1e-5 * radius;
+  directions.tolerance = directions.direction_tolerance * radius;
   const PeakSearch around(shell_regions(landscape.dimension, cube, cube, landscape.base.symmetries),
                           directions);
   for (const Peak& peak : around.peaks(landscape.height, floor)) found.push_back(peak);

@@ -66,6 +66,8 @@ struct Resolution {
   int graded = 0;
   std::size_t most_polished = search::polished_scalar_peaks;
   double tolerance = search::scalar_tolerance;  // of a polished position
+  double direction_tolerance =
+      search::direction_tolerance;  // the same near θ = 0, as a share of the distance
 };
 
 /// A region with its grid, of which one node for each orbit is evaluated.

@@ -35,6 +35,7 @@ inline constexpr std::array action_nodes{64, 12, 6};
 inline constexpr std::array large_action_nodes{32, 8, 4};
 constexpr std::size_t polished_large_action_peaks = 3;
 constexpr double action_tolerance = 1e-4;
+constexpr double large_action_tolerance = 2e-3;
 /// Up to this size, all eigenvalues cost less than Arnoldi's method for one. That stops at a hundredth of
 /// what a factor is promised to.
 constexpr int largest_stored_action = 24;
@@ -63,6 +64,7 @@ constexpr std::size_t polished_large_peaks = 6;
 constexpr double scalar_tolerance = 1e-9;
 constexpr double cycle_tolerance = 1e-7;
 constexpr double large_tolerance = 1e-5;
+constexpr double direction_tolerance = 1e-5;
 constexpr int polish_evaluations_per_axis = 150;
 
 // ---- The origin, where a cycle's symbol is 0/0

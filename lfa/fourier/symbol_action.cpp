@@ -12,7 +12,7 @@ namespace lfa::detail {
 SymbolAction::SymbolAction(const Operator& op, const Offset& period) {
   using Kind = OperatorNode::Kind;
   symbol_size(op.input(), period, limits::applied_symbol_rows);
-  std::map<const OperatorNode*, std::size_t> position;
+
   std::vector<double> lengths;  // of each step's formula, written out
   for (const OperatorNode* node : nodes_in_order(op.node())) {
     constexpr int most_stacked = 16 * limits::applied_symbol_rows;
@@ -23,7 +23,7 @@ SymbolAction::SymbolAction(const Operator& op, const Offset& period) {
               node->factor.to_double()};
     double length = 1;
     for (std::size_t i = 0; i < node->operands.size(); ++i)
-      length += lengths[step.operands[i] = position.at(&node->operands[i].node())];
+      length += lengths[step.operands[i] = positions_.at(&node->operands[i].node())];
     if (length > 1e5)
       fail("this method has more than 100000 steps when it is written out; use fewer grids or sweeps");
     if (node->kind == Kind::stencil) lay_out_stencil(step, *node, period);
@@ -40,7 +40,7 @@ SymbolAction::SymbolAction(const Operator& op, const Offset& period) {
         step.starts.push_back(row + 1);
       }
     }
-    position[node] = steps_.size();
+    positions_[node] = steps_.size();
     lengths.push_back(length);
     steps_.push_back(std::move(step));
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "lfa/model/operator_node.hpp"
@@ -25,6 +26,11 @@ class SymbolAction {
     return apply(steps_.size() - 1, values, x, adjoint);
   }
 
+  /// The same for a part of the formula.
+  Vector apply_part(const OperatorNode& part, const Values& values, const Vector& x,
+                    bool adjoint = false) const {
+    return apply(positions_.at(&part), values, x, adjoint);
+  }
   Matrix matrix(const Values& values) const { return matrix(steps_.size() - 1, values); }
 
  private:
@@ -55,6 +61,7 @@ class SymbolAction {
   Vector apply(std::size_t index, const Values& values, const Vector& x, bool adjoint) const;
 
   std::vector<Step> steps_;
+  std::map<const OperatorNode*, std::size_t> positions_;
 };
 
 }  // namespace lfa::detail

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace lfa::detail {
 namespace {
@@ -10,6 +11,37 @@ double length_of(const Vector& x) {
   double squares = 0;
   for (const Complex& entry : x) squares += squared(entry);
   return std::sqrt(squares);
+}
+
+Vector generic_vector(int size) {
+  Vector x(size);
+  for (int i = 0; i < size; ++i) x[i] = std::polar(1.0, 1.0 * i * i);
+  return x;
+}
+
+double real_product(const Vector& x, const Vector& y) {
+  double sum = 0;
+  for (std::size_t i = 0; i < x.size(); ++i) sum += x[i].real() * y[i].real() + x[i].imag() * y[i].imag();
+  return sum;
+}
+
+/// Of a symmetric tridiagonal matrix, by bisection: x lies above it if x - T and x + T have positive pivots.
+double tridiagonal_radius(const std::vector<double>& diagonal, const std::vector<double>& beside,
+                          double low) {
+  double high = 0;
+  for (std::size_t i = 0; i < diagonal.size(); ++i)
+    high = std::max(high, std::abs(diagonal[i]) + 2 * std::max(beside[i], beside[i + 1]));
+  for (int step = 0; step < 42; ++step) {
+    const double x = (low + high) / 2;
+    double below = 1;
+    double above = 1;
+    for (std::size_t i = 0; i < diagonal.size() && below > 0 && above > 0; ++i) {
+      below = x - diagonal[i] - beside[i] * beside[i] / below;
+      above = x + diagonal[i] - beside[i] * beside[i] / above;
+    }
+    (below > 0 && above > 0 ? high : low) = x;
+  }
+  return low;
 }
 
 /// Takes the parts along the basis out of w, twice for its rounding, and returns them with the length that is
@@ -44,8 +76,7 @@ Matrix matrix_of(const LinearMap& map, int columns) {
 double outermost_eigenvalue(const LinearMap& map, int size, double (*score)(Complex), double tolerance) {
   std::vector<Vector> basis;
   std::vector<Vector> columns;  // of the Hessenberg matrix
-  Vector w(size);
-  for (int i = 0; i < size; ++i) w[i] = std::polar(1.0, 1.0 * i * i);
+  Vector w = generic_vector(size);
   double length = length_of(w);
   double before = HUGE_VAL;
   for (int steps = 1, next_look = 12;; ++steps) {
@@ -70,6 +101,41 @@ double outermost_eigenvalue(const LinearMap& map, int size, double (*score)(Comp
     before = best;
     next_look += next_look / 2;
   }
+}
+
+double self_adjoint_radius(const LinearMap& map, const LinearMap& a, int size, double tolerance) {
+  std::vector<double> diagonal;
+  std::vector<double> beside{0};
+  Vector before(size);
+  Vector v = generic_vector(size);
+  Vector image = a(v);
+  double length = std::sqrt(real_product(v, image));
+  double radius = 0;
+  // The basis loses its orthogonality only as eigenvalues converge, and then merely repeats them.
+  for (int steps = 1, next_look = 12; length > 0 && steps <= 4 * size; ++steps) {
+    for (Complex& entry : v) entry /= length;
+    Vector w = map(v);
+    diagonal.push_back(real_product(image, w) / length);
+    for (int i = 0; i < size; ++i) w[i] -= diagonal.back() * v[i] + beside.back() * before[i];
+    image = a(w);
+    const double squares = real_product(w, image);
+    const bool is_whole =
+        std::abs(squares) <= 1e-20 * (diagonal.back() * diagonal.back() + beside.back() * beside.back());
+    beside.push_back(length = is_whole ? 0 : std::sqrt(squares));
+    before = std::exchange(v, w);
+    if (std::isnan(length) || (steps < next_look && !is_whole)) continue;
+    const double earlier = std::exchange(radius, tridiagonal_radius(diagonal, beside, radius));
+    if (is_whole || radius - earlier <= tolerance * radius) return radius;
+    next_look += std::max(6, next_look / 4);
+  }
+  return NAN;
+}
+
+bool is_hermitian(const LinearMap& map, const LinearMap& adjoint, int size) {
+  const Vector image = map(generic_vector(size));
+  Vector apart = adjoint(generic_vector(size));
+  for (int i = 0; i < size; ++i) apart[i] -= image[i];
+  return length_of(apart) <= 1e-9 * length_of(image);
 }
 
 }  // namespace lfa::detail

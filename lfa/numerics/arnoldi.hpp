@@ -15,4 +15,11 @@ Matrix matrix_of(const LinearMap& map, int columns);
 /// has settled to `tolerance`, or the space is invariant. NaN if the map overflows.
 double outermost_eigenvalue(const LinearMap& map, int size, double (*score)(Complex), double tolerance);
 
+/// The spectral radius of a map that is self-adjoint in the inner product xᴴ A y, by Lanczos's method. NaN if
+/// A turns out not to be positive.
+double self_adjoint_radius(const LinearMap& map, const LinearMap& a, int size, double tolerance);
+
+/// True if the map equals its adjoint on one generic vector.
+bool is_hermitian(const LinearMap& map, const LinearMap& adjoint, int size);
+
 }  // namespace lfa::detail

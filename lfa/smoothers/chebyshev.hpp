@@ -26,7 +26,7 @@ inline Interval base_spectrum(const Sweep& base, const Level& level, bool high_o
     return real_range(*m * level.op.scalar(), high_only ? level.coarsening : Offset{});
   const Operator a = stencil_operator(level.op, level.grid());
   const Operator product = identity(level.grid()) - sweeps_error({base}, level.op, a);
-  const double top = highest(operator_landscape(product, Measure::radius), {}).value;
+  const double top = highest(iteration_landscape(product, level), {}).value;
   return {high_only ? 1 / highest(high_frequency_landscape(inverse(product), level.coarsening), {}).value : 0,
           top};
 }

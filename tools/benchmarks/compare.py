@@ -81,6 +81,10 @@ def analysis() -> None:
     against_plain("design --operator laplace3d --pattern 27", 0.05)
     for design in DESIGNS:
         against_plain(f"design --operator {design}", 1)
+    chebyshev = "--smoother chebyshev:degree=3,ratio=10"
+    against_plain(f"analyze --operator lagrange2d:degree=8 --coarse-degrees 4 {chebyshev}", 0.1)
+    against_plain("analyze --operator lagrange3d:degree=4 --coarse-degrees 2 --omega opt-two-grid", 0.25)
+    against_plain(f"analyze --operator lagrange3d:degree=8 --coarse-degrees 4 {chebyshev}", 3)
     with tempfile.TemporaryDirectory() as folder:
         proving = against_plain(
             f"design --operator laplace3d --pattern 27 --prove --output {folder}/proof.json", 1
