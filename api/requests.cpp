@@ -11,6 +11,17 @@
 
 namespace lfa::detail {
 
+namespace {
+
+void require_constant(const Method& method) {
+  if (!method.coefficient.empty())
+    fail(
+        "a design is made for a constant coefficient, and carries over to others in the solver; drop the "
+        "coefficient");
+}
+
+}  // namespace
+
 AnalysisRequest analysis_request(const Method& method, const AnalysisOptions& options) {
   AnalysisRequest request{read_problem(method), options.norm, options.prove,
                           read_objective(options.objective, true)};
@@ -39,6 +50,7 @@ WeightRequest weight_request(const Method& method, const DesignOptions& options)
     fail(
         "--pattern, --round, --prove and --symmetric-cycle are for the design of a stencil; drop them or "
         "--smoother");
+  require_constant(method);
   WeightRequest request{read_problem(method), read_objective(options.objective, true),
                         options.distinct_sweeps};
   request.problem.sampling = options.sampling;
@@ -50,6 +62,7 @@ DesignRequest design_request(const Method& method, const DesignOptions& options)
     fail("design chooses the smoother and ω itself; drop --post-smoother and --omega");
   if (options.round && !(*options.round >= 1e-6 && *options.round <= 10))
     fail("--round takes a loss from 0.0001% to 1000%");
+  require_constant(method);
   DesignRequest request{read_problem(method, Smoothers::ignored)};
   request.problem.sampling = options.sampling;
   if (!options.pattern.empty()) request.pattern = read_pattern(options.pattern, request.problem.dimension());

@@ -59,6 +59,9 @@ DesignFile read_weight_design(const Json& file) {
   goal.post = integer_member(method, "post", 0, limits::sweeps);
   if (file.contains("patch_weights")) {
     result.weights->members = read_weights(file["patch_weights"]);
+    const int fields = static_cast<int>(list_member(method, "fields").size());
+    require_range("the number of fields", fields, 1, limits::cell_unknowns);
+    result.design.op = SystemStencil(integer_member(method, "dimension", 1, 3), fields, fields);
     return result;
   }
   for (const Json& sweep : list_member(file, "stage_factors"))
@@ -112,7 +115,13 @@ std::optional<DesignFile> read_design_file(const std::string& bytes, const std::
   if (!text.starts_with('{') || !contains(text, "\"command\"")) return std::nullopt;
   const Json file = parse_json(text, origin);
   if (!file.contains("command") || file["command"] != "design") return std::nullopt;
-  return at_place(origin, [&] { return read_design(file); });
+  return at_place(origin, [&] {
+    DesignFile result = read_design(file);
+    if (!file["method"].contains("coarse_degrees")) return result;
+    for (const Json& degree : list_member(file["method"], "coarse_degrees"))
+      result.coarse_degrees += (result.coarse_degrees.empty() ? "" : ",") + degree.dump();
+    return result;
+  });
 }
 
 }  // namespace lfa::detail

@@ -12,6 +12,7 @@ struct DesignFile {
   /// If set, the design is this smoother with these weights, and has no stencils.
   std::optional<DesignedWeights> weights;
   std::string smoother_text;
+  std::string coarse_degrees;  // as the option takes them
 };
 
 /// Empty if the text is not the JSON of `design`.

@@ -23,6 +23,7 @@ void take_operator_from_design(Method& method) {
   const Source source = open_source("--smoother", method.smoother, names_of(named_smoothers()));
   const std::optional<DesignFile> file =
       source.choice ? std::nullopt : read_design_file(source.bytes, source.origin);
+  if (file && method.coarse_degrees.empty()) method.coarse_degrees = file->coarse_degrees;
   if (file && (file->weights || !file->design.op.is_scalar()) && is_named_operator(file->operator_text))
     method.op = file->operator_text;
   if (!file || file->weights || !file->design.op.is_scalar()) return;

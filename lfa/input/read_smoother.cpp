@@ -210,19 +210,18 @@ Smoother read_smoother(const std::string& option, const std::string& value, cons
     return entry.read({*source.choice, crystal, notes});
   }
   if (const std::optional<DesignFile> file = read_design_file(source.bytes, source.origin)) {
-    if (file->weights) {
-      if (!is_named_smoother(file->smoother_text)) fail("{}: its smoother has no name", source.origin);
-      Smoother smoother =
-          with_weights(read_smoother(source.origin, file->smoother_text, crystal, notes), *file->weights);
-      if (file->weights->stages.size() > 1)
-        smoother.sweep_counts = {file->design.goal.pre, file->design.goal.post};
-      return smoother;
-    }
     const SystemStencil& op = file->design.op;
-    if (op.dimension() != crystal.dimension || op.rows() != crystal.size())
+    const bool fits_any = file->weights && file->weights->members.empty();
+    if (!fits_any && (op.dimension() != crystal.dimension || op.rows() != crystal.size()))
       fail("{}: this design is {}D with {} field(s), but the operator is {}D with {}", source.origin,
            op.dimension(), op.rows(), crystal.dimension, crystal.size());
-    return designed_smoother(file->design);
+    if (!file->weights) return designed_smoother(file->design);
+    if (!is_named_smoother(file->smoother_text)) fail("{}: its smoother has no name", source.origin);
+    Smoother smoother =
+        with_weights(read_smoother(source.origin, file->smoother_text, crystal, notes), *file->weights);
+    if (file->weights->stages.size() > 1)
+      smoother.sweep_counts = {file->design.goal.pre, file->design.goal.post};
+    return smoother;
   }
   const StencilText text = in_dimension(parse_stencil(source.bytes, source.origin), crystal.dimension);
   notes.insert(notes.end(), text.notes.begin(), text.notes.end());

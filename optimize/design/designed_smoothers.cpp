@@ -33,6 +33,8 @@ std::vector<Sweep> LevelDesigner::design_for(const Level& level, const DesignGoa
 
 std::vector<Sweep> LevelDesigner::sweeps(const OptimalStencil& request, const Level& level) {
   if (level.crystal.is_element) fail("for elements, run `design` first, and give its file as --smoother");
+  if (!level.crystal.is_collocated())
+    fail("the smoother `optimal` needs collocated fields, but these are staggered; try schwarz");
   const DesignGoal goal{pattern_or_own(request.pattern, hierarchy_.levels[0].op),
                         request.whole_cycle,
                         request.distinct_sweeps,

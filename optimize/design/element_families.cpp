@@ -44,7 +44,7 @@ Coefficients best_multiples(const Hierarchy& start, StencilFamily& family, const
   family.stencil_of_sweep.assign(fine.pre.size() + fine.post.size(), 0);
   std::vector<Coefficients> starts{first, first};
   for (double& value : starts[1]) value *= 0.7;
-  return StencilSearch({start}, family, Objective::cycle).best_from(starts);
+  return StencilSearch({start}, family, Objective::cycle, 5e-3).best_from(starts);
 }
 
 }  // namespace

@@ -62,8 +62,9 @@ Hierarchy with_stencils(Hierarchy hierarchy, const std::vector<SystemStencil>& s
   return hierarchy;
 }
 
-StencilSearch::StencilSearch(std::vector<Hierarchy> cases, StencilFamily family, Objective objective)
-    : cases_(std::move(cases)), family_(std::move(family)), objective_(objective) {
+StencilSearch::StencilSearch(std::vector<Hierarchy> cases, StencilFamily family, Objective objective,
+                             double tolerance)
+    : cases_(std::move(cases)), family_(std::move(family)), objective_(objective), tolerance_(tolerance) {
   if (objective != Objective::cycle) exponent_ = 1.0 / static_cast<double>(family_.stencil_of_sweep.size());
   for (Hierarchy& hierarchy : cases_) {
     hierarchy =
@@ -192,9 +193,9 @@ double StencilSearch::exchange(Coefficients& x, Samples samples) const {
     Coefficients trial = x;
     const double on_samples = descend(trial, samples);
     const double value = supremum(trial, samples, 0.95);
-    idle = value < best * (1 - 1e-6) ? 0 : idle + 1;
+    idle = value < best * (1 - tolerance_) ? 0 : idle + 1;
     if (value < best) std::tie(best, x) = std::pair(value, trial);
-    if (best <= on_samples * (1 + 1e-6)) break;
+    if (best <= on_samples * (1 + tolerance_)) break;
   }
   return best;
 }
@@ -213,7 +214,7 @@ Coefficients StencilSearch::best_from(const std::vector<Coefficients>& starts) c
   double last = 0;
   int followed = 0;
   for (auto& [bound, x] : ends) {
-    if (bound >= best.first || followed == 3) break;
+    if (bound * (1 + tolerance_) >= best.first || followed == 3) break;
     if (bound <= last * (1 + 1e-4)) continue;  // the same minimum again
     last = bound;
     ++followed;

@@ -31,7 +31,9 @@ Hierarchy with_stencils(Hierarchy hierarchy, const std::vector<SystemStencil>& s
 /// gradients on a finite set of frequencies, to which the true worst ones are then added.
 class StencilSearch {
  public:
-  StencilSearch(std::vector<Hierarchy> cases, StencilFamily family, Objective objective);
+  /// The exchange ends where it can gain less than the share `tolerance` of the factor.
+  StencilSearch(std::vector<Hierarchy> cases, StencilFamily family, Objective objective,
+                double tolerance = 1e-6);
 
   struct Sample {
     std::size_t hierarchy;
@@ -55,6 +57,7 @@ class StencilSearch {
   std::vector<Hierarchy> cases_;
   StencilFamily family_;
   Objective objective_;
+  double tolerance_;
   std::vector<SymbolPlan> plans_;
   double exponent_ = 1;  // a smoothing factor is per sweep
 };

@@ -7,6 +7,7 @@
 #include "lfa/model/carried.hpp"
 #include "lfa/smoothers/incomplete_lu.hpp"
 #include "lfa/smoothers/relaxation.hpp"
+#include "lfa/smoothers/schwarz.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -33,6 +34,20 @@ double anisotropy(const Stencil& op) {
   }
   const auto [least, largest] = std::minmax_element(strengths.begin(), strengths.end());
   return *largest / std::max(*least, 1e-300);
+}
+
+bool has_pressure(const SystemStencil& op) {
+  for (int row = 0; row < op.rows(); ++row)
+    if (op.at({}, row, row).entries().empty()) return true;
+  return false;
+}
+
+Choice patches_for(const SystemStencil& op) {
+  const bool vanka = has_pressure(op);
+  const Schwarz patches{vanka ? Schwarz::Patch::vanka : Schwarz::Patch::star, unit_box, unit_box,
+                        Schwarz::Order::multiplicative};
+  return {fmt::format("schwarz:patch={},order=multiplicative", vanka ? "vanka" : "star"),
+          smoother_of(patches, true), 1, 1, vanka ? std::optional(Rational(7, 10)) : std::nullopt};
 }
 
 Choice smoother_for(const SystemStencil& system, const Circumstances& circumstances, bool isotropic) {
@@ -65,7 +80,9 @@ std::string choose_method(Problem& problem, const SystemStencil& op, const Circu
   constexpr double tolerated_anisotropy = 2.5;
   const bool compact = op.is_scalar() && largest_radius(op.scalar()) <= 1;
   const bool isotropic = !compact || anisotropy(op.scalar()) <= tolerated_anisotropy;
-  Choice choice = smoother_for(op, circumstances, isotropic);
+  Choice choice = problem.crystal().is_element || has_pressure(op)
+                      ? patches_for(op)
+                      : smoother_for(op, circumstances, isotropic);
   if (choice.name == "collective-jacobi") choice.omega = Rational(2, 3);
   problem.automatic_smoother = false;
   problem.smoother = choice.smoother;
@@ -85,8 +102,8 @@ std::string choose_method(Problem& problem, const SystemStencil& op, const Circu
     std::tie(problem.pre, problem.post) = std::pair(choice.pre, choice.post);
     options += fmt::format(" --pre {} --post {}", choice.pre, choice.post);
   }
-  if (!isotropic && !circumstances.changes_direction && !problem.stated.coarsening &&
-      !problem.stated.transfers && problem.galerkin != false) {
+  if (!isotropic && !problem.crystal().is_element && !circumstances.changes_direction &&
+      !problem.stated.coarsening && !problem.stated.transfers && problem.galerkin != false) {
     problem.automatic_coarsening = true;
     options += " --coarsening auto";
   }

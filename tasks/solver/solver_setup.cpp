@@ -131,10 +131,12 @@ class Planner {
     const std::vector<CoarseGrid>& given = setup_.problem.coarse_grids;
     return given.empty() ? op_.rows() : given[std::min<std::size_t>(level, given.size()) - 1].crystal.size();
   }
-  bool is_compact() const { return op_.is_scalar() && largest_radius(op_.scalar()) <= 1; }
+  bool is_compact() const {
+    return op_.is_scalar() && !setup_.problem.crystal().is_element && largest_radius(op_.scalar()) <= 1;
+  }
   /// What the matrix-free stencil levels take.
   bool is_plain() const {
-    return op_.is_scalar() && !setup_.diffusion && !box_.cells &&
+    return op_.is_scalar() && !setup_.problem.crystal().is_element && !setup_.diffusion && !box_.cells &&
            (box_.all(Face::Kind::dirichlet) || box_.all(Face::Kind::periodic));
   }
   bool has_own_transfers() const {
@@ -158,7 +160,8 @@ class Planner {
   void choose_smoother() {
     Problem& problem = setup_.problem;
     constexpr double tolerated_by_points = 8;
-    const bool is_hard = setup_.diffusion || (is_compact() && !is_uniform(problem.h));
+    const bool is_hard = setup_.diffusion || problem.crystal().is_element ||
+                         !problem.crystal().is_collocated() || (is_compact() && !is_uniform(problem.h));
     if (problem.automatic_smoother || (!problem.smoother && !problem.post_smoother && is_hard))
       setup_.choice =
           choose_method(problem, typical_operator(),

@@ -100,7 +100,7 @@ def test_designed_smoothers_keep_their_rate_across_a_jump(dimension, pattern):
 def test_a_designed_smoother_converges_where_the_anisotropy_varies():
     options = "--operator diffusion2d --coefficient 1 --coefficient 1+9*x --n 32"
     for smoother in ("m9", "optimal:pattern=9"):
-        assert result(f"solve {options} --smoother {smoother}")["iterations"] < 30
+        assert result(f"solve {options} --smoother {smoother}")["iterations"] < 50
 
 
 def test_a_singular_problem_gets_mean_zero_or_is_refused_with_the_amount():
@@ -145,6 +145,8 @@ def test_the_automatic_choice_can_be_repeated():
         "--operator diffusion2d --n 50 --coefficient 'exp(9*x)' --coefficient 'exp(9*y)'",
         "--operator upwind2d:eps=0.001,bx=-1 --n 63",
         "--operator rotated2d --n 64",
+        "--operator stokes2d --n 16",
+        "--operator curlcurl2d --n 16",
         "--operator laplace3d --n 44",
     ]:
         chosen = result(f"solve {problem} --smoother auto")

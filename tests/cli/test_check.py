@@ -80,6 +80,10 @@ def test_files_of_format_version_1_still_open():
         0.159526610611
     )
     assert result(f"solve --smoother {stored}/sweeps.json --n 32")["converged"]
+    for name in ("stage-weights", "patch-weights"):
+        design = json.loads((stored / f"{name}.json").read_text())
+        found = result(f"analyze --smoother {stored}/{name}.json")["convergence_factor"]
+        assert found == pytest.approx(design["convergence_factor"], abs=1e-6)
     assert result(f"analyze --method {stored}/method.toml")["convergence_factor"] == pytest.approx(
         0.36, abs=1e-5
     )
