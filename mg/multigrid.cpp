@@ -7,6 +7,7 @@
 #include "lfa/core/parallel.hpp"
 #include "mg/fused/fused_levels.hpp"
 #include "mg/general/general_levels.hpp"
+#include "mg/grid/arrays.hpp"
 #include "mg/grid/point_stages.hpp"
 #include "mg/varying/varying_levels.hpp"
 #include "mg/walls/vector_levels.hpp"
@@ -115,7 +116,7 @@ Correction black_box_cycle(const Stencil& op, const Shape& shape) {
   const std::size_t last = levels->count() - 1;
   return [multigrid = std::make_shared<Multigrid>(std::move(levels), nullptr, Cycle::v, last),
           r = Buffer(volume(shape.counts()))](double* values) {
-    std::copy_n(values, r.size(), r.data());
+    ordered_sum(r.size(), [=, copy = r.data()](std::size_t i) { return copy[i] = values[i]; });
     multigrid->precondition(r.data(), values);
   };
 }

@@ -56,15 +56,13 @@ ExportedSmoother with_comment(const ExportResult& result) {
 /// Keeps the three lines that hold for any matrix.
 ExportedSmoother for_any_coefficient(ExportedSmoother smoother) {
   smoother.comment.resize(3);
-  smoother.comment.insert(smoother.comment.end(), {"That factor is for a constant coefficient. M is written "
-                                                   "with the matrix's own parts, so it takes any.",
-                                                   "All arrays are contiguous, with x running fastest, and "
-                                                   "have nx + 2 by ny + 2 ... points: the unknowns",
-                                                   "and one layer around them. d is the diagonal of A, and 0 "
-                                                   "in that layer. ax at a point is minus the entry",
-                                                   "between it and the next point along x; likewise ay, az. "
-                                                   "Through a wall that is 0, unless the layer of u",
-                                                   "holds Dirichlet values."});
+  const std::string usage =
+      R"(That factor is for a constant coefficient. M is written with the matrix's own parts, so it takes any.
+All arrays are contiguous, with x running fastest, and have nx + 2 by ny + 2 ... points: the unknowns
+and one layer around them. d is the diagonal of A, and 0 in that layer. ax at a point is minus the entry
+between it and the next point along x; likewise ay, az. Through a wall that is 0, unless the layer of u
+holds Dirichlet values.)";
+  for (const std::string& line : split(usage, "\n")) smoother.comment.push_back(line);
   return smoother;
 }
 

@@ -20,6 +20,8 @@ constexpr int symbol_rows = 512;
 /// Symbols that are only applied to vectors, as those of elements are, may be larger than those that are
 /// stored.
 constexpr int applied_symbol_rows = 4096;
+/// The unknowns of overlapping patches, stacked, are many times those of their grid.
+constexpr int stacked_rows = 32 * applied_symbol_rows;
 constexpr int cell_unknowns = 512;
 constexpr int patch_unknowns = 400;
 constexpr int coarsening = 8;

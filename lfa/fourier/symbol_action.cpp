@@ -15,10 +15,9 @@ SymbolAction::SymbolAction(const Operator& op, const Offset& period) {
 
   std::vector<double> lengths;  // of each step's formula, written out
   for (const OperatorNode* node : nodes_in_order(op.node())) {
-    constexpr int most_stacked = 16 * limits::applied_symbol_rows;
     Step step{node->kind,
-              symbol_size(node->output, period, most_stacked),
-              symbol_size(node->input, period, most_stacked),
+              symbol_size(node->output, period, limits::stacked_rows),
+              symbol_size(node->input, period, limits::stacked_rows),
               {},
               node->factor.to_double()};
     double length = 1;

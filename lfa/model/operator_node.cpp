@@ -44,8 +44,7 @@ OperatorNode make_node(Kind kind, const Grid& input, const Grid& output, std::ve
   }
   if (node.depth > deepest_formula)
     fail("an operator is nested deeper than the limit of {}", deepest_formula);
-  // The unknowns of overlapping patches, stacked, are several times those of their grid.
-  symbol_size(input, node.period, 16 * limits::applied_symbol_rows);
+  symbol_size(input, node.period, limits::stacked_rows);
   return node;
 }
 

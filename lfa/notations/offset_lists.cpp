@@ -11,7 +11,7 @@ namespace lfa::detail {
 namespace {
 
 std::optional<int> offset_in(const std::string& cell) {
-  if (!is_entry(cell, {}) || cell.size() > 30) return std::nullopt;
+  if (!is_entry(cell, {}) || cell.size() > 30 || has_imaginary(parse_expression(cell))) return std::nullopt;
   const Rational value = evaluate(parse_expression(cell), {});
   if (!is_integer(value) || magnitude(value) > limits::stencil_radius) return std::nullopt;
   return static_cast<int>(value.to_double());
@@ -32,8 +32,8 @@ bool looks_like_offsets(const std::vector<CellRow>& rows) {
       offset[axis] = *step;
     }
     const std::string& value = row.cells.back();
-    const bool plain =
-        value.find_first_of("^(") == std::string::npos && !contains(value, "/0") && is_entry(value, {});
+    const bool plain = value.find_first_of("^(") == std::string::npos && !contains(value, "/0") &&
+                       is_entry(value, {}) && !has_imaginary(parse_expression(value));
     if (!sizes.emplace(offset, plain ? magnitude(evaluate(parse_expression(value), {})) : 0).second)
       return false;
   }

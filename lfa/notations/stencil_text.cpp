@@ -10,6 +10,7 @@
 #include "lfa/core/symmetry.hpp"
 #include "lfa/core/text.hpp"
 #include "lfa/notations/cells.hpp"
+#include "lfa/notations/complex_pairs.hpp"
 #include "lfa/notations/decode.hpp"
 #include "lfa/notations/npy.hpp"
 #include "lfa/notations/offset_lists.hpp"
@@ -166,7 +167,8 @@ StencilText parse_stencil(std::string_view bytes, const std::string& origin, con
   if (start != std::string::npos && text[start] == '{' &&
       trim(text.substr(start + 1, 200)).starts_with('"') && contains(text, ":"))
     return json_stencil(text, origin);
-  return from_cells(find_cells(text, origin, options.names), origin, options.half_shift);
+  return from_cells(find_cells(with_complex_pairs_joined(text), origin, options.names), origin,
+                    options.half_shift);
 }
 
 }  // namespace lfa::detail

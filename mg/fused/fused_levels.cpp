@@ -100,18 +100,9 @@ class FusedLevels : public Levels {
 
   void solve_coarsest() override {
     const FusedLevel<Real>& level = levels_.back();
-    const Shape& shape = level.shape;
-    std::vector<double> residual(shape.size());
-    std::vector<double> solution(shape.size());
-    const auto each_unknown = [&](const auto& visit) {
-      share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
-        for (int j = begin; j < end; ++j)
-          for (int x = 1; x < shape.end(0); ++x) visit(Offset{x, j, k});
-      });
-    };
-    each_unknown([&](const Offset& p) { residual[shape.index(p)] = level.at(level.right_side, p); });
-    coarsest_.correct(residual.data(), solution.data());
-    each_unknown([&](const Offset& p) { level.at(level.correction, p) = solution[shape.index(p)]; });
+    coarsest_.solve(
+        [&](const Offset& p) { return level.at(level.right_side, p); },
+        [&](const Offset& p, double value) { level.at(level.correction, p) = static_cast<Real>(value); });
   }
 
   std::vector<FusedLevel<Real>> levels_;

@@ -159,7 +159,8 @@ class GeneralLevels : public WholeLevels {
     clear(level, grid.u.data());
     double* residual = grid.runner.whole_grid(grid.shape);
     grid.runner.run(grid.residual().step, data_of(level, arrays(level)), residual);
-    coarsest_.correct(residual, grid.u.data());
+    coarsest_.solve([&](const Offset& p) { return residual[grid.shape.index(p)]; },
+                    [&](const Offset& p, double value) { grid.u.data()[grid.shape.index(p)] = value; });
   }
 
   void clear(std::size_t level, double* u) override {

@@ -94,29 +94,24 @@ std::vector<MatrixEntry> stencil_matrix(const Stencil& stencil, const Shape& sha
 }
 
 CoarsestSolver::CoarsestSolver(const Stencil& op, const Shape& shape, const CorrectionOf& instead)
-    : singular_(shape.periodic && row_sum(op).is_zero()) {
+    : shape_(shape), singular_(shape.periodic && row_sum(op).is_zero()), values_(volume(shape.counts())) {
   if (instead)
     solve_ = instead(op, shape);
   else
     solve_ = [solver = DirectSolver(static_cast<int>(shape.unknowns()), coarsest_matrix(op, shape, singular_),
                                     "the coarsest grid")](double* values) { solver.solve(values); };
-  for (std::size_t i = 0; i < shape.size(); ++i)
-    if (shape.is_unknown(shape.point(i))) unknowns_.push_back(i);
-  values_.resize(unknowns_.size());
 }
 
-void CoarsestSolver::correct(const double* residual, double* u) {
+void CoarsestSolver::solve_in_place() {
+  double* const first = values_.data();
+  double* const last = first + values_.size();
   const auto remove_mean = [&] {
-    const double mean =
-        singular_ ? std::accumulate(values_.begin(), values_.end(), 0.0) / static_cast<double>(values_.size())
-                  : 0;
-    for (double& value : values_) value -= mean;
+    const double mean = std::accumulate(first, last, 0.0) / static_cast<double>(values_.size());
+    std::for_each(first, last, [&](double& value) { value -= mean; });
   };
-  for (std::size_t i = 0; i < unknowns_.size(); ++i) values_[i] = residual[unknowns_[i]];
-  remove_mean();
-  solve_(values_.data());
-  remove_mean();
-  for (std::size_t i = 0; i < unknowns_.size(); ++i) u[unknowns_[i]] += values_[i];
+  if (singular_) remove_mean();
+  solve_(first);
+  if (singular_) remove_mean();
 }
 
 }  // namespace lfa::detail

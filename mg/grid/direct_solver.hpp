@@ -41,14 +41,31 @@ class CoarsestSolver {
  public:
   /// `instead`, if set, takes the place of a factorisation.
   CoarsestSolver(const Stencil& op, const Shape& shape, const CorrectionOf& instead);
-  /// u += A⁻¹ residual.
-  void correct(const double* residual, double* u);
+  /// Sets the unknowns p to A⁻¹ of the right-hand side, through write(p, value) and read(p).
+  template <class Read, class Write>
+  void solve(const Read& read, const Write& write) {
+    each_unknown([&](const Offset& p, double& value) { value = read(p); });
+    solve_in_place();
+    each_unknown(write);
+  }
 
  private:
-  std::vector<std::size_t> unknowns_;
+  template <class Call>
+  void each_unknown(const Call& visit) {
+    share_rows(shape_, shape_.first(2), shape_.end(2), [&](int k, int begin, int end) {
+      const Offset counts = shape_.counts();
+      double* value =
+          values_.data() + (begin - shape_.first(1) + (k - shape_.first(2) + 0L) * counts[1]) * counts[0];
+      for (int j = begin; j < end; ++j)
+        for (int x = shape_.first(0); x < shape_.end(0); ++x) visit(Offset{x, j, k}, *value++);
+    });
+  }
+  void solve_in_place();
+
+  Shape shape_;
   bool singular_;
   Correction solve_;
-  std::vector<double> values_;
+  Buffer values_;
 };
 
 }  // namespace lfa::detail

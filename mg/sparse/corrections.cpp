@@ -153,7 +153,8 @@ class PatchSweep {
 };
 
 /// L and U in the matrix's own places, with the unit diagonal of L left out.
-Correction incomplete_lu(Sparse factors, double omega) {
+Correction incomplete_lu(const Sparse& matrix, double omega) {
+  Sparse factors = matrix;
   const int size = static_cast<int>(factors.rows());
   std::vector<double> pivots(size);
   for (int row = 0; row < size; ++row) {
@@ -167,7 +168,7 @@ Correction incomplete_lu(Sparse factors, double omega) {
     if (row > 0 && std::abs(pivots[row]) < 1e-12 * std::abs(pivots[row - 1])) pivots[row] = pivots[row - 1];
     if (pivots[row] == 0) fail("the incomplete LU factorisation meets a zero pivot");
   }
-  return [=](double* r) {
+  return [factors, pivots, size, omega](double* r) {
     for (int row = 0; row < size; ++row)
       for (Sparse::InnerIterator entry(factors, row); entry && entry.col() < row; ++entry)
         r[row] -= entry.value() * r[entry.col()];

@@ -61,8 +61,7 @@ Choice smoother_for(const SystemStencil& system, const Circumstances& circumstan
     return circumstances.symmetric ? Choice{"ilu0", smoother_of(IncompleteLu{}, true)}
                                    : relaxing("alternating-zebra", Pattern::alternating, true);
   if (!is_symmetric(op)) return relaxing("symmetric-gs", Pattern::symmetric);
-  if (!is_even(op, 0) || !is_even(op, 1))
-    return {"symmetric-gs", relaxing("", Pattern::symmetric).smoother, 2, 2};
+
   if (!is_cross(op)) return {"optimal", designed_smoother(OptimalStencil{}), 2, 2};
   Choice choice = relaxing("red-black", Pattern::red_black);
   if (op.dimension() == 1) return choice;

@@ -86,6 +86,16 @@ def test_complex_entries(unit):
         assert result(f"analyze {source} {rest}")["convergence_factor"] == pytest.approx(0.602783, abs=2e-6)
 
 
+def test_complex_stencils_as_programs_print_them():
+    stencil = np.array([[0, -1, 0], [-1, 3.609375 - 0.1953125j, -1], [0, -1, 0]])
+    table = "0,-1,0\n-1,3.609375-0.1953125i,-1\n0,-1,0"
+    for text in (str(stencil), repr(stencil), str(stencil.tolist()), str(1e-9 * stencil), table):
+        found = result("analyze --operator - --omega 0.5", input=text)["convergence_factor"]
+        assert found == pytest.approx(0.602783, abs=2e-6), text
+    entries = result("analyze --operator '[-1 2 +0.5j]' --omega 0.5 --samples 4")["operator"]
+    assert [entry["value"][1][0] for entry in entries] == [0, 0, 0.5]
+
+
 def test_a_complex_problem_is_solved():
     run("solve --operator helmholtz1d:k=3,beta=0.5 --n 32 --rhs 1 --smoother gs --solution u.npy")
     a = 32**2 * (2 * np.eye(31) - np.eye(31, k=1) - np.eye(31, k=-1)) - 9 * (1 + 0.5j) * np.eye(31)

@@ -1,6 +1,6 @@
 """Two-grid matrices, assembled with NumPy alone on a grid where u(x + N) = -u(x).
 
-Its frequencies are the samples with shift 1/2. An unknown is kept with its position, from which patches are cut.
+Its frequencies are the samples with shift 1/2. Patches are cut out by the positions of the unknowns.
 """
 
 from functools import reduce
