@@ -26,11 +26,20 @@ const std::vector<OptionInfo>& option_infos() {
     const std::string smoothing = "analyze solve verify report export";
     const std::string cycles = smoothing + " design";
     const std::string methods = cycles + " explore";
+    const std::string operators = methods + " import";
     const std::string printing = "table analyze design check explore solve verify list";
     return std::vector<OptionInfo>{
         {"file", "FILE", "JSON written with --prove; - for stdin", "check", Kind::positional},
-        {"operator", "STENCIL", "A name (anisotropic2d:eps=0.1), an inline stencil, a file, or - for stdin",
-         methods},
+        {"operator", "STENCIL",
+         "A name (anisotropic2d:eps=0.1), a stencil, an equation, a file with a stencil or an assembled "
+         "matrix, or - for stdin",
+         operators},
+        {"shape", "SIZES", "The grid of an assembled matrix's unknowns, x running fastest: 64x48", operators},
+        {"points", "FILE", "Or their coordinates, one row for each unknown", operators},
+        {"coarse-points", "FILE", "The same for the columns of an --interpolation that is a matrix",
+         operators},
+        {"order", "N", "Of the differences for an equation (2)", operators},
+        {"upwind", "", "Upwind differences for an equation's first derivatives", operators, Kind::flag},
         {"method", "FILE", "A method file (TOML): systems, periodic stencils, formulas, free parameters",
          methods},
         {"smoother", "STENCIL",
@@ -48,13 +57,15 @@ const std::vector<OptionInfo>& option_infos() {
          "Of elements, on each further grid: 2,1. The same degree coarsens the mesh", cycles},
         {"levels", "N", "Grids: 2 in an analysis, all in solve", cycles},
         {"cycle", "V|W|F|FMG", "The cycle (V); FMG in solve only", cycles},
-        {"interpolation", "STENCIL", "A name or a stencil (linear)", methods},
+        {"interpolation", "STENCIL", "A name, a stencil, or with an assembled matrix your own P (linear)",
+         operators},
         {"restriction", "STENCIL", "A name or a stencil (full-weighting)", methods},
-        {"h", "H", "The mesh size (1), or one for each axis: 12,1,7", "analyze design explore report export"},
-        {"as-given", "", "The operator's numbers are the finest matrix itself; apply no power of h", methods,
-         Kind::flag},
-        {"set", "NAME=VALUE", "A parameter's value, or its range LOW..HIGH", methods, Kind::repeated},
-        {"snap", "", "Read rounded decimals in the operator as fractions: 0.3333 as 1/3", methods,
+        {"h", "H", "The mesh size (1), or one for each axis: 12,1,7",
+         "analyze design explore report export import"},
+        {"as-given", "", "The operator's numbers are the finest matrix itself; apply no power of h",
+         operators, Kind::flag},
+        {"set", "NAME=VALUE", "A parameter's value, or its range LOW..HIGH", operators, Kind::repeated},
+        {"snap", "", "Read rounded decimals in the operator as fractions: 0.3333 as 1/3", operators,
          Kind::flag},
         {"samples", "N", "Take maxima over the frequencies 2 pi (k + S)/N only", "table analyze design"},
         {"shift", "S", "The shift of the samples (0)", "table analyze design"},
@@ -103,8 +114,8 @@ const std::vector<OptionInfo>& option_infos() {
          "analyze design explore solve verify"},
         {"format", "text|json|csv|markdown|latex", "Default: by the ending of --output, else text", printing},
         {"output", "PATH", "Write here instead of to stdout; the folder for report",
-         printing + " report export"},
-        {"threads", "N", "Default: all cores", printing + " report export"}};
+         printing + " report export import"},
+        {"threads", "N", "Default: all cores", printing + " report export import"}};
   }();
   return options;
 }
@@ -163,7 +174,12 @@ Method Arguments::method() const {
                 has("snap"),
                 has("as-given"),
                 all("coefficient"),
-                text("coarse-degrees")};
+                text("coarse-degrees"),
+                text("shape"),
+                text("points"),
+                text("coarse-points"),
+                integer("order", 1, 12),
+                has("upwind")};
   for (const std::string& setting : all("set")) {
     const auto equals = setting.find('=');
     if (equals == std::string::npos) fail("--set '{}': expected NAME=VALUE", excerpt(setting));

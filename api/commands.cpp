@@ -16,6 +16,7 @@
 #include "reports/design_weights.hpp"
 #include "reports/explore.hpp"
 #include "reports/export.hpp"
+#include "reports/import.hpp"
 #include "reports/list.hpp"
 #include "reports/report.hpp"
 #include "reports/solve.hpp"
@@ -164,11 +165,21 @@ Outcome run_export(const Session& session) {
   const std::vector<std::string> targets{"c", "cpp", "fortran", "python", "julia", "matlab", "latex", "mtx"};
   if (!arguments.has("to")) fail("--to is missing; choose from {}", join(targets, ", "));
   const auto target = static_cast<ExportTarget>(find_name("export target", arguments.text("to"), targets));
-  if (target == ExportTarget::mtx && !arguments.has("n")) fail("--to mtx needs the grid: give --n");
   const Problem problem = read_problem(arguments.method());
+  if (target == ExportTarget::mtx && !arguments.has("n")) {
+    if (problem.matrix() == nullptr) fail("--to mtx needs the grid: give --n");
+    return session.deliver_text(exported_text(smoother_matrix(problem)), {.notes = notes_on(problem)});
+  }
   const ExportResult result =
       export_smoother({problem, given_intervals(arguments, problem), target == ExportTarget::mtx});
   return session.deliver_text(exported_text(result, target), {.notes = notes_on(result.problem)});
+}
+
+Outcome run_import(const Session& session) {
+  const Problem problem = read_problem(session.arguments.method(), Smoothers::ignored);
+  Document notes{.notes = problem.reading_notes};
+  if (problem.lacks_transfers()) notes.notes.push_back(missing_transfers_text());
+  return session.deliver_text(method_file_text(problem), notes);
 }
 
 }  // namespace
@@ -191,6 +202,8 @@ const std::vector<CommandInfo>& command_infos() {
        "report --operator anisotropic2d:eps=0.5 --pattern 9 --output report", run_report},
       {"export", "Write a smoother as code, LaTeX or a matrix",
        "export --operator laplace2d --smoother m9 --to c", run_export},
+      {"import", "Write a matrix, an equation or a stencil as a method file",
+       "import --operator \"-u_xx - 0.3*u_yy\" --order 4", run_import},
       {"list", "Named operators, smoothers, patterns and transfers", "list", run_list}};
   return commands;
 }

@@ -70,7 +70,8 @@ Solver::Solver(const Method& method, const SolverOptions& options) {
   detail::SolverRequest request = detail::solver_request(method, options);
   if (options.n.empty())
     request.box.intervals = detail::coefficient_intervals(request.problem).value_or(Offset{});
-  if (request.box.intervals == Offset{}) detail::fail("a Solver needs its size n");
+  if (request.box.intervals == Offset{} && request.problem.matrix() == nullptr)
+    detail::fail("a Solver needs its size n");
   setup_ = std::make_unique<detail::SolverSetup>(detail::set_up_solver(request, 0));
 }
 Solver::Solver(Solver&&) noexcept = default;

@@ -5,11 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lfa/core/fail.hpp"
 #include "lfa/core/text.hpp"
 #include "optimize/check/proof_file.hpp"
 #include "reports/formats/latex.hpp"
 #include "reports/formats/numbers.hpp"
 #include "reports/parts/method_text.hpp"
+#include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
 #include "reports/parts/symbolic.hpp"
 #include "reports/parts/theorem_text.hpp"
@@ -70,17 +72,16 @@ Json factors_json(const AnalysisResult& result) {
   add_at_least(json, {{"smoothing_factor", result.smoothing.at_least},
                       {"convergence_factor", result.convergence.at_least},
                       {"convergence_norm", result.norm && result.norm->at_least}});
-  if (result.spectra) {
-    json["spectrum"] = spectrum_json((*result.spectra)[0]);
-    json["spectrum"]["cycle"] = spectrum_json((*result.spectra)[1]);
-  }
+  if (!result.spectra.empty()) json["spectrum"] = spectrum_json(result.spectra[0]);
+  if (result.spectra.size() > 1) json["spectrum"]["cycle"] = spectrum_json(result.spectra[1]);
   json["h_ellipticity"] = or_null(result.h_ellipticity);
   json["factors"] = result.problem.sampling.samples == 0 ? "computed" : "sampled";
   if (const auto& frozen = result.frozen) {
     json["factors"] = "estimate";
     json["worst_place"] =
         std::vector(frozen->place.begin(), frozen->place.begin() + result.problem.dimension());
-    json["frozen_coefficient"] = frozen->k;
+    json.update(frozen->row < 0 ? Json{{"frozen_coefficient", frozen->k}}
+                                : Json{{"worst_row", frozen->row + 1}});
   }
   return json;
 }
@@ -91,7 +92,8 @@ void set_data(Document& document, const AnalysisResult& result, const std::vecto
   json.update(factors_json(result));
   json["worst_frequency"] =
       std::isnan(result.smoothing.value) ? Json() : frequency_json(result.smoothing.theta, dimension);
-  json["worst_cycle_frequency"] = frequency_json(result.convergence.theta, dimension);
+  json["worst_cycle_frequency"] =
+      std::isnan(result.convergence.value) ? Json() : frequency_json(result.convergence.theta, dimension);
   if (!result.problem.ranges.empty()) json["tuned_parameters"] = parameters_json(result.problem, true);
   for (const SymbolText& symbol : symbols)
     json["symbolic"][symbol.name] = {{"text", symbol.text}, {"latex", symbol.latex}, {"sympy", symbol.sympy}};
@@ -125,9 +127,16 @@ Document describe(const AnalysisResult& result, bool symbolic) {
   const int dimension = problem.dimension();
   Document document{.notes = result.notes};
   document.heading(fmt::format("{} on {}", smoother_name(problem), operator_name(problem)));
-  document.paragraph("Cycle: " + cycle_text(problem, result.method.hierarchy.levels[0], problem.levels) +
-                     ".");
-  if (const auto& frozen = result.frozen) {
+  add_source(document, problem);
+  if (!problem.lacks_transfers())
+    document.paragraph("Cycle: " + cycle_text(problem, result.method.hierarchy.levels[0], problem.levels) +
+                       ".");
+  if (const auto& frozen = result.frozen; frozen && frozen->row >= 0) {
+    document.paragraph(
+        fmt::format("The coefficients are frozen at the worst place: row {}, the grid point {}.",
+                    frozen->row + 1, place_text(frozen->place, dimension)));
+    add_stencil(document, "There A", frozen->hierarchy.levels[0].op.scalar());
+  } else if (frozen) {
     std::vector<std::string> values;
     for (const double k : frozen->k) values.push_back(fmt::format("{:.4g}", k));
     document.paragraph(fmt::format("The coefficient is frozen at its worst place, {}, where k = ({}).",
@@ -142,15 +151,16 @@ Document describe(const AnalysisResult& result, bool symbolic) {
   if (!std::isnan(result.smoothing.value))
     facts.rows.push_back({"smoothing factor μ", supremum_text(result.smoothing, 9),
                           kind + ", per sweep, at θ = " + frequency_text(result.smoothing.theta, dimension)});
-  facts.rows.push_back({"convergence factor ρ",
-                        supremum_text(result.convergence, result.problem.sampling.samples == 0 ? 6 : 9),
-                        kind + ", per cycle"});
+  if (!problem.lacks_transfers())
+    facts.rows.push_back({"convergence factor ρ",
+                          supremum_text(result.convergence, result.problem.sampling.samples == 0 ? 6 : 9),
+                          kind + ", per cycle"});
   if (result.norm)
     facts.rows.push_back({"spectral norm", supremum_text(*result.norm, 6), kind + ", per cycle"});
   if (result.h_ellipticity)
     facts.rows.push_back({"h-ellipticity", fixed(*result.h_ellipticity, 6), "computed"});
-  for (int i = 0; result.spectra && i < 2; ++i)
-    add_spectrum(facts, i == 0 ? "one sweep" : "the cycle", (*result.spectra)[i],
+  for (std::size_t i = 0; i < result.spectra.size(); ++i)
+    add_spectrum(facts, i == 0 ? "one sweep" : "the cycle", result.spectra[i],
                  result.frozen ? "estimate" : (problem.sampling.samples == 0 ? "computed" : "sampled"));
   document.table(facts);
   const std::vector<SymbolText> symbols = symbolic ? symbol_texts(result) : std::vector<SymbolText>{};
@@ -161,6 +171,7 @@ Document describe(const AnalysisResult& result, bool symbolic) {
 }
 
 Figure picture(const AnalysisResult& result) {
+  if (result.problem.lacks_transfers()) fail("there is nothing to plot: {}", missing_transfers_text());
   return std::isnan(result.smoothing.value) ? cycle_figure(result.method.hierarchy)
                                             : smoothing_figure(result.method.hierarchy.levels[0]);
 }

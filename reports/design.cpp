@@ -9,6 +9,7 @@
 #include "optimize/check/proof_file.hpp"
 #include "reports/formats/numbers.hpp"
 #include "reports/parts/method_text.hpp"
+#include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
 #include "reports/parts/theorem_text.hpp"
 #include "reports/plots/figures.hpp"
@@ -109,6 +110,7 @@ Document describe(const DesignResult& result) {
       problem.crystal().is_element ? "element"
                                    : fmt::format("{}-point", result.goal.pattern.entries().size()),
       operator_name(problem)));
+  add_source(document, problem);
   document.paragraph(
       fmt::format("One sweep is u += M (f - A u), with ω included and h = {}. Objective: the {} factor.",
                   mesh_text(problem.h, problem.dimension()),

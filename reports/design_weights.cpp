@@ -5,6 +5,7 @@
 #include "lfa/core/text.hpp"
 #include "reports/formats/numbers.hpp"
 #include "reports/parts/method_text.hpp"
+#include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
 #include "reports/plots/figures.hpp"
 
@@ -57,6 +58,7 @@ Document describe(const WeightResult& result) {
   Document document{.notes = result.notes};
   document.heading(
       fmt::format("Best found weights of {} for {}", smoother_name(problem), operator_name(problem)));
+  add_source(document, problem);
   document.paragraph(fmt::format(
       "Cycle: {}. The weights include ω.{}", cycle_text(problem, level, problem.levels),
       result.weights.members.empty()

@@ -7,6 +7,7 @@
 #include "lfa/core/text.hpp"
 #include "reports/formats/numbers.hpp"
 #include "reports/parts/method_text.hpp"
+#include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
 
 namespace lfa::detail {
@@ -32,7 +33,8 @@ std::string solve_command(const Problem& method, const Offset& intervals) {
   options.insert(options.end(), {{"pre", std::to_string(method.pre)}, {"post", std::to_string(method.post)}});
   if (method.coarsening != on_axes(dimension, 2, 1))
     options.emplace_back("coarsening", short_sizes(method.coarsening, dimension));
-  options.emplace_back("n", short_sizes(intervals_for(method, intervals), dimension));
+  if (method.matrix() == nullptr)
+    options.emplace_back("n", short_sizes(intervals_for(method, intervals), dimension));
   std::string command = "lfa-design solve";
   for (const auto& [option, value] : options)
     command += " --" + option + (value.empty() ? "" : " " + shell_word(value));
@@ -81,6 +83,7 @@ Document describe(const ExploreResult& result) {
   const std::vector<Candidate>& candidates = result.candidates;
   Document document{.notes = result.notes, .answer_is_no = candidates.empty()};
   document.heading("Smoothers for " + operator_name(result.problem) + ", by work for each digit");
+  add_source(document, result.problem);
   const bool measured = std::any_of(candidates.begin(), candidates.end(),
                                     [](const Candidate& c) { return c.seconds_per_digit.has_value(); });
   Table table{{"rank", "method", "coarsening", "ρ", "grids", "cost", "work/digit", "Pareto"}, {}};

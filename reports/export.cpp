@@ -117,4 +117,19 @@ std::string exported_text(const ExportResult& result, ExportTarget target) {
              : sweep_code(smoother, language);
 }
 
+std::string exported_text(const SmootherMatrix& result) {
+  const SparseMatrix& m = result.entries;
+  const Labels& labels = result.problem.labels;
+  std::string text = fmt::format(
+      "%%MatrixMarket matrix coordinate {} general\n% Smoother {} for {}, written by lfa-design.\n"
+      "% One sweep is u += M (f - A u). M includes omega = {}, and is numbered as A is.\n{} {} {}\n",
+      m.is_complex() ? "complex" : "real", comment_safe(labels.smoother), comment_safe(labels.op),
+      full(result.method.omega), m.rows, m.rows, m.values.size());
+  for (int row = 0; row < m.rows; ++row)
+    for (std::size_t k = m.starts[row]; k < m.starts[row + 1]; ++k)
+      text += fmt::format("{} {} {}{}\n", row + 1, m.indices[k] + 1, m.values[k],
+                          m.is_complex() ? " " + full(m.imaginary[k]) : "");
+  return text;
+}
+
 }  // namespace lfa::detail

@@ -9,6 +9,7 @@
 #include "reports/formats/numbers.hpp"
 #include "reports/parts/equation.hpp"
 #include "reports/parts/method_text.hpp"
+#include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
 
 namespace lfa::detail {
@@ -63,6 +64,7 @@ Document describe(const SolveResult& result) {
   document.heading(
       fmt::format("{} on {}: {}", smoother_name(setup.problem), operator_name(setup.problem),
                   run.converged ? "converged" : (one_pass ? "one pass of full multigrid" : "not converged")));
+  add_source(document, setup.problem);
   document.paragraph(fmt::format("Equation: {}, with {}.",
                                  equation_text(setup.problem, setup.method.hierarchy.levels[0]),
                                  scale_text(setup.problem)));
@@ -104,7 +106,8 @@ void add_history(Figure& figure, const std::string& label, const SolveResult& re
   const Convergence& run = result.convergence;
   const SolverSetup& setup = result.setup;
   const bool is_analysed = !setup.request.options.conjugate_gradients && !setup.request.options.gmres &&
-                           !setup.diffusion && !setup.problem.automatic_coarsening;
+                           !setup.diffusion && setup.problem.variation() == nullptr &&
+                           !setup.problem.automatic_coarsening;
   const std::optional<double> predicted = is_analysed ? std::optional(setup.two_grid_factor()) : std::nullopt;
   const int colour = figure.series.empty() ? 0 : figure.series.back().colour + 1;
   Figure::Series measured{

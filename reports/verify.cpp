@@ -7,6 +7,7 @@
 #include "lfa/core/text.hpp"
 #include "reports/formats/numbers.hpp"
 #include "reports/parts/method_text.hpp"
+#include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
 #include "reports/plots/figures.hpp"
 
@@ -23,7 +24,7 @@ void set_data(Document& document, const VerifyResult& result) {
                {"prediction", result.sampling.samples == 0 ? "computed" : "sampled"},
                {"cycles", result.measured.history.size()}});
   add_at_least(json, {{"predicted", result.predicted_at_least}});
-  if (result.setup.diffusion) json["prediction"] = "estimate";
+  if (result.setup.diffusion || result.setup.problem.variation() != nullptr) json["prediction"] = "estimate";
   if (!result.agrees) json["reason"] = result.reason;
   if (const auto& walls = result.walls) {
     json["periodic_rate"] = or_null(walls->periodic_rate);
@@ -43,17 +44,21 @@ Document describe(const VerifyResult& result) {
   Document document{.notes = setup.notes, .answer_is_no = !result.agrees};
   document.heading(fmt::format("{} on {}: the solver {} the prediction", smoother_name(setup.problem),
                                operator_name(setup.problem), result.agrees ? "agrees with" : "misses"));
+  add_source(document, setup.problem);
   document.paragraph(fmt::format("Grid: {}. Cycle: {}.", grid_text(setup),
                                  cycle_text(setup.problem, setup.method.hierarchy.levels[0], setup.levels)));
   if (!setup.choice.empty()) document.paragraph("Chosen: " + setup.choice);
-  document.table({{},
-                  {omega_row(setup.method),
-                   {"predicted", supremum_text({result.predicted, {}, result.predicted_at_least}, 4),
-                    fmt::format("{}, {} grids", setup.diffusion ? "estimate" : factor_kind(result.sampling),
-                                result.predicted_levels)},
-                   {"measured", fixed(result.measured.rate, 4),
-                    fmt::format("asymptotic rate after {} cycles", result.measured.history.size())},
-                   {"agrees", result.agrees ? "yes" : "no", fmt::format("within {}", result.tolerance)}}});
+  document.table(
+      {{},
+       {omega_row(setup.method),
+        {"predicted", supremum_text({result.predicted, {}, result.predicted_at_least}, 4),
+         fmt::format("{}, {} grids",
+                     setup.diffusion || setup.problem.variation() != nullptr ? "estimate"
+                                                                             : factor_kind(result.sampling),
+                     result.predicted_levels)},
+        {"measured", fixed(result.measured.rate, 4),
+         fmt::format("asymptotic rate after {} cycles", result.measured.history.size())},
+        {"agrees", result.agrees ? "yes" : "no", fmt::format("within {}", result.tolerance)}}});
   if (!result.agrees) document.paragraph("Likely reason: " + result.reason + ".");
   set_data(document, result);
   return document;

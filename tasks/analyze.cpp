@@ -53,14 +53,47 @@ void freeze(AnalysisResult& result, const AnalysisRequest& request) {
                     jump));
 }
 
-std::array<AnalysisResult::Spectrum, 2> spectra_of(const Hierarchy& hierarchy, const Sampling& sampling) {
+void freeze_rows(AnalysisResult& result, const AnalysisRequest& request) {
+  if (request.prove) fail("--prove needs a matrix whose rows repeat");
+  result.frozen = worst_frozen_row(result.problem, result.method);
+  result.method.hierarchy = result.frozen->hierarchy;
+  result.method.stencil.reset();
+  if (const double jump = result.problem.variation()->largest_jump; jump > 3)
+    result.problem.reading_notes.push_back(fmt::format(
+        "couplings jump by a factor of up to {:.3g}, which a frozen coefficient cannot see", jump));
+}
+
+std::vector<AnalysisResult::Spectrum> spectra_of(const Hierarchy& hierarchy, const Sampling& sampling) {
   const Level& fine = hierarchy.levels[0];
   const Operator a = stencil_operator(fine.op, fine.grid());
   const auto of = [&](const Operator& error) {
     return AnalysisResult::Spectrum{real_spectrum(identity(fine.grid()) - error, sampling),
                                     is_self_adjoint(error, a)};
   };
-  return {of(sweeps_error({all_sweeps(fine)[0]}, fine.op, a)), of(cycle_error(hierarchy))};
+  std::vector spectra{of(sweeps_error({all_sweeps(fine)[0]}, fine.op, a))};
+  if (hierarchy.levels.size() > 1) spectra.push_back(of(cycle_error(hierarchy)));
+  return spectra;
+}
+
+/// What can be said without a coarse grid: the spectrum of M A.
+AnalysisResult analyze_smoother(const AnalysisRequest& request) {
+  Problem problem = request.problem;
+  if (request.prove || request.norm || !problem.ranges.empty() ||
+      problem.omega.rule == Weight::Rule::smoothing || problem.omega.rule == Weight::Rule::cycle)
+    fail("{}", missing_transfers_text());
+  if (problem.omega.rule == Weight::Rule::usual)
+    problem.omega = {Weight::Rule::given, [](const Variables&) { return Rational(1); }};
+  // The tuner builds a level with the one below it, so that one is a copy here.
+  problem.coarse_grids = {{problem.crystal(), unit_box, [&] {
+                             return SystemStencil::repeated(Stencil::identity(problem.dimension()),
+                                                            problem.crystal().size());
+                           }}};
+  AnalysisResult result{request.problem, tune(problem, 2), {NAN}, {NAN}};
+  result.method.hierarchy.levels.resize(1);
+  result.spectra = spectra_of(result.method.hierarchy, problem.sampling);
+  result.notes = notes_on(result.problem);
+  result.notes.push_back(missing_transfers_text());
+  return result;
 }
 
 /// Its symbol is that of the whole sweep, which patches with a stride or many colours make too large to
@@ -79,12 +112,14 @@ bool can_take_smoothing_factor(const Problem& problem, const Level& level) {
 
 AnalysisResult analyze_method(const AnalysisRequest& request) {
   const Problem& problem = request.problem;
+  if (problem.lacks_transfers()) return analyze_smoother(request);
   require_symbol_fits(problem);
   AnalysisResult result{with_tuned_parameters(problem, request.whole_cycle)};
   if (problem.coefficient.empty())
     result.method = tune(result.problem, problem.levels);
   else
     freeze(result, request);
+  if (problem.variation() != nullptr) freeze_rows(result, request);
   const Hierarchy& hierarchy = result.method.hierarchy;
   const Level& fine = hierarchy.levels[0];
   std::optional<Claim> claim;

@@ -30,12 +30,12 @@ struct AnalysisResult {
 
   TunedMethod method;
   Peak smoothing{NAN};  // NaN where it has no meaning
-  Peak convergence;
+  Peak convergence;     // NaN without transfers
   std::optional<Peak> norm;
   std::optional<double> h_ellipticity;
   std::optional<Theorem> theorem;
   std::vector<std::string> notes;
-  /// With a coefficient, the factors are those of this place.
+  /// With a coefficient, or a matrix whose rows vary, the factors are those of this place.
   std::optional<Frozen> frozen;
 
   /// Of the real parts of the eigenvalues of M A, where I - M A is one sweep, or the whole cycle.
@@ -48,7 +48,7 @@ struct AnalysisResult {
                                                         : std::nullopt;
     }
   };
-  std::optional<std::array<Spectrum, 2>> spectra;
+  std::vector<Spectrum> spectra;
 };
 
 AnalysisResult analyze_method(const AnalysisRequest& request);

@@ -6,8 +6,10 @@
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/text.hpp"
+#include "tasks/solve_matrix.hpp"
 #include "tasks/solver/coefficient.hpp"
 #include "tasks/solver/grid_data.hpp"
+#include "tasks/solver/matrix_solver.hpp"
 #include "tasks/solver/stopwatch.hpp"
 
 namespace lfa::detail {
@@ -194,6 +196,7 @@ std::optional<double> largest_error(const SolverSetup& setup, const std::vector<
 }  // namespace
 
 SolveResult solve_problem(SolverRequest request, ProblemData data) {
+  if (runs_on_matrix(request)) return solve_matrix_problem(request, data);
   check_data(request, data);
   if (request.box.intervals == Offset{}) request.box.intervals = intervals_from(request, data);
 

@@ -35,7 +35,7 @@ std::string likely_reason(const VerifyResult& result) {
   const bool slower = result.measured.rate > result.predicted;
   if (std::isinf(result.predicted))
     return "the prediction has a pole, and the frequencies of this grid only come near it";
-  if (setup.diffusion)
+  if (setup.diffusion || !setup.slots.empty())
     return "the prediction freezes the coefficient at its worst place, and is only an estimate";
   if (setup.problem.automatic_coarsening)
     return "the prediction coarsens every axis, and the solver only the strongly coupled ones";
@@ -75,6 +75,9 @@ Offset predict(VerifyResult& result) {
     Problem reference = reference_problem(problem, *setup.diffusion);
     reference.automatic_coarsening = false;
     analysed.hierarchy = worst_frozen(reference, analysed, *setup.diffusion, setup.request.box).hierarchy;
+  }
+  if (problem.variation() != nullptr) analysed.hierarchy = worst_frozen_row(problem, analysed).hierarchy;
+  if (setup.diffusion || problem.variation() != nullptr) {
     setup.notes.emplace_back(
         "the prediction is an estimate: the factor with the coefficient frozen at its worst place");
   }
@@ -144,7 +147,12 @@ VerifyResult verify_method(SolverRequest request, std::uint64_t seed) {
   if (request.options.full_multigrid)
     fail("full multigrid has no asymptotic rate; verify takes --cycle V, W or F");
   const bool assembled = !finest_operator(problem).is_scalar() || problem.labels.has_formula;
-  if (request.box.intervals == Offset{})
+  if (problem.lacks_transfers()) fail("{}", missing_transfers_text());
+  // Nothing says what the user's own transfers do at a wall of ours.
+  if (problem.matrix() != nullptr && (problem.stated.transfers || assembled) &&
+      problem.variation() == nullptr && request.options.bc.empty())
+    request.box = request.box.wrapped();
+  if (request.box.intervals == Offset{} && problem.variation() == nullptr)
     request.box.intervals = coefficient_intervals(problem).value_or(default_size(
         problem, problem.crystal().is_element ? Offset{64, 16, 6}
                                               : (assembled ? Offset{256, 64, 12} : Offset{1024, 128, 32})));
@@ -153,8 +161,8 @@ VerifyResult verify_method(SolverRequest request, std::uint64_t seed) {
   if (problem.stated.levels) require_symbol_fits(problem);
   VerifyResult result = measured_against_prediction(request, seed);
   if (result.agrees) return result;
-  if (!result.setup.fields[0].periodic && result.measured.rate > result.predicted &&
-      result.predicted_levels == result.setup.levels)
+  if (!result.setup.fields[0].periodic && result.setup.slots.empty() &&
+      result.measured.rate > result.predicted && result.predicted_levels == result.setup.levels)
     result.walls = examine_walls(result, seed);
   result.reason = likely_reason(result);
   return result;

@@ -2,14 +2,17 @@
 
 #include <unistd.h>
 
+#include <sys/stat.h>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
 #include <filesystem>
+#include <fstream>
 #include <memory>
 #include <utility>
 
 #include "lfa/core/fail.hpp"
+#include "lfa/core/memory.hpp"
 #include "lfa/core/text.hpp"
 
 namespace lfa::detail {
@@ -17,22 +20,31 @@ namespace {
 
 thread_local InputLog* current_log = nullptr;
 
-std::string read_stream(std::FILE* stream, const std::string& name, std::size_t most_bytes) {
-  std::string content;
+std::string read_stream(std::FILE* stream, const std::string& name, const ByteLimit& limit) {
   std::string block(std::size_t{1} << 16, '\0');
+  std::string content(block, 0, std::fread(block.data(), 1, block.size(), stream));
+  const std::size_t most_bytes = limit(content);
+  const auto make_room = [&](std::size_t size) {
+    if (size > most_bytes) fail("{}: larger than the limit of {} MiB", name, most_bytes >> 20);
+    if (size <= content.capacity()) return;
+    if (size > limits::file_bytes) require_memory(2.0 * static_cast<double>(size), name);
+    content.reserve(size);
+  };
+  struct stat status {};
+  make_room(fstat(fileno(stream), &status) == 0 && S_ISREG(status.st_mode) ? status.st_size : content.size());
   while (const std::size_t got = std::fread(block.data(), 1, block.size(), stream)) {
+    make_room(content.size() + got);
     content.append(block, 0, got);
-    if (content.size() > most_bytes) fail("{}: larger than the limit of {} MiB", name, most_bytes >> 20);
   }
   if (std::ferror(stream) != 0) fail("cannot read {}: {}", name, std::strerror(errno));
   return content;
 }
 
-std::string read_whole(const std::string& path, std::size_t most_bytes) {
-  if (path == "-") return read_stream(stdin, "stdin", most_bytes);
+std::string read_whole(const std::string& path, const ByteLimit& limit) {
+  if (path == "-") return read_stream(stdin, "stdin", limit);
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
   if (!file) fail("cannot read {}: {}", path, std::strerror(errno));
-  return read_stream(file.get(), path, most_bytes);
+  return read_stream(file.get(), path, limit);
 }
 
 }  // namespace
@@ -54,12 +66,24 @@ void InputLog::require_untouched(const std::string& output) const {
 }
 
 std::string read_file(const std::string& path, std::size_t most_bytes) {
-  if (current_log == nullptr) return read_whole(path, most_bytes);
+  return read_file(path, [most_bytes](std::string_view) { return most_bytes; });
+}
+
+std::string read_file(const std::string& path, const ByteLimit& limit) {
+  if (current_log == nullptr) return read_whole(path, limit);
   std::optional<std::string>& kept = current_log->inputs_[path];
   std::error_code ignored;
-  if (path != "-" && std::filesystem::is_regular_file(path, ignored)) return read_whole(path, most_bytes);
-  if (!kept) kept = read_whole(path, most_bytes);
+  if (path != "-" && std::filesystem::is_regular_file(path, ignored)) return read_whole(path, limit);
+  if (!kept) kept = read_whole(path, limit);
   return *kept;
+}
+
+std::string file_start(const std::string& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return "";
+  std::string start(256, '\0');
+  start.resize(std::ifstream(path, std::ios::binary).read(start.data(), 256).gcount());
+  return start;
 }
 
 }  // namespace lfa::detail

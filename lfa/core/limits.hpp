@@ -6,6 +6,11 @@
 namespace lfa::detail::limits {
 
 constexpr std::size_t file_bytes = std::size_t{16} << 20;
+constexpr std::size_t matrix_file_bytes = std::size_t{16} << 30;
+constexpr double matrix_rows = 2e8;
+constexpr double matrix_entries = 1e9;
+/// A penalty may be far larger than any entry of a stencil.
+constexpr double matrix_magnitude = 1e150;
 constexpr int stencil_radius = 16;
 constexpr int stencil_points = 2500;
 constexpr int expression_depth = 100;

@@ -30,6 +30,12 @@ struct Method {
   /// The k of a diffusion operator, as a formula or a .npy file: one, or one for each axis.
   std::vector<std::string> coefficient;
   std::string coarse_degrees;  ///< of elements, on each further grid: "2,1"
+  /// Where the unknowns of an assembled matrix lie (docs/matrices.md).
+  std::string shape;          ///< on this grid: "64x48"
+  std::string points;         ///< or at the coordinates in this file
+  std::string coarse_points;  ///< the same for the columns of an interpolation that is a matrix
+  std::optional<int> order;   ///< of the differences for an equation; 2
+  bool upwind = false;        ///< its first derivatives lean against the flow
 };
 
 }  // namespace lfa

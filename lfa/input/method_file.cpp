@@ -54,13 +54,15 @@ class Reader : TomlReader {
         file_, {"format_version", "title",  "dimension", "fields",        "positions",       "parameters",
                 "operator",       "define", "smoother",  "post_smoother", "omega",           "pre",
                 "post",           "levels", "cycle",     "coarsening",    "coarse_operator", "interpolation",
-                "restriction",    "h",      "element",   "grid",          "coarse_degrees"});
+                "restriction",    "h",      "element",   "grid",          "coarse_degrees",  "nodal",
+                "as_given"});
     const toml::node& version = required("format_version");
     if (text(version) != std::to_string(method_format_version))
       fail("{}: format_version is {}, but this release reads version {}", place(version), text(version),
            method_format_version);
     result_.crystal = read_crystal(*this, file_, integer(required("dimension"), "dimension", 1, 3),
-                                   file_.contains("element"));
+                                   file_.contains("element") || is_set("nodal"));
+    method_.as_given = method_.as_given || is_set("as_given");
     for (const auto& [name, value] : section("parameters")) read_parameter(std::string(name.str()), value);
     for (const auto& [name, value] : section("define")) (*definitions_)[free_name(name, value)] = nullptr;
     if (definitions_->size() > 200) fail("{}: more definitions than the limit of 200", origin());
@@ -71,7 +73,7 @@ class Reader : TomlReader {
     read_options();
     if (is_complex_ && !formulas_.empty())
       fail("{}: a complex operator takes no formula as its smoother", origin());
-    if (is_complex_) result_.crystal = complex_crystal(result_.crystal);
+    if (is_complex_) make_complex(result_);
     return {result_, formulas_, coarse_smoothers_};
   }
 
@@ -79,6 +81,12 @@ class Reader : TomlReader {
   const toml::node& required(const char* key) const {
     if (!file_.contains(key)) fail("{}: the key {} is missing", origin(), key);
     return *file_.get(key);
+  }
+
+  bool is_set(const char* key) const {
+    if (file_.contains(key) && !file_.get(key)->is_boolean())
+      fail("{}: {} is true or false", place(*file_.get(key)), key);
+    return file_[key].value_or(false);
   }
 
   const toml::table& section(const char* key) const {
@@ -238,6 +246,16 @@ class Reader : TomlReader {
       }
     }
     return [entries](const FormulaScope& scope, const Grid& grid) {
+      if (const int size = static_cast<int>(grid.fields.size()); size > limits::fields) {
+        SystemStencil whole(grid.dimension, size, size);
+        for (const auto& [row, column, build, at] : entries) {
+          const SystemStencil part = explicit_stencil(build(scope, grid), at);
+          if (!part.is_scalar())
+            fail("{}: with more than {} fields, each block is one constant stencil", at, limits::fields);
+          whole.at({}, row, column) = part.scalar();
+        }
+        return stencil_operator(whole, grid);
+      }
       const Operator zero(Stencil(grid.dimension), {grid.dimension, grid.spacing});
       std::vector blocks(grid.fields.size(), std::vector(grid.fields.size(), zero));
       for (const auto& [row, column, build, at] : entries) {
@@ -276,17 +294,18 @@ class Reader : TomlReader {
   }
 
   void read_grids() {
-    const bool has_elements = file_.contains("element");
-    if (!has_elements && !file_.contains("grid")) return;
+    if (!file_.contains("element") && !file_.contains("grid")) return;  // nodal unknowns then lack transfers
+    const bool has_transfers =
+        result_.crystal.is_element || table(list(required("grid"))[0]).contains("interpolation");
     std::vector<CoarseGrid> grids;
     int number = 0;
     for (const toml::node& item : list(required("grid"))) {
       const toml::table& own = table(item);
       require_range(place(item) + ": the number of grids", ++number, 1, 29);
-      require_keys(own, has_elements ? std::vector<std::string>{"fields", "positions", "coarsening",
-                                                                "interpolation", "smoother", "omega"}
-                                     : std::vector<std::string>{"smoother", "omega"});
-      if (has_elements)
+      require_keys(own, has_transfers ? std::vector<std::string>{"fields", "positions", "coarsening",
+                                                                 "interpolation", "smoother", "omega"}
+                                      : std::vector<std::string>{"smoother", "omega"});
+      if (has_transfers)
         grids.push_back(read_coarse_grid(*this, own, grids.empty() ? result_.crystal : grids.back().crystal));
       if (own.contains("omega")) member(own, "smoother");
       if (!own.contains("smoother") || !method_.smoother.empty()) continue;
@@ -294,7 +313,12 @@ class Reader : TomlReader {
       read_smoother(own.get("smoother"), smoother);
       if (own.contains("omega")) omega = text(*own.get("omega"));
     }
-    if (has_elements)
+    const auto is_alike = [&](const CoarseGrid& grid) {
+      return grid.crystal.size() == result_.crystal.size();
+    };
+    if (!result_.crystal.is_element && !std::all_of(grids.begin(), grids.end(), is_alike))
+      fail("{}: a coarse grid with other unknowns needs nodal = true", origin());
+    if (has_transfers)
       result_.coarse_grids = [grids](const std::vector<int>&, const Offset&) { return grids; };
   }
 
@@ -347,7 +371,7 @@ class Reader : TomlReader {
 
   void read_options() {
     Method& method = method_;
-    if (result_.crystal.size() == 1 && !result_.crystal.is_element)
+    if (result_.crystal.size() == 1 && !result_.crystal.is_element && !result_.coarse_grids)
       result_.crystal.unknowns[0].name = Unknown{}.name;  // as its scalar stencils call it
     // A smoother from the command line replaces the file's, with its weight.
     const bool own_smoother = method.smoother.empty();

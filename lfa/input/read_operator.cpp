@@ -3,10 +3,15 @@
 #include <algorithm>
 
 #include "lfa/core/fail.hpp"
+#include "lfa/core/files.hpp"
 #include "lfa/core/text.hpp"
+#include "lfa/gallery/differences.hpp"
 #include "lfa/gallery/operators.hpp"
+#include "lfa/input/read_matrix.hpp"
 #include "lfa/input/source.hpp"
 #include "lfa/input/words.hpp"
+#include "lfa/matrices/matrix_file.hpp"
+#include "lfa/notations/equation_text.hpp"
 #include "lfa/notations/rounding.hpp"
 
 namespace lfa::detail {
@@ -50,6 +55,56 @@ Discretization text_discretization(const StencilText& text) {
   return result;
 }
 
+Discretization equation_discretization(const std::string& text, const Method& method) {
+  const DifferenceScheme scheme{method.order.value_or(method.upwind ? 1 : 2), method.upwind};
+  require_range("--order", scheme.order, 1, 12);
+  if (scheme.order % 2 == 1 && !scheme.upwind)
+    fail("central differences have an even --order; add --upwind for an odd one");
+  const EquationText equation = parse_equation(text);
+  Discretization result;
+  result.crystal.dimension = equation.dimension;
+  result.is_equation = true;
+  bool is_complex = false;
+  for (const auto& [p, coefficient] : equation.coefficients) {
+    collect_names(coefficient, result.parameters);
+    is_complex = is_complex || has_imaginary(coefficient);
+  }
+  result.per_axis = !result.parameters.contains("h");
+  std::erase_if(result.parameters, is_mesh_name);
+  if (is_complex) result.crystal = complex_crystal(result.crystal);
+  result.at = [=](const Mesh& mesh, const Variables& variables) -> SystemStencil {
+    const auto part = [&](const char* name) {
+      std::map<Offset, Rational> values;
+      for (const auto& [p, coefficient] : equation.coefficients)
+        if (std::abs((values[p] = evaluate({Expression::Kind::call, {}, name, {coefficient}},
+                                           with_mesh(variables, mesh)))
+                         .to_double()) > limits::entry_magnitude)
+          fail("a coefficient of the equation is larger than the limit of {}", limits::entry_magnitude);
+      return finite_differences(values, equation.dimension, mesh, scheme);
+    };
+    return is_complex ? real_form(part("real"), part("imag")) : part("real");
+  };
+  return result;
+}
+
+/// Says so, in a note or in the complaint, if the table looks like a matrix.
+Discretization table_discretization(const Source& source, const Method& method) {
+  ReadOptions options;
+  for (const auto& [name, unused] : method.parameters) options.names.insert(name);
+  const char* advice =
+      "this table looks like an assembled matrix, and not like a stencil; if it is one, give its grid with "
+      "--shape";
+  try {
+    StencilText text = parse_stencil(source.bytes, source.origin, options);
+    settle_rounding(text, method.snap);
+    if (looks_assembled(source.bytes)) text.notes = {fmt::format("{}: {}", source.origin, advice)};
+    return text_discretization(text);
+  } catch (const InputError&) {
+    if (!looks_assembled(source.bytes)) throw;
+    fail("{}: {}", source.origin, advice);
+  }
+}
+
 }  // namespace
 
 bool is_named_operator(const std::string& text) {
@@ -60,13 +115,14 @@ bool is_named_operator(const std::string& text) {
 
 Discretization read_discretization(const std::string& option, const std::string& value,
                                    const Method& method) {
-  const Source source = open_source(option, value, names_of(named_operators()));
+  if (!path_exists(value) && is_equation(value) && !contains(value, ":"))
+    return at_place(option, [&] { return equation_discretization(value, method); });
+  const bool is_placed = !method.shape.empty() || !method.points.empty();
+  Source source = open_source(option, value, names_of(named_operators()),
+                              is_placed ? MatrixFiles::expected : MatrixFiles::taken);
   if (source.choice) return named_discretization(*source.choice);
-  ReadOptions options;
-  for (const auto& [name, unused] : method.parameters) options.names.insert(name);
-  StencilText text = parse_stencil(source.bytes, source.origin, options);
-  settle_rounding(text, method.snap);
-  return text_discretization(text);
+  if (is_placed || is_matrix_file(source.bytes)) return read_matrix_operator(std::move(source), method);
+  return table_discretization(source, method);
 }
 
 }  // namespace lfa::detail

@@ -41,6 +41,23 @@ void take_operator_from_design(Method& method) {
     method.op = to_string(file->as_given ? op : power(h[0], differential_order(op).value.value_or(0)) * op);
 }
 
+/// Refuses the options for another kind of operator, and sets those that a matrix implies.
+void settle_operator_options(const Discretization& source, Method& method) {
+  if (!source.is_equation && (method.order || method.upwind))
+    fail("--order and --upwind are for an operator that is an equation, such as \"-u_xx - u_yy\"");
+  if (!source.matrix) {
+    if (!(method.shape + method.points + method.coarse_points).empty())
+      fail("--shape, --points and --coarse-points are for an --operator that is an assembled matrix");
+    return;
+  }
+  method.as_given = true;
+  if (source.matrix->variation && method.coarse_operator.empty()) method.coarse_operator = "galerkin";
+  if (source.matrix->transfers != AssembledMatrix::Transfers::own) return;
+  method.interpolation = method.restriction = "";
+  if (const Offset step = source.coarse_grids({}, {})[0].coarsening; step != unit_box)
+    method.coarsening = sizes_text(step, source.crystal.dimension);
+}
+
 void read_parameters(const Method& method, Problem& problem) {
   problem.variables = problem.discretization.defaults;
   problem.ranges = problem.discretization.ranges;
@@ -89,7 +106,10 @@ void read_coarse_grids(const Method& method, Problem& problem) {
     fail(
         "elements are interpolated by their embedding, or as their method file says; drop --interpolation "
         "and --restriction");
-  if (!source.coarse_grids || problem.stated.transfers) return;
+  const bool is_guessed = source.matrix && source.matrix->transfers == AssembledMatrix::Transfers::triangles;
+  if (!source.coarse_grids || problem.stated.transfers ||
+      (is_guessed && problem.coarsening != Offset{2, 2, 1}))
+    return;
   for (const std::string& word :
        method.coarse_degrees.empty() ? std::vector<std::string>{} : split(method.coarse_degrees, ","))
     problem.coarse_degrees.push_back(read_integer("--coarse-degrees", word, 1, 16));
@@ -99,6 +119,9 @@ void read_coarse_grids(const Method& method, Problem& problem) {
                                                                          : problem.coarse_grids.size());
   if (!method.levels) problem.levels = std::max(grids, 2);
   problem.labels.interpolation = problem.coarse_grids[0].element ? "embedding" : "of the method file";
+  if (source.matrix)
+    problem.labels.interpolation = is_guessed ? "linear on the triangles" : "the given matrix";
+  problem.stated.transfers = !problem.coarse_grids[0].element;
   problem.labels.restriction = "transpose";
 }
 
@@ -159,15 +182,20 @@ void require_used(const Method& method, const Problem& problem) {
 std::vector<std::pair<std::string, std::string>> options_to_repeat(const Method& given,
                                                                    const Problem& problem) {
   std::vector<std::pair<std::string, std::string>> options{{"operator", given.op}, {"method", given.file}};
-  if (given.op == "-")
+  if (given.op == "-" && problem.matrix() == nullptr)
     options[0].second = to_string(problem.discretization.at({1, 1, 1}, problem.variables).scalar());
   for (const auto& [name, value] : given.parameters)
     options.emplace_back("set", fmt::format("{}={}", name, value));
   options.insert(options.end(), {{"coarse-operator", given.coarse_operator},
                                  {"coarse-degrees", given.coarse_degrees},
                                  {"interpolation", given.interpolation},
-                                 {"restriction", given.restriction}});
+                                 {"restriction", given.restriction},
+                                 {"shape", given.shape},
+                                 {"points", given.points},
+                                 {"coarse-points", given.coarse_points},
+                                 {"order", given.order ? std::to_string(*given.order) : ""}});
   std::erase_if(options, [](const auto& option) { return option.second.empty(); });
+  if (given.upwind) options.emplace_back("upwind", "");
   if (given.snap) options.emplace_back("snap", "");
   if (given.as_given) options.emplace_back("as-given", "");
   return options;
@@ -205,6 +233,7 @@ Problem read_problem(Method method, Smoothers smoothers) {
       method.file.empty()
           ? MethodFile{read_discretization("--operator", method.op, method)}
           : read_method_file(read_file(method.file), method.file == "-" ? "stdin" : method.file, method);
+  settle_operator_options(file.discretization, method);
   Problem problem{file.discretization};
   problem.h = read_mesh(or_default(method.h, "1"), problem.dimension());
   problem.as_given = method.as_given;

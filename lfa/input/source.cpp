@@ -5,6 +5,7 @@
 #include "lfa/core/fail.hpp"
 #include "lfa/core/files.hpp"
 #include "lfa/core/text.hpp"
+#include "lfa/matrices/matrix_file.hpp"
 #include "lfa/notations/cells.hpp"
 
 namespace lfa::detail {
@@ -37,14 +38,21 @@ NamedChoice parse_choice(const std::string& text) {
   return choice;
 }
 
-Source open_source(const std::string& option, const std::string& value,
-                   const std::vector<std::string>& known) {
+Source open_source(const std::string& option, const std::string& value, const std::vector<std::string>& known,
+                   MatrixFiles matrices) {
+  const ByteLimit limit = [&](std::string_view start) {
+    const bool is_matrix = matrices == MatrixFiles::expected || is_matrix_file(start);
+    if (is_matrix && matrices == MatrixFiles::refused)
+      fail("{}: {} is an assembled matrix, which only --operator takes, and then --interpolation", option,
+           value);
+    return is_matrix ? limits::matrix_file_bytes : limits::file_bytes;
+  };
   if (trim(value).empty()) fail("{} is missing: give a name, a stencil or a file", option);
-  if (value == "-") return {std::nullopt, read_file(value), "stdin"};
+  if (value == "-") return {std::nullopt, read_file(value, limit), "stdin"};
   const std::string head = trim(value.substr(0, value.find(':')));
   if (std::any_of(known.begin(), known.end(), [&](const std::string& name) { return same_name(name, head); }))
     return {parse_choice(value), "", option};
-  if (path_exists(value)) return {std::nullopt, read_file(value), value};
+  if (path_exists(value)) return {std::nullopt, read_file(value, limit), value};
   const auto in_name = [](char c) { return is_letter(c) || is_digit(c) || c == '-'; };
   if (!head.empty() && is_letter(head[0]) && std::all_of(head.begin(), head.end(), in_name))
     return {parse_choice(value), "", option};

@@ -27,9 +27,11 @@ struct Source {
   std::string origin;
 };
 
+enum class MatrixFiles { refused, taken, expected };
+
 /// Tells names from inline stencils, files and "-". A known name wins over a file of that name.
-Source open_source(const std::string& option, const std::string& value,
-                   const std::vector<std::string>& known);
+Source open_source(const std::string& option, const std::string& value, const std::vector<std::string>& known,
+                   MatrixFiles matrices = MatrixFiles::refused);
 
 /// A stencil of lower dimension is only accepted if it is a single number.
 StencilText in_dimension(StencilText text, int dimension);

@@ -23,7 +23,7 @@ Offset Crystal::half_shift(int unknown) const {
 }
 
 Crystal complex_crystal(const Crystal& real) {
-  Crystal crystal{real.dimension, real.spacing, {}, false, true};
+  Crystal crystal{real.dimension, real.spacing, {}, real.is_element, true};
   for (const Unknown& unknown : real.unknowns)
     for (const char* part : {"re", "im"})
       crystal.unknowns.push_back(

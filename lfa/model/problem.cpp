@@ -74,7 +74,7 @@ const CoarseGrid& coarse_grid(const Problem& problem, std::size_t level) {
   const std::vector<CoarseGrid>& grids = problem.coarse_grids;
   if (level >= grids.size() &&
       grids.back().crystal != (grids.size() > 1 ? grids[grids.size() - 2].crystal : problem.crystal()))
-    fail("the method file describes only {} grids", grids.size() + 1);
+    fail("the transfers of this method describe only {} grids", grids.size() + 1);
   return grids[std::min(level, grids.size() - 1)];
 }
 
@@ -104,6 +104,33 @@ Level level_below(const Problem& problem, Level& fine, std::size_t index, bool g
 }
 
 }  // namespace
+
+std::function<SystemStencil(const Mesh&, const Variables&)> constant_operator(const SystemStencil& numbers) {
+  const int order = numbers.is_scalar() ? differential_order(numbers.scalar()).value.value_or(0) : 0;
+  return [numbers, order](const Mesh& mesh, const Variables&) {
+    return order == 0 ? numbers : scaled(power(mesh[0], -order), numbers);
+  };
+}
+
+void make_complex(Discretization& discretization) {
+  discretization.crystal = complex_crystal(discretization.crystal);
+  if (!discretization.coarse_grids) return;
+  discretization.coarse_grids = [real = discretization.coarse_grids](const std::vector<int>& degrees,
+                                                                     const Offset& coarsening) {
+    std::vector<CoarseGrid> grids = real(degrees, coarsening);
+    for (CoarseGrid& grid : grids) {
+      grid.crystal = complex_crystal(grid.crystal);
+      grid.interpolation = [p = grid.interpolation()] { return real_form(p, scaled(0, p)); };
+    }
+    return grids;
+  };
+}
+
+std::string missing_transfers_text() {
+  return "the points alone do not say how to interpolate these unknowns, so there is no coarse grid; give "
+         "your "
+         "prolongation with --interpolation P.mtx --coarse-points FILE";
+}
 
 Offset coarsening_at(const Problem& problem, int level) {
   return problem.coarse_grids.empty() ? problem.coarsening : coarse_grid(problem, level).coarsening;
@@ -149,7 +176,7 @@ bool is_galerkin(const Problem& problem) {
   if (!problem.coarse_grids.empty() && (!problem.galerkin || problem.coarse_grids[0].element))
     return !problem.galerkin;
   if (!problem.coarse_grids.empty())
-    fail("the coarse grids of this method file have Galerkin operators; drop --coarse-operator rediscretize");
+    fail("the coarse grids of these transfers have Galerkin operators; drop --coarse-operator rediscretize");
   const auto [obstacle, advice] = rediscretization_obstacle(problem);
   if (problem.galerkin && !obstacle.empty())
     fail("cannot rediscretize this operator: {}; {}use --coarse-operator galerkin", obstacle, advice);
@@ -159,7 +186,11 @@ bool is_galerkin(const Problem& problem) {
 std::vector<std::string> notes_on(const Problem& problem) {
   std::vector<std::string> notes = problem.reading_notes;
   if (const auto note = scale_note(problem)) notes.push_back(*note);
-  if (!problem.galerkin && problem.coarse_grids.empty() && is_galerkin(problem))
+  if (problem.variation() != nullptr)
+    notes.emplace_back(
+        "the rows of this matrix do not repeat, so ω and designed stencils are made for their mean. "
+        "`analyze` estimates the factor at the worst place, and `verify` measures it");
+  if (!problem.galerkin && problem.coarse_grids.empty() && !problem.lacks_transfers() && is_galerkin(problem))
     notes.push_back("the coarse operator is Galerkin, because the operator cannot be rediscretised: " +
                     rediscretization_obstacle(problem).first);
   return notes;
@@ -183,6 +214,7 @@ Hierarchy build_levels(const Problem& problem, int count) {
   if (problem.automatic_smoother || problem.automatic_coarsening)
     fail("--{} auto is a choice that the solver makes; `solve` prints it, and `explore` compares methods",
          problem.automatic_smoother ? "smoother" : "coarsening");
+  if (count > 1 && problem.lacks_transfers()) fail("{}", missing_transfers_text());
   Level level{problem.crystal(), problem.h, finest_operator(problem)};
   level.coarsening = problem.coarsening;
   const std::optional<int> order =
@@ -202,6 +234,7 @@ Hierarchy build_levels(const Problem& problem, int count) {
 
 Problem or_optimal_smoother(Problem problem) {
   if (problem.smoother) return problem;
+  if (problem.lacks_transfers()) fail("{}", missing_transfers_text());
   if (problem.crystal().is_element)
     fail("elements have no default smoother here; give --smoother, such as chebyshev or schwarz:patch=star");
   problem.smoother = designed_smoother(OptimalStencil{});

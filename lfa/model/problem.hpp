@@ -2,6 +2,7 @@
 
 #include "lfa/core/limits.hpp"
 #include "lfa/core/sampling.hpp"
+#include "lfa/model/assembled_matrix.hpp"
 #include "lfa/model/field.hpp"
 #include "lfa/model/smoother.hpp"
 
@@ -42,7 +43,17 @@ struct Discretization {
   /// the last keeps its unknowns, it repeats.
   std::function<std::vector<CoarseGrid>(const std::vector<int>& degrees, const Offset& coarsening)>
       coarse_grids;
+  /// If set, `at` gives the rows that this matrix repeats, or where none do, their mean.
+  std::shared_ptr<const AssembledMatrix> matrix;
+  bool is_equation = false;  // the user has not seen its stencil
 };
+
+/// For an operator that is in its real form already: doubles the unknowns of all its grids, and the
+/// transfers.
+void make_complex(Discretization& discretization);
+
+/// For Discretization::at: plain numbers, which a scalar operator of known order p scales by h^-p.
+std::function<SystemStencil(const Mesh&, const Variables&)> constant_operator(const SystemStencil& numbers);
 
 /// The interpolation or the restriction of a level. A restriction may use the level's interpolation.
 struct Transfer {
@@ -131,6 +142,14 @@ struct Problem {
 
   const Crystal& crystal() const { return discretization.crystal; }
   int dimension() const { return crystal().dimension; }
+  /// Null unless the operator is an assembled matrix.
+  const AssembledMatrix* matrix() const { return discretization.matrix.get(); }
+  /// Null unless that matrix's rows do not repeat.
+  const Variation* variation() const {
+    return matrix() != nullptr && matrix()->variation ? &*matrix()->variation : nullptr;
+  }
+  /// The unknowns are an element's, and nothing says how to interpolate them.
+  bool lacks_transfers() const { return crystal().is_element && coarse_grids.empty(); }
 };
 
 /// The variables, with h, hx, hy and hz added.
@@ -153,6 +172,8 @@ void require_consistent(const Problem& problem);
 
 /// From grid `level` to the next.
 Offset coarsening_at(const Problem& problem, int level);
+/// Why a problem that lacks transfers has no cycle, and what to give.
+std::string missing_transfers_text();
 /// False for elements, and for smoothers with a coarse problem.
 bool has_smoothing_factor(const Problem& problem);
 

@@ -16,13 +16,6 @@ namespace {
 
 constexpr std::string_view magic = "\x93NUMPY";
 
-std::uint64_t unsigned_value(std::string_view bytes, bool big_endian) {
-  std::uint64_t value = 0;
-  for (std::size_t i = 0; i < bytes.size(); ++i)
-    value = value << 8 | static_cast<unsigned char>(bytes[big_endian ? i : bytes.size() - 1 - i]);
-  return value;
-}
-
 double from_half(std::uint64_t bits) {
   const int exponent = static_cast<int>(bits >> 10 & 31);
   const auto fraction = static_cast<double>(bits & 1023);
@@ -69,48 +62,67 @@ std::string_view field(std::string_view header, std::string_view key, char open,
 
 bool is_npy(std::string_view bytes) { return bytes.starts_with(magic); }
 
-Array parse_npy(std::string_view bytes) {
+std::uint64_t unsigned_value(std::string_view bytes, bool big_endian) {
+  std::uint64_t value = 0;
+  for (std::size_t i = 0; i < bytes.size(); ++i)
+    value = value << 8 | static_cast<unsigned char>(bytes[big_endian ? i : bytes.size() - 1 - i]);
+  return value;
+}
+
+NpyParts split_npy(std::string_view bytes) {
   if (!is_npy(bytes) || bytes.size() < 12) fail("not a .npy file");
   const std::size_t start = bytes[6] == 1 ? 10 : 12;
   const std::size_t length = unsigned_value(bytes.substr(8, start - 8), false);
   if (length > bytes.size() - start) fail("the .npy header is cut short");
   const std::string_view header = bytes.substr(start, length);
-  const std::string_view data = bytes.substr(start + length);
+  NpyParts parts{field(header, "'descr'", '\'', "'"),
+                 {},
+                 trim(field(header, "'fortran_order'", ':', ",}")) == "True",
+                 bytes.substr(start + length)};
+  for (const std::string& size : split(field(header, "'shape'", '(', ")"), ","))
+    if (!trim(size).empty())
+      parts.shape.push_back(read_integer("a size in the .npy header", size, 1, 1 << 30));
+  return parts;
+}
 
-  const std::string_view type = field(header, "'descr'", '\'', "'");
-  if (type.size() < 3 ||
-      !contains(fmt::format(" f2 f4 f8 f{} i1 i2 i4 i8 u1 u2 u4 u8 b1 ", sizeof(long double)),
-                fmt::format(" {} ", type.substr(1))) ||
-      contains(type, " "))
+std::vector<double> npy_numbers(const NpyParts& parts, std::vector<double>* imaginary) {
+  const auto& [type, shape, fortran, data] = parts;
+  const std::string known = fmt::format(" f2 f4 f8 f{} i1 i2 i4 i8 u1 u2 u4 u8 b1 {}", sizeof(long double),
+                                        imaginary != nullptr ? "c8 c16 " : "");
+  if (type.size() < 3 || !contains(known, fmt::format(" {} ", type.substr(1))) || contains(type, " "))
     fail("the .npy file holds '{}', not real numbers of a kind that this machine has", excerpt(type));
   const auto width = static_cast<std::size_t>(read_integer("a width", type.substr(2), 1, 16));
-  Array array;
-  if (type[1] == 'f') array.bits = static_cast<int>(8 * width);
   double count = 1;
-  for (const std::string& size : split(field(header, "'shape'", '(', ")"), ",")) {
-    if (trim(size).empty()) continue;
-    array.shape.push_back(read_integer("a size in the .npy header", size, 1, 1 << 30));
-    count *= static_cast<double>(array.shape.back());
-  }
-  // A convolution's weights have further axes of length one.
-  while (array.shape.size() > 3 && array.shape[0] == 1) array.shape.erase(array.shape.begin());
-  if (array.shape.empty() || array.shape.size() > 3)
-    fail("the .npy array has {} axes, not 1 to 3", array.shape.size());
+  for (const std::size_t size : shape) count *= static_cast<double>(size);
   if (count * static_cast<double>(width) != static_cast<double>(data.size()))
     fail("the .npy file has {} bytes of data, which does not fit the shape {}", data.size(),
-         shape_text(array.shape));
+         shape_text(shape));
 
-  const bool fortran = trim(field(header, "'fortran_order'", ':', ",}")) == "True";
-  array.values.resize(data.size() / width);
-  for (std::size_t i = 0; i < array.values.size(); ++i) {
+  const bool is_complex = type[1] == 'c';
+  const std::size_t part = is_complex ? width / 2 : width;
+  std::vector<double> values(data.size() / width);
+  for (std::size_t i = 0; i < values.size(); ++i) {
     std::size_t source = i;
     if (fortran) {
       source = 0;
-      for (std::size_t axis = array.shape.size(), rest = i; axis-- > 0; rest /= array.shape[axis])
-        source = source * array.shape[axis] + rest % array.shape[axis];
+      for (std::size_t axis = shape.size(), rest = i; axis-- > 0; rest /= shape[axis])
+        source = source * shape[axis] + rest % shape[axis];
     }
-    array.values[i] = element(data.substr(source * width, width), type[1], type[0] == '>');
+    values[i] = element(data.substr(source * width, part), is_complex ? 'f' : type[1], type[0] == '>');
+    if (is_complex)
+      imaginary->push_back(element(data.substr(source * width + part, part), 'f', type[0] == '>'));
   }
+  return values;
+}
+
+Array parse_npy(std::string_view bytes) {
+  NpyParts parts = split_npy(bytes);
+  // A convolution's weights have further axes of length one.
+  while (parts.shape.size() > 3 && parts.shape[0] == 1) parts.shape.erase(parts.shape.begin());
+  if (parts.shape.empty() || parts.shape.size() > 3)
+    fail("the .npy array has {} axes, not 1 to 3", parts.shape.size());
+  Array array{parts.shape, npy_numbers(parts)};
+  if (parts.type[1] == 'f') array.bits = static_cast<int>(8 * parts.data.size() / array.values.size());
   return array;
 }
 

@@ -30,6 +30,7 @@ struct SparseLevel {
   Sparse op, interpolation, restriction;
   std::vector<Correction> pre, post;
   Dense residual;
+  Dense is_present;  // of a given matrix: 1 for its unknowns, and 0 for those that fill the box
 };
 
 class SparseLevels : public VectorLevels {
@@ -41,7 +42,9 @@ class SparseLevels : public VectorLevels {
       SparseLevel& own = levels_[i];
       add_level(bare_shape(1, {grid.size(), 0, 0}));
       own.residual.resize(grid.size());
-      if (i > 0 && request.galerkin && !request.hierarchy.levels[i].element) {
+      if (request.matrix != nullptr) {
+        set_given_operator(*request.matrix, i);
+      } else if (i > 0 && request.galerkin && !request.hierarchy.levels[i].element) {
         own.op = product_of(levels_[i - 1].restriction,
                             product_of(levels_[i - 1].op, levels_[i - 1].interpolation));
       } else {
@@ -57,6 +60,12 @@ class SparseLevels : public VectorLevels {
     }
     const Sparse& finest = levels_[0].op;
     operator_size_ = (finest.cwiseAbs() * Dense::Ones(finest.cols())).maxCoeff();
+    if (request.matrix != nullptr) {
+      // The kernel of the caller's matrix is unknown, so its coarsest form is shifted just clear of rounding.
+      const Sparse regular = levels_.back().op + diagonal_matrix(1e-11 * levels_.back().op.diagonal());
+      coarsest_ = direct_correction(entries_of(regular), request.grids.back(), {}, "the coarsest grid");
+      return;
+    }
     null = null_fields(finest, request.grids[0]);
     const Numbering& last = request.grids.back();
     const NullFields coarse_null =
@@ -101,6 +110,53 @@ class SparseLevels : public VectorLevels {
   }
 
  private:
+  /// A coarse unknown is there if the fine one that it gives most to is.
+  void set_given_operator(const SparseMatrix& matrix, std::size_t i) {
+    SparseLevel& own = levels_[i];
+    own.is_present = Dense::Zero(own.residual.size());
+    if (i == 0) {
+      std::vector<MatrixEntry> entries;
+      for (int row = 0; row < matrix.rows; ++row)
+        for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+          entries.push_back({row, matrix.indices[k], matrix.values[k]});
+          if (matrix.indices[k] != row) own.is_present[row] = 1;
+        }
+      own.op = sparse_matrix(matrix.rows, matrix.rows, entries);
+      return;
+    }
+    SparseLevel& fine = levels_[i - 1];
+    Dense largest = own.is_present;
+    for (const MatrixEntry& entry : entries_of(fine.interpolation))
+      if (std::abs(entry.value) > largest[entry.column])
+        std::tie(largest[entry.column], own.is_present[entry.column]) =
+            std::pair(std::abs(entry.value), fine.is_present[entry.row]);
+    const Sparse above = diagonal_matrix(fine.is_present);
+    const Sparse below = diagonal_matrix(own.is_present);
+    fine.interpolation = product_of(above, product_of(fine.interpolation, below)).pruned();
+    fine.restriction = product_of(below, product_of(fine.restriction, above)).pruned();
+    own.op = product_of(fine.restriction, product_of(fine.op, fine.interpolation)) +
+             diagonal_matrix(1 - own.is_present.array());
+  }
+
+  /// S M S, where S² is the diagonal that M was made for over that of the given matrix.
+  Correction rescaled_stencil(const Stage& stage, const Level& level, const Numbering& grid,
+                              const SparseLevel& own) const {
+    const Dense diagonal = own.op.diagonal();
+    Dense scale = own.is_present;
+    for (int row = 0; row < grid.size(); ++row) {
+      const auto [field, point] = grid.place(row);
+      const double ratio =
+          level.op.at(streamed(point, level.op.dimension()), field, field).at({}).to_double() / diagonal[row];
+      if (ratio > 0 && std::isfinite(ratio)) scale[row] *= std::sqrt(ratio);
+    }
+    const Sparse plain =
+        assembled(smoother_rule(stage.as<StencilStage>()->inverse, grid.fields()), grid, grid);
+    const Sparse matrix =
+        stage.weight * product_of(diagonal_matrix(scale), product_of(plain, diagonal_matrix(scale))) +
+        diagonal_matrix((own.is_present.array() == 0).select(diagonal.cwiseInverse(), 0));
+    return [matrix](double* r) { multiply(matrix, Dense(Eigen::Map<Dense>(r, matrix.rows())).data(), r); };
+  }
+
   void add_transfers(const SparseRequest& request, std::size_t i) {
     const Level& level = request.hierarchy.levels[i];
     const Numbering& fine = request.grids[i];
@@ -131,6 +187,7 @@ class SparseLevels : public VectorLevels {
     const Numbering& grid = request.grids[i];
     const auto correction_of = [&](const Stage& stage) -> Correction {
       if (const auto* stencil = stage.as<StencilStage>()) {
+        if (request.matrix != nullptr) return rescaled_stencil(stage, level, grid, levels_[i]);
         if (!diffusion)
           return rule_correction(smoother_rule(stencil->inverse, grid.fields()), stage.weight, grid);
         const VaryingStencil carried =

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lfa/core/sparse_matrix.hpp"
 #include "mg/grid/levels.hpp"
 #include "mg/walls/diffusion.hpp"
 #include "mg/walls/equations.hpp"
@@ -18,6 +19,9 @@ struct SparseRequest {
   /// factorisation.
   bool seamless = false;
   bool symmetric = false;  // the cycle is, and must stay so
+  /// If set, it takes the place of the finest operator. A row with nothing beside its diagonal only fills the
+  /// box, and takes no part in the transfers.
+  const SparseMatrix* matrix = nullptr;
 };
 
 /// Any method of the model, as assembled matrices. `null` is set to what the finest matrix shows.

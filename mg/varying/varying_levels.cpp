@@ -125,9 +125,12 @@ std::unique_ptr<WholeLevels> black_box_levels(const BlackBoxRequest& request) {
   const Level& level = request.finest;
   const Stencil& reference = level.op.scalar();
   auto levels = std::make_unique<VaryingLevels>();
-  VaryingGrid* grid = &levels->add_grid(
-      request.diffusion ? varying_operator(request.diffusion, shape) : varying_operator(reference, shape),
-      shape);
+  const auto finest_operator = [&] {
+    if (request.matrix != nullptr) return *request.matrix;
+    return request.diffusion ? varying_operator(request.diffusion, shape)
+                             : varying_operator(reference, shape);
+  };
+  VaryingGrid* grid = &levels->add_grid(finest_operator(), shape);
   grid->set_smoothers(level.pre, level.post, reference);
   AxisChoice axes(request);
   while (true) {

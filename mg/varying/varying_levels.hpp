@@ -17,6 +17,8 @@ struct BlackBoxRequest {
   /// If set, each level coarsens only the axes along which this stencil, scaled to that level, is strong.
   std::optional<Stencil> strong_axes_of;
   std::size_t most_levels = 100;  // it ends there if that is cheap to solve directly
+  /// If set, it takes the place of the level's operator.
+  const VaryingStencil* matrix = nullptr;
 };
 
 /// Operator-dependent interpolation and Galerkin operators.

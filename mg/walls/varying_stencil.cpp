@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/model/carried.hpp"
@@ -170,6 +171,39 @@ VaryingStencil varying_operator(const std::shared_ptr<const Diffusion>& diffusio
     cross = cross + along_axis(shape.dimension, axis, -1, {1, 1, 1});
   return tabulated(diffusion_rule(diffusion, shape), shape, mirrored_support(cross, shape), &diffusion->k,
                    true);
+}
+
+std::optional<VaryingStencil> varying_operator(const SparseMatrix& matrix, const Shape& shape) {
+  const Offset size = shape.counts();
+  VaryingStencil result{{shape.wraps(0), shape.wraps(1), shape.wraps(2)}};
+  // The place of an entry among the 27 neighbours; -1 if it is none of them.
+  const auto neighbour = [&](int row, std::size_t k) {
+    Offset o = plus(minus(point_in(size, matrix.indices[k]), point_in(size, row)), unit_box);
+    for (int axis = 0; axis < 3; ++axis) {
+      if (result.wraps[axis] != 0 && size[axis] > 2) o[axis] = modulo(o[axis], size[axis]);
+      if (o[axis] < 0 || o[axis] > 2) return -1;
+    }
+    return o[0] + 3 * o[1] + 9 * o[2];
+  };
+  std::array<int, 27> taps{};
+  for (int row = 0; row < matrix.rows; ++row)
+    for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+      const int place = neighbour(row, k);
+      if (place < 0) return std::nullopt;
+      taps[place] = taps[26 - place] = 1;
+    }
+  taps[13] = 1;
+  for (int place = 0; place < 27; ++place)
+    if (std::exchange(taps[place], static_cast<int>(result.offsets.size())) != 0)
+      result.offsets.push_back(minus(point_in({3, 3, 3}, place), unit_box));
+  result.rows.fill_all(size, static_cast<int>(result.offsets.size()) + 1, [&](int j, int k, double* values) {
+    for (int x = 0, row = size[0] * (j + size[1] * k); x < size[0]; ++x, ++row)
+      for (std::size_t at = matrix.starts[row]; at < matrix.starts[row + 1]; ++at)
+        values[taps[neighbour(row, at)] * SharedRows::stride_of(size[0]) + x] = matrix.values[at];
+    if (const int x = invert_diagonal(result, size[0], values); x >= 0)
+      fail("the matrix has a zero diagonal at grid point {}", point_text(shape, {x, j, k}));
+  });
+  return result;
 }
 
 VaryingStencil varying_smoother(const Stencil& smoother, const Shape& shape) {

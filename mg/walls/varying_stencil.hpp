@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+#include "lfa/core/sparse_matrix.hpp"
 #include "mg/grid/direct_solver.hpp"
 #include "mg/walls/diffusion.hpp"
 
@@ -36,6 +38,8 @@ struct VaryingStencil {
 /// The operator of a constant stencil, or of diffusion, on a scalar grid, times the inner shares.
 VaryingStencil varying_operator(const Stencil& op, const Shape& shape);
 VaryingStencil varying_operator(const std::shared_ptr<const Diffusion>& diffusion, const Shape& shape);
+/// A matrix on the unknowns of a grid. Empty if it couples points that are no neighbours.
+std::optional<VaryingStencil> varying_operator(const SparseMatrix& matrix, const Shape& shape);
 /// Of smoother_rule.
 VaryingStencil varying_smoother(const Stencil& smoother, const Shape& shape);
 

@@ -9,6 +9,7 @@
 namespace lfa::detail {
 
 std::string equation_text(const Problem& problem, const Level& level) {
+  if (problem.matrix() != nullptr) return "A u = f";
   if (!problem.coefficient.empty()) {
     const double sigma = problem.variables.at("sigma").to_double();
     return sigma == 0 ? "-div(k grad u) = f"
@@ -39,6 +40,7 @@ std::string equation_text(const Problem& problem, const Level& level) {
 }
 
 std::string scale_text(const Problem& problem) {
+  if (problem.matrix() != nullptr) return "the matrix's numbers as given";
   const std::string h = "h = " + mesh_text(problem.h, problem.dimension());
   if (problem.discretization.uses_mesh) return h;
   const SystemStencil op = finest_operator(problem);

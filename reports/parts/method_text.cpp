@@ -9,6 +9,8 @@ namespace lfa::detail {
 
 std::string operator_name(const Problem& problem) {
   const Labels& method = problem.labels;
+  if (problem.matrix() != nullptr && method.op != "-")
+    return excerpt(method.op.substr(method.op.rfind('/') + 1));
   return excerpt(!method.file.empty() ? method.file
                                       : (method.op == "-" ? "the operator from stdin" : method.op));
 }
@@ -45,6 +47,7 @@ std::string cycle_text(const Problem& problem, const Level& level, int levels) {
 }
 
 std::string grid_text(const SolverSetup& setup) {
+  if (!setup.slots.empty()) return fmt::format("that of the matrix, {} unknowns", setup.slots.size());
   const Box& box = setup.request.box;
   std::string faces = replace_all(faces_text(box), ",", ", ");
   for (const char* name : {"Dirichlet", "Neumann", "Robin"})

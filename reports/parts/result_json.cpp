@@ -6,6 +6,7 @@
 
 #include "lfa/gallery/patterns.hpp"
 #include "reports/parts/method_text.hpp"
+#include "reports/parts/operator_source.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -109,6 +110,7 @@ Json with_method(const char* command, const Problem& problem, const Level& level
   if (tuned != nullptr && tuned->interval)
     result["chebyshev_interval"] = {tuned->interval->low, tuned->interval->high};
   result["coarse_operator"] = coarse_operator;
+  if (problem.matrix() != nullptr) result["structure"] = structure_json(problem);
   return result;
 }
 
@@ -120,6 +122,8 @@ Json solver_json(const char* command, const SolverSetup& setup) {
                  {"n", offset_json(box.intervals, box.dimension)},
                  {"bc", faces_text(box)},
                  {"grid", box.cells ? "cell" : "vertex"}});
+  if (!setup.slots.empty())
+    for (const char* key : {"n", "bc", "grid"}) method.erase(key);
   for (int axis = 0; box.lengths && axis < box.dimension; ++axis)
     method["size"].push_back((*box.lengths)[axis].to_double());
   if (setup.problem.automatic_coarsening) method["coarsening"] = "auto";

@@ -60,7 +60,8 @@ Choice smoother_for(const SystemStencil& system, const Circumstances& circumstan
   if (!system.is_scalar() || circumstances.changes_direction)
     return circumstances.symmetric ? Choice{"ilu0", smoother_of(IncompleteLu{}, true)}
                                    : relaxing("alternating-zebra", Pattern::alternating, true);
-  if (!is_symmetric(op)) return relaxing("symmetric-gs", Pattern::symmetric);
+  if (!is_symmetric(op) || (circumstances.rows_vary && !is_cross(op)))
+    return relaxing("symmetric-gs", Pattern::symmetric);
 
   if (!is_cross(op)) return {"optimal", designed_smoother(OptimalStencil{}), 2, 2};
   Choice choice = relaxing("red-black", Pattern::red_black);

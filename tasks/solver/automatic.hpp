@@ -8,6 +8,7 @@ struct Circumstances {
   bool fused = false;              // a constant stencil on nested Dirichlet grids, where a sweep costs little
   bool symmetric = false;          // the cycle must be
   bool changes_direction = false;  // the strongly coupled axes differ from place to place
+  bool rows_vary = false;          // in a way that only the stencils of a cross carry over to
 };
 
 /// --smoother auto, by the fixed rules of docs/boxes.md. What the problem states of ω, sweeps and coarsening

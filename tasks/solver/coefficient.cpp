@@ -180,6 +180,19 @@ Frozen worst_frozen(const Problem& reference, const TunedMethod& method, const D
   return *worst;
 }
 
+Frozen worst_frozen_row(const Problem& problem, const TunedMethod& method) {
+  std::optional<Frozen> worst;
+  for (const auto& [row, stencil] : problem.variation()->extremes) {
+    Problem local = problem;
+    local.automatic_coarsening = false;
+    local.discretization.at = constant_operator(stencil);
+    Frozen frozen{problem.matrix()->place_of(row), {}, frozen_hierarchy(local, method), {}, row};
+    frozen.convergence = highest(cycle_landscape(frozen.hierarchy), problem.sampling);
+    if (!worst || frozen.convergence.value > worst->convergence.value) worst = std::move(frozen);
+  }
+  return *worst;
+}
+
 double largest_jump(const Diffusion& diffusion) {
   const SharedRows& k = diffusion.k;
   double largest = 1;

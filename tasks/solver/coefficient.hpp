@@ -30,12 +30,16 @@ struct Frozen {
   std::vector<double> k;  // for each axis
   Hierarchy hierarchy;
   Peak convergence;
+  int row = -1;  // of a matrix, in place of k
 };
 
 /// The worst among the places where a ratio of the axes' k, or their size beside σ, is extreme. `method` is
 /// tuned for `reference`; its stencils are carried over as in the solver.
 Frozen worst_frozen(const Problem& reference, const TunedMethod& method, const Diffusion& diffusion,
                     const Box& box);
+
+/// The same among the extreme rows of a matrix, for a method that is tuned for its typical one.
+Frozen worst_frozen_row(const Problem& problem, const TunedMethod& method);
 
 /// The largest ratio of k between two cells that share a face.
 double largest_jump(const Diffusion& diffusion);

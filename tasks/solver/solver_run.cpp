@@ -5,6 +5,7 @@
 #include "lfa/fourier/factors.hpp"
 #include "mg/sparse/corrections.hpp"
 #include "tasks/solver/grid_data.hpp"
+#include "tasks/solver/matrix_solver.hpp"
 #include "tasks/solver/solver_setup.hpp"
 
 namespace lfa::detail {
@@ -88,7 +89,7 @@ std::vector<std::size_t> SolverSetup::array_shape() const {
 }
 
 double SolverSetup::unknowns() const {
-  return equations ? equations->numbering.size() : fields[0].unknowns();
+  return equations && slots.empty() ? equations->numbering.size() : fields[0].unknowns();
 }
 
 double SolverSetup::two_grid_factor() const {
@@ -98,6 +99,7 @@ double SolverSetup::two_grid_factor() const {
 }
 
 Convergence SolverSetup::solve(const double* f, double* u, std::vector<std::string>* remarks) const {
+  if (!slots.empty()) return solve_on_matrix(*this, f, u, remarks);
   if (!equations) return iterate(*multigrid, request.options, f, u);
   try {
     return solve_vectors(*this, f, u, remarks);
@@ -110,6 +112,7 @@ Convergence SolverSetup::solve(const double* f, double* u, std::vector<std::stri
 }
 
 void SolverSetup::precondition(const double* r, double* z) const {
+  if (!slots.empty()) return precondition_on_matrix(*this, r, z);
   require_finite_fields(*this, r, "the residual", false);
   if (!equations || equations->needs_no_copy()) return detail::precondition(*multigrid, r, z);
   const Buffer own_r(equations->numbering.size());

@@ -9,6 +9,7 @@
 #include "mg/varying/varying_levels.hpp"
 #include "tasks/solver/automatic.hpp"
 #include "tasks/solver/coefficient.hpp"
+#include "tasks/solver/matrix_solver.hpp"
 #include "tasks/solver/stopwatch.hpp"
 
 namespace lfa::detail {
@@ -66,15 +67,17 @@ class Planner {
     else
       build_hierarchy();
     for (const std::string& note : notes_on(problem)) setup_.notes.push_back(note);
+    if (problem.matrix() != nullptr)
+      setup_.notes.emplace_back(
+          "this runs the matrix's interior operator on a box of its own, and not the matrix itself");
     return std::move(setup_);
   }
 
  private:
   void check_options() const {
     if (setup_.problem.stated.h) fail("the solver's mesh size is 1/N, or comes from --size; drop --h");
-    if (!(options_.tolerance >= 0 && options_.tolerance < 1)) fail("--tol must be at least 0 and below 1");
-    require_range("--max-iterations", options_.max_iterations, 1, 1000000);
-    if (options_.conjugate_gradients && options_.gmres) fail("choose either conjugate gradients or GMRES");
+    if (setup_.problem.lacks_transfers()) fail("{}", missing_transfers_text());
+    require_solver_options(options_);
   }
 
   void lay_out_fields() {
@@ -353,7 +356,13 @@ SolverRequest dirichlet_request(const Problem& problem, const Offset& intervals,
 }
 
 SolverSetup set_up_solver(const SolverRequest& request, int caller_arrays) {
-  return Planner(request, caller_arrays).run();
+  return runs_on_matrix(request) ? set_up_on_matrix(request) : Planner(request, caller_arrays).run();
+}
+
+void require_solver_options(const SolverOptions& options) {
+  if (!(options.tolerance >= 0 && options.tolerance < 1)) fail("--tol must be at least 0 and below 1");
+  require_range("--max-iterations", options.max_iterations, 1, 1000000);
+  if (options.conjugate_gradients && options.gmres) fail("choose either conjugate gradients or GMRES");
 }
 
 Offset default_size(const Problem& problem, const Offset& usual) {

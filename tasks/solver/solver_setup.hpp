@@ -37,6 +37,8 @@ struct SolverSetup {
   std::optional<Equations> equations;
   NullFields null;
   std::shared_ptr<Multigrid> multigrid;
+  /// If it runs on the user's matrix: where each row is in the solver's vectors, or -1 if it is fixed.
+  std::vector<int> slots;
   std::string choice;  // of --smoother auto, as options
   std::vector<std::string> notes;
   double sampling_seconds = 0;  // spent on reading the coefficient
@@ -57,6 +59,8 @@ struct SolverSetup {
 
 /// `caller_arrays` is the number of arrays that the caller is about to allocate, for the check on memory.
 SolverSetup set_up_solver(const SolverRequest& request, int caller_arrays);
+
+void require_solver_options(const SolverOptions& options);
 
 /// A size near the usual one for the dimension that coarsens well. `usual` holds those for 1D, 2D and 3D.
 Offset default_size(const Problem& problem, const Offset& usual);

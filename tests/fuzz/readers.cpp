@@ -6,8 +6,11 @@
 #include "lfa/input/design_file.hpp"
 #include "lfa/input/method_file.hpp"
 #include "lfa/input/source.hpp"
+#include "lfa/matrices/matrix_file.hpp"
+#include "lfa/notations/equation_text.hpp"
 #include "lfa/notations/npy.hpp"
 #include "lfa/notations/rounding.hpp"
+#include "lfa/structure/matrix_operator.hpp"
 #include "optimize/check/theorem.hpp"
 
 namespace {
@@ -32,6 +35,19 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   });
   attempt([&] { parse_npy(bytes); });
   attempt([&] { parse_choice(bytes); });
+  attempt([&] { parse_equation(bytes); });
+  attempt([&] { parse_table(bytes, "fuzz"); });
+  attempt([&] {
+    MatrixInput input{parse_matrix(bytes, "fuzz")};
+    if (input.matrix.rows != input.matrix.columns) return;
+    // Half the matrices lie on points, five to a row.
+    for (int row = 0; size % 2 == 0 && row < input.matrix.rows && input.matrix.rows > 5; ++row) {
+      const int line = row / 5;
+      input.points.push_back({1.0 * (row % 5), 1.0 * line, 0});
+    }
+    input.point_dimension = 2;
+    matrix_operator(std::move(input));
+  });
   attempt([&] { read_design_file(bytes, "fuzz"); });
   attempt([&] { check_proof(bytes, "fuzz", 2000000); });
   attempt([&] {

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from functools import partial
 
 from boxes import automatic, jumps, walls
+from matrices import matrices
 from turns import BUILD, PROGRAM, Run, hypre, medians, output_of, report, solve
 
 TUNED = {3: "red-black --omega 1.22 --pre 2 --post 1", 2: "red-black --omega 1.2 --pre 3 --post 3"}
@@ -237,7 +238,7 @@ def petsc() -> None:
 
 if __name__ == "__main__":
     parts = {"analysis": analysis, "solver": solver, "explore": explore, "petsc": petsc}
-    parts |= {"walls": walls, "jumps": jumps, "auto": automatic}
+    parts |= {"walls": walls, "jumps": jumps, "auto": automatic, "matrices": matrices}
     if unknown := set(sys.argv[2:]) - parts.keys():
         sys.exit(f"error: no benchmark named {min(unknown)}; choose from {', '.join(parts)}")
     for part in sys.argv[2:]:

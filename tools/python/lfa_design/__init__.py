@@ -6,7 +6,19 @@ Bad input raises ValueError, with the message that the command line prints.
 
 from . import _core
 from ._algebra import Operator, black, block, identity, interpolation, periodic, red, restriction
-from ._commands import analyze, check, design, explore, export, prove, solve, table, verify
+from ._commands import (
+    analyze,
+    check,
+    design,
+    explore,
+    export,
+    import_method,
+    prove,
+    smoother_matrix,
+    solve,
+    table,
+    verify,
+)
 from ._core import Grid
 from ._result import Result
 from ._solver import Convergence, Solver
@@ -29,11 +41,13 @@ __all__ = [
     "explore",
     "export",
     "identity",
+    "import_method",
     "interpolation",
     "periodic",
     "prove",
     "red",
     "restriction",
+    "smoother_matrix",
     "solve",
     "table",
     "verify",

@@ -1,15 +1,24 @@
-"""The commands. A stencil is a name, text, a path, an array, a Stencil or the Result of design."""
+"""The commands. A stencil is a name, text, a path, an array, a Stencil or the Result of design.
 
+An operator may also be an equation, or a SciPy sparse matrix.
+"""
+
+import io
 from typing import Any
 
 from . import _core
-from ._options import as_options, with_files
+from ._options import with_files
 from ._result import Result
 
 
 def _run(command: str, **options: Any) -> Result:
     with with_files(options) as words:
         return Result(_core.run(command, words))
+
+
+def _text(command: str, **options: Any) -> str:
+    with with_files(options) as words:
+        return str(_core.run(command, words)["text"])
 
 
 def table(**options: Any) -> Result:
@@ -56,11 +65,19 @@ def verify(operator: Any = None, smoother: Any = None, **options: Any) -> Result
 
 def export(operator: Any = None, smoother: Any = None, *, to: str, **options: Any) -> str:
     """A smoother as code, LaTeX or a Matrix Market matrix."""
-    return str(
-        _core.run("export", as_options({"operator": operator, "smoother": smoother, "to": to, **options}))[
-            "text"
-        ]
-    )
+    return _text("export", operator=operator, smoother=smoother, to=to, **options)
+
+
+def smoother_matrix(operator: Any = None, smoother: Any = None, **options: Any) -> Any:
+    """The M of one sweep u += M (f - A u) as a SciPy matrix, numbered as the matrix `operator` is."""
+    import scipy.io
+
+    return scipy.io.mmread(io.BytesIO(export(operator, smoother, to="mtx", **options).encode())).tocsr()
+
+
+def import_method(operator: Any, **options: Any) -> str:
+    """The command `import`: a matrix, an equation or a stencil as the text of a method file."""
+    return _text("import", operator=operator, **options)
 
 
 def solve(operator: Any = None, smoother: Any = None, **options: Any) -> Result:

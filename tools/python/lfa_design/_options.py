@@ -13,6 +13,7 @@ import numpy as np
 _SEPARATORS = {
     "n": "x",
     "coarsening": "x",
+    "shape": "x",
     "h": ",",
     "size": ",",
     "coarse_degrees": ",",
@@ -23,6 +24,7 @@ _SEPARATORS = {
     "flux": ";",
 }
 _DATA = ("rhs", "boundary", "exact", "flux")
+_MATRICES = ("operator", "interpolation")
 
 
 def _nested(values: Any) -> str:
@@ -73,10 +75,17 @@ def as_options(options: Mapping[str, Any]) -> dict[str, list[str]]:
     return words
 
 
+def _is_sparse(value: Any) -> bool:
+    return hasattr(value, "tocsr")
+
+
 @contextmanager
 def with_files(options: Mapping[str, Any]) -> Iterator[dict[str, list[str]]]:
-    """The same, with the arrays of data in files that last as long as the context."""
-    if not any(options.get(name) is not None for name in (*_DATA, "coefficient")):
+    """The same, with data, points and matrices in files that last as long as the context."""
+    is_placed = any(options.get(name) is not None for name in ("shape", "points"))
+    is_matrix = is_placed or _is_sparse(options.get("operator"))
+    names = [*_DATA, "coefficient", "points", "coarse_points", *(_MATRICES if is_matrix else ())]
+    if not any(options.get(name) is not None for name in names):
         yield as_options(options)
         return
     with tempfile.TemporaryDirectory() as folder:
@@ -84,10 +93,19 @@ def with_files(options: Mapping[str, Any]) -> Iterator[dict[str, list[str]]]:
         def stored(name: str, value: Any) -> Any:
             if isinstance(value, tuple | list) and name == "coefficient":
                 return [stored(f"{name}{axis}", item) for axis, item in enumerate(value)]
-            if not isinstance(value, np.ndarray) or value.ndim == 0:
+            if isinstance(value, tuple | list) and name.endswith("points"):
+                value = np.array(value)
+            if _is_sparse(value):
+                rows = value.tocsr()
+                arrays = {key: getattr(rows, key) for key in ("shape", "data", "indices", "indptr")}
+                np.savez(Path(folder) / f"{name}.npz", format="csr", **arrays)
+                return Path(folder) / f"{name}.npz"
+            if not isinstance(value, np.ndarray) or value.ndim == 0 or name == "interpolation":
                 return value
             np.save(Path(folder) / f"{name}.npy", value)
             return Path(folder) / f"{name}.npy"
 
-        data = {name: stored(name, options.get(name)) for name in (*_DATA, "coefficient")}
-        yield as_options({**options, **data})
+        try:
+            yield as_options({**options, **{name: stored(name, options.get(name)) for name in names}})
+        except ValueError as error:
+            raise ValueError(str(error).replace(folder + os.sep, "")) from None

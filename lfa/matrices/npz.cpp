@@ -1,0 +1,145 @@
+#define ZLIB_CONST
+#include <zlib.h>
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "lfa/core/fail.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/matrices/formats.hpp"
+#include "lfa/notations/npy.hpp"
+
+namespace lfa::detail {
+namespace {
+
+/// The arrays of a zip file, found through its central directory (PKWARE's APPNOTE, section 4.3).
+class NpzArchive {
+ public:
+  explicit NpzArchive(std::string_view bytes) : bytes_(bytes) {
+    const std::size_t end = bytes.rfind("PK\x05\x06");
+    if (end == std::string_view::npos) fail("the .npz file is cut short");
+    std::size_t at = field(end + 16, 4);
+    if (at == too_wide && end >= 20) at = field(field(end - 12, 8) + 48, 8);
+    for (; slice(at, 4) == "PK\x01\x02"; at += 46 + field(at + 28, 2) + field(at + 30, 2) + field(at + 32, 2))
+      members_[slice(at + 46, field(at + 28, 2))] = at;
+  }
+
+  bool has(const std::string& name) const { return members_.contains(name + ".npy"); }
+
+  std::string member(const std::string& name) const {
+    if (!has(name)) fail("there is no array '{}', so this is no matrix from scipy.sparse.save_npz", name);
+    const std::size_t at = members_.at(name + ".npy");
+    // Those of the size, the packed size and the place that do not fit 32 bits follow in the extra field 1.
+    std::size_t extra = at + 46 + field(at + 28, 2);
+    std::size_t next = 4;
+    const auto read = [&](std::size_t offset) {
+      if (field(at + offset, 4) != too_wide) return field(at + offset, 4);
+      while (field(extra, 2) != 1) extra += 4 + field(extra + 2, 2);
+      return field(extra + std::exchange(next, next + 8), 8);
+    };
+
+    read(24);
+    const std::size_t packed = read(20);
+    const std::size_t local = read(42);
+    const std::string_view data = slice(local + 30 + field(local + 26, 2) + field(local + 28, 2), packed);
+    std::string content = field(at + 10, 2) == 0 ? std::string(data) : inflated(data, true);
+    if (crc32_z(0, reinterpret_cast<const Bytef*>(content.data()), content.size()) != field(at + 16, 4))
+      fail("the array '{}' is damaged", name);
+    return content;
+  }
+
+  Array numbers(const std::string& name, std::vector<double>* imaginary = nullptr) const {
+    const std::string content = member(name);
+    return at_place(name, [&] {
+      const NpyParts parts = split_npy(content);
+      return Array{parts.shape, npy_numbers(parts, imaginary)};
+    });
+  }
+
+  /// Whole numbers from `least` to `most`, of which there must be `count`.
+  std::vector<int> indices(const std::string& name, std::size_t count, double least, double most) const {
+    const std::vector<double> values = numbers(name).values;
+    if (values.size() != count)
+      fail("the array '{}' has {} values, but {} are needed", name, values.size(), count);
+    for (const double value : values)
+      if (!(value >= least && value <= most))
+        fail("the array '{}' holds {}, which is outside {} to {}", name, value, least, most);
+    return {values.begin(), values.end()};
+  }
+
+ private:
+  static constexpr std::size_t too_wide = 0xffffffff;
+
+  std::string_view slice(std::size_t at, std::size_t size) const {
+    if (at > bytes_.size() || size > bytes_.size() - at) fail("the .npz file is damaged or cut short");
+    return bytes_.substr(at, size);
+  }
+  std::size_t field(std::size_t at, std::size_t size) const { return unsigned_value(slice(at, size), false); }
+
+  std::string_view bytes_;
+  std::map<std::string_view, std::size_t> members_;
+};
+
+/// Rows of blocks, of which CSR and CSC are the case 1 × 1.
+void place_blocks(const NpzArchive& archive, const Array& data, int rows, int columns, Triplets& entries) {
+  const int height = data.shape.size() == 3 ? static_cast<int>(data.shape[1]) : 1;
+  const int width = data.shape.size() == 3 ? static_cast<int>(data.shape[2]) : 1;
+  const int blocks = static_cast<int>(entries.values.size() / height / width);
+  const int last_column = columns / width - 1;
+  const std::vector<int> starts = archive.indices("indptr", rows / height + 1, 0, blocks);
+  const std::vector<int> indices = archive.indices("indices", blocks, 0, last_column);
+  if (starts[0] != 0 || starts.back() != blocks || !std::is_sorted(starts.begin(), starts.end()))
+    fail("the array 'indptr' does not rise from 0 to the number of entries");
+  for (int row = 0; row < rows / height; ++row)
+    for (int k = starts[row]; k < starts[row + 1]; ++k)
+      for (int i = 0; i < height * width; ++i) {
+        entries.rows.push_back(row * height + i / width);
+        entries.columns.push_back(indices[k] * width + i % width);
+      }
+}
+
+/// data[k, j] lies in column j and row j - offsets[k].
+Triplets placed_diagonals(const NpzArchive& archive, const Array& data, const Triplets& stored, int rows,
+                          int columns) {
+  if (data.shape.size() != 2) fail("the array 'data' of a DIA matrix must have two axes");
+  const std::vector<int> offsets = archive.indices("offsets", data.shape[0], -1e9, 1e9);
+  Triplets entries;
+  for (std::size_t i = 0; i < stored.values.size(); ++i) {
+    const long column = static_cast<long>(i % data.shape[1]);
+    const long row = column - offsets[i / data.shape[1]];
+    if (row < 0 || row >= rows || column >= columns) continue;
+    entries.add(static_cast<int>(row), static_cast<int>(column), stored.values[i]);
+    if (!stored.imaginary.empty()) entries.imaginary.push_back(stored.imaginary[i]);
+  }
+  return entries;
+}
+
+}  // namespace
+
+SparseMatrix parse_npz(std::string_view bytes) {
+  const NpzArchive archive(bytes);
+  const std::string stored_format = archive.member("format");
+  std::string format(split_npy(stored_format).data);
+  std::erase(format, '\0');
+  find_name("sparse format", format, {"csr", "csc", "coo", "dia", "bsr"});
+  const std::vector<int> sizes = archive.indices("shape", 2, 0, 2e9);
+  Triplets entries;
+  Array data = archive.numbers("data", &entries.imaginary);
+  entries.values = std::move(data.values);
+  const std::size_t count = entries.values.size();
+  require_matrix_sizes(sizes[0], sizes[1], static_cast<double>(count));
+  if (format == "dia") {
+    entries = placed_diagonals(archive, data, entries, sizes[0], sizes[1]);
+  } else if (format == "coo") {
+    entries.rows = archive.indices("row", count, 0, sizes[0] - 1);
+    entries.columns = archive.indices("col", count, 0, sizes[1] - 1);
+  } else {
+    const bool by_columns = format == "csc";
+    place_blocks(archive, data, sizes[by_columns ? 1 : 0], sizes[by_columns ? 0 : 1], entries);
+    if (by_columns) std::swap(entries.rows, entries.columns);
+  }
+  return compressed(sizes[0], sizes[1], {&entries, 1});
+}
+
+}  // namespace lfa::detail

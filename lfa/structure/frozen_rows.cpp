@@ -1,0 +1,137 @@
+#include "lfa/structure/frozen_rows.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lfa/core/fail.hpp"
+#include "lfa/core/parallel.hpp"
+#include "lfa/core/stencil_tools.hpp"
+
+namespace lfa::detail {
+namespace {
+
+/// Neighbouring couplings that differ by more than this factor lie at a jump.
+constexpr double smooth_ratio = 3;
+
+struct LocalStencil {
+  int row = -1;
+  double diagonal = 0;
+  /// As shares of the diagonal: one for each offset but the centre, and then the row's sum.
+  std::vector<double> shares;
+  double jump = 1;
+};
+
+std::vector<Offset> used_offsets(const AssembledMatrix& matrix, const GridFit& grid) {
+  const SparseMatrix& a = matrix.entries;
+  const Offset box = plus(plus(grid.reach, grid.reach), unit_box);
+  std::vector<char> is_used(volume(box));
+  for (int row = 0; row < a.rows; ++row)
+    for (std::size_t k = a.starts[row]; k < a.starts[row + 1]; ++k) {
+      Offset o = plus(minus(matrix.placement[a.indices[k]].cell, matrix.placement[row].cell), grid.reach);
+      for (int axis = 0; axis < 3 && a.values[k] != 0; ++axis) {
+        if (grid.wraps[axis] != 0) o[axis] = modulo(o[axis], grid.shape[axis]);
+        if (o[axis] < 0 || o[axis] >= box[axis])
+          fail("row {} reaches much further than the others, so the unknowns do not lie on the grid {}",
+               row + 1, sizes_text(grid.shape, grid.dimension));
+      }
+      if (a.values[k] != 0) is_used[o[0] + box[0] * (o[1] + box[1] * o[2])] = 1;
+    }
+  std::vector<Offset> offsets = offsets_within(grid.reach);
+  std::erase_if(offsets, [&](const Offset& o) {
+    return o == Offset{} || is_used[index_in(box, plus(o, grid.reach))] == 0;
+  });
+  return offsets;
+}
+
+/// False if the row lies at the boundary.
+bool freeze_row(const AssembledMatrix& matrix, const std::vector<Offset>& offsets, LocalStencil& local) {
+  const SparseMatrix& a = matrix.entries;
+  const int row = local.row;
+  const Offset& cell = matrix.placement[row].cell;
+  double sum = local.diagonal = a.at(row, row);
+  if (matrix.is_fixed[row] != 0 || sum == 0) return false;
+  local.shares.clear();
+  local.jump = 1;
+  for (const Offset& o : offsets) {
+    const int ahead = matrix.placement.row_at(plus(cell, o), 0);
+    const int behind = matrix.placement.row_at(minus(cell, o), 0);
+    if (ahead < 0 || behind < 0 || matrix.is_fixed[ahead] != 0 || matrix.is_fixed[behind] != 0) return false;
+    const double own = a.at(row, ahead);
+    const double other = a.at(behind, row);
+    sum += own;
+    local.shares.push_back((own + other) / 2 / local.diagonal);
+    if (own * other > 0 && std::abs(local.shares.back()) > 0.02)
+      local.jump = std::max({local.jump, own / other, other / own});
+  }
+  local.shares.push_back(sum / local.diagonal);
+  return true;
+}
+
+/// To four digits, which keep equal entries equal.
+Stencil rounded_stencil(const LocalStencil& local, const std::vector<Offset>& offsets, int dimension) {
+  const auto rounded = [&](double share, double noise) {
+    const Rational size = std::abs(share) < noise
+                              ? Rational()
+                              : from_decimal(fmt::format("{:.3e}", std::abs(share * local.diagonal)));
+    return share * local.diagonal < 0 ? -size : size;
+  };
+  Stencil stencil(dimension);
+  for (std::size_t t = 0; t < offsets.size(); ++t) stencil.add(offsets[t], rounded(local.shares[t], 1e-12));
+  stencil.add({}, rounded(local.shares.back(), 1e-5) - row_sum(stencil));
+  return stencil;
+}
+
+/// The mean of some rows, and those in which each share is least and largest.
+struct Census {
+  LocalStencil sum;
+  double count = 0;
+  std::vector<LocalStencil> ends;
+
+  void add(const LocalStencil& local) {
+    const std::size_t size = local.shares.size();
+    sum.shares.resize(size);
+    ends.resize(2 * size, local);
+    sum.diagonal += std::log(std::abs(local.diagonal));
+    ++count;
+    for (std::size_t t = 0; t < size; ++t) {
+      sum.shares[t] += local.shares[t];
+      if (local.shares[t] < ends[2 * t].shares[t] - 1e-9) ends[2 * t] = local;
+      if (local.shares[t] > ends[2 * t + 1].shares[t] + 1e-9) ends[2 * t + 1] = local;
+    }
+  }
+};
+
+}  // namespace
+
+Variation variation_of(const AssembledMatrix& matrix, const GridFit& grid) {
+  const std::vector<Offset> offsets = used_offsets(matrix, grid);
+  Variation result;
+  Census smooth;
+  Census rough;
+  for (LocalStencil local; ++local.row < matrix.entries.rows;) {
+    if (local.row % 65536 == 0) poll_interrupt();
+    if (!freeze_row(matrix, offsets, local)) continue;
+    result.largest_jump = std::max(result.largest_jump, local.jump);
+    (local.jump <= smooth_ratio ? smooth : rough).add(local);
+  }
+  const Census& census = smooth.count >= 0.1 * rough.count ? smooth : rough;
+  if (census.count == 0)
+    fail("the grid {} is too small to show a whole row", sizes_text(grid.shape, grid.dimension));
+  LocalStencil mean = census.sum;
+  mean.diagonal = std::copysign(std::exp(mean.diagonal / census.count), census.ends[0].diagonal);
+  for (double& share : mean.shares) share /= census.count;
+  result.typical = rounded_stencil(mean, offsets, grid.dimension);
+  for (const LocalStencil& end : census.ends) {
+    const auto is_alike = [&](const FrozenRow& known) { return known.row == end.row; };
+    if (std::none_of(result.extremes.begin(), result.extremes.end(), is_alike))
+      result.extremes.push_back({end.row, rounded_stencil(end, offsets, grid.dimension)});
+  }
+  for (std::size_t t = 0; t < offsets.size(); ++t) {
+    const auto [least, largest] =
+        std::minmax({std::abs(census.ends[2 * t].shares[t]), std::abs(census.ends[2 * t + 1].shares[t])});
+    result.changes_direction = result.changes_direction || (largest > 0.1 && largest > 4 * least);
+  }
+  return result;
+}
+
+}  // namespace lfa::detail

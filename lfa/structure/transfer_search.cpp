@@ -1,0 +1,91 @@
+#include "lfa/structure/transfer_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lfa/core/fail.hpp"
+#include "lfa/core/parallel.hpp"
+#include "lfa/core/stencil_tools.hpp"
+#include "lfa/gallery/patterns.hpp"
+#include "lfa/structure/exact_rows.hpp"
+
+namespace lfa::detail {
+
+std::vector<Point> column_peaks(const AssembledMatrix& matrix, const SparseMatrix& p) {
+  std::vector<double> largest(p.columns);
+  for (std::size_t k = 0; k < p.values.size(); ++k)
+    largest[p.indices[k]] = std::max(largest[p.indices[k]], std::abs(p.values[k]));
+  // An empty column lies nowhere.
+  std::vector<Point> peaks(p.columns, {HUGE_VAL, 0, 0});
+  std::vector<double> counts(p.columns);
+  for (int row = 0; row < p.rows; ++row)
+    for (std::size_t k = p.starts[row]; k < p.starts[row + 1]; ++k) {
+      const int column = p.indices[k];
+      if (p.values[k] == 0 || std::abs(p.values[k]) < (1 - 1e-4) * largest[column]) continue;
+      const Offset& cell = matrix.placement[row].cell;
+      const Point x = matrix.shape ? Point{1.0 * cell[0], 1.0 * cell[1], 1.0 * cell[2]} : matrix.points[row];
+      peaks[column] = ++counts[column] == 1
+                          ? x
+                          : shifted(peaks[column], 1 / counts[column], shifted(x, -1, peaks[column]));
+    }
+  return peaks;
+}
+
+void align_with_coarse_points(Placement& fine, LatticeFrame& frame, const SparseMatrix& p,
+                              const std::vector<Point>& coarse_points) {
+  std::vector<int> widths(p.columns);
+  for (std::size_t k = 0; k < p.values.size(); ++k)
+    widths[p.indices[k]] += std::abs(p.values[k]) > 1e-9 ? 1 : 0;
+  const Point& vertex = coarse_points[std::max_element(widths.begin(), widths.end()) - widths.begin()];
+  const Point x = products(dual_of(frame.vectors), shifted(vertex, -1, frame.origin));
+  if (!(dot(x, x) < 1e18)) fail("the coarse points lie far from the fine ones");
+  Offset cell{};
+  for (int axis = 0; axis < 3; ++axis) {
+    cell[axis] = static_cast<int>(std::floor(x[axis] + frame.tolerance));
+    frame.origin = shifted(frame.origin, cell[axis], frame.vectors[axis]);
+  }
+  std::vector<Site> sites(fine.rows());
+  for (int row = 0; row < fine.rows(); ++row) sites[row] = {minus(fine[row].cell, cell), fine[row].unknown};
+  fine = {std::move(sites), fine.unknowns()};
+}
+
+CoarseGrid repeating_interpolation(const FineMesh& fine, const SparseMatrix& p,
+                                   const std::vector<Point>& coarse_points) {
+  const int dimension = fine.crystal.dimension;
+  std::vector<Offset> boxes;
+  for (const Offset& less : points_of(on_axes(dimension, 4, 1))) boxes.push_back(plus(less, unit_box));
+  for (const int side : {5, 6, 8}) boxes.push_back(on_axes(dimension, side, 1));
+  std::stable_sort(boxes.begin(), boxes.end(),
+                   [](const Offset& a, const Offset& b) { return volume(a) < volume(b); });
+  for (const Offset& box : boxes) {
+    poll_interrupt();
+    LatticeFrame frame = fine.frame;
+    for (int axis = 0; axis < dimension; ++axis)
+      frame.vectors[axis] = shifted({}, box[axis], frame.vectors[axis]);
+    frame.tolerance /= std::max({box[0], box[1], box[2]});
+    const std::optional<PlacedPoints> coarse = place_points(frame, coarse_points, &fine.crystal);
+    if (!coarse || coarse->crystal.size() >= volume(box) * fine.crystal.size()) continue;
+    const Repetition found =
+        transfer_repetition({p, fine.placement, coarse->placement, box, box}, fine.op, dimension);
+    if (found.verdict != Repetition::Verdict::repeats) continue;
+    return {coarse->crystal, box,
+            [stencil = exact_interpolation(found, fine.crystal, coarse->crystal)] { return stencil; }};
+  }
+  fail(
+      "its rows do not repeat with any box of up to 4 cells a side, or the mesh is too small to show that. "
+      "Its rows "
+      "must be numbered as the operator's, and its columns as --coarse-points");
+}
+
+std::optional<CoarseGrid> triangle_interpolation(const SystemStencil& op, const Crystal& crystal) {
+  const Stencil pattern = pattern_of(op);
+  if (crystal.dimension != 2 || largest_radius(pattern) > 1 ||
+      pattern.at({1, 1, 0}) == pattern.at({1, -1, 0}))
+    return std::nullopt;
+  Stencil weights = Stencil::identity(2);
+  for (const Offset& edge : {Offset{1, 0, 0}, {0, 1, 0}, {1, pattern.at({1, 1, 0}).is_zero() ? -1 : 1, 0}})
+    for (const Offset& way : {edge, minus({}, edge)}) weights.add(way, Rational(1, 2));
+  return CoarseGrid{crystal, {2, 2, 1}, [p = SystemStencil::repeated(weights, crystal.size())] { return p; }};
+}
+
+}  // namespace lfa::detail
