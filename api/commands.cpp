@@ -60,8 +60,9 @@ Outcome run_list(const Session& session) { return session.deliver(describe_galle
 
 Outcome run_analyze(const Session& session) {
   const Arguments& arguments = session.arguments;
-  const AnalysisOptions options{arguments.sampling(), arguments.has("norm"), arguments.has("prove"),
-                                arguments.text("objective"), arguments.has("spectrum")};
+  const AnalysisOptions options{arguments.sampling(),      arguments.has("norm"),
+                                arguments.has("prove"),    arguments.text("objective"),
+                                arguments.has("spectrum"), arguments.has("by-depth")};
   if (arguments.has("sweep")) {
     if (arguments.has("symbolic")) fail("--symbolic and --sweep cannot be combined");
     SweepRequest request = sweep_request(arguments.method(), options, arguments.all("sweep"));
@@ -82,7 +83,8 @@ Outcome run_design(const Session& session) {
                         arguments.has("symmetric-cycle"),
                         {},
                         arguments.has("prove"),
-                        arguments.sampling()};
+                        arguments.sampling(),
+                        arguments.text("free")};
   if (const std::string loss = arguments.text("round"); arguments.has("round"))
     options.round = read_number("--round", replace_all(loss.empty() ? "1%" : loss, "%", "/100")).to_double();
   if (arguments.has("smoother"))

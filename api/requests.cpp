@@ -27,11 +27,13 @@ AnalysisRequest analysis_request(const Method& method, const AnalysisOptions& op
                           read_objective(options.objective, true)};
   request.problem.sampling = options.sampling;
   request.spectrum = options.spectrum;
+  request.by_depth = options.by_depth;
   return request;
 }
 
 SweepRequest sweep_request(Method method, const AnalysisOptions& options,
                            const std::vector<std::string>& sweeps) {
+  if (options.by_depth) fail("--by-depth and --sweep cannot be combined");
   SweepRequest request;
   for (const std::string& text : sweeps) {
     const auto& [name, values] = request.sweeps.emplace_back(read_sweep(text));
@@ -51,8 +53,13 @@ WeightRequest weight_request(const Method& method, const DesignOptions& options)
         "--pattern, --round, --prove and --symmetric-cycle are for the design of a stencil; drop them or "
         "--smoother");
   require_constant(method);
-  WeightRequest request{read_problem(method), read_objective(options.objective, true),
-                        options.distinct_sweeps};
+  WeightRequest request{read_problem(method),
+                        {{options.distinct_sweeps}, read_objective(options.objective, true)}};
+  Freedom& free = request.goal.free;
+  for (const std::string& word : options.free.empty() ? std::vector<std::string>{} : split(options.free, ","))
+    *std::array{
+        &free.levels, &free.correction,
+        &free.transfers}[find_name("part to free", trim(word), {"levels", "correction", "transfers"})] = true;
   request.problem.sampling = options.sampling;
   return request;
 }
@@ -60,6 +67,8 @@ WeightRequest weight_request(const Method& method, const DesignOptions& options)
 DesignRequest design_request(const Method& method, const DesignOptions& options) {
   if (!method.post_smoother.empty() || !method.omega.empty())
     fail("design chooses the smoother and ω itself; drop --post-smoother and --omega");
+  if (!options.free.empty())
+    fail("--free needs the --smoother whose cycle to design, such as red-black or optimal:pattern=9");
   if (options.round && !(*options.round >= 1e-6 && *options.round <= 10))
     fail("--round takes a loss from 0.0001% to 1000%");
   require_constant(method);

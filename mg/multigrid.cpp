@@ -14,6 +14,17 @@
 
 namespace lfa::detail {
 
+Multigrid::Multigrid(std::unique_ptr<WholeLevels> whole, std::unique_ptr<Levels> fused,
+                     const Hierarchy& method, std::size_t exact_level)
+    : whole_(std::move(whole)),
+      fused_(std::move(fused)),
+      cycle_(method.cycle),
+      correction_weights_(whole_->count(), 1),
+      exact_level_(exact_level) {
+  for (std::size_t i = 0; i < correction_weights_.size() && method.levels.size() > 1; ++i)
+    correction_weights_[i] = method.levels[std::min(i, method.levels.size() - 2)].correction_weight;
+}
+
 Levels& Multigrid::levels_from(std::size_t top) const {
   return fused_ && whole_->shape(top).intervals[0] >= least_fused_intervals ? *fused_ : *whole_;
 }
@@ -23,11 +34,16 @@ void Multigrid::solve_coarse(Levels& levels, std::size_t level, Cycle cycle) {
   if (level + 1 == whole_->count()) return levels.solve_coarsest();
   if (level == exact_level_) return solve_by_cycles(level);
   levels.descend(level, nullptr, true);
-  solve_coarse(levels, level + 1, cycle);
+  find_correction(levels, level, cycle);
   levels.ascend(level, nullptr, {.descend = cycle != Cycle::v});
   if (cycle == Cycle::v) return;
-  solve_coarse(levels, level + 1, cycle == Cycle::w ? Cycle::w : Cycle::v);
+  find_correction(levels, level, cycle == Cycle::w ? Cycle::w : Cycle::v);
   levels.ascend(level, nullptr, {});
+}
+
+void Multigrid::find_correction(Levels& levels, std::size_t level, Cycle cycle) {
+  solve_coarse(levels, level + 1, cycle);
+  if (correction_weights_[level] != 1) levels.scale(level + 1, correction_weights_[level]);
 }
 
 /// Five digits leave the outer cycle's rate unchanged in its first four.
@@ -48,7 +64,7 @@ double Multigrid::cycle_from(std::size_t top, const Arrays& arrays, bool more_fo
   poll_interrupt();
   Levels& levels = levels_from(top);
   if (!std::exchange(half_done_, more_follow)) levels.descend(top, &arrays, false);
-  solve_coarse(levels, top + 1, cycle_);
+  find_correction(levels, top, cycle_);
   return levels.ascend(top, &arrays, {true, more_follow});
 }
 
@@ -72,7 +88,7 @@ void Multigrid::precondition(const double* r, double* z) {
     return;
   }
   whole_->descend(0, &arrays, true);
-  solve_coarse(*whole_, 1, cycle_);
+  find_correction(*whole_, 0, cycle_);
   whole_->ascend(0, &arrays, {});
 }
 
@@ -100,7 +116,7 @@ Multigrid stencil_multigrid(const Hierarchy& hierarchy, const std::vector<Shape>
   const bool may_fuse = path != SolverPath::general && exact_level + 1 == grids.size();
   return {std::move(general),
           may_fuse ? fused_levels(hierarchy, grids, coarsest, path == SolverPath::fused_in_double) : nullptr,
-          hierarchy.cycle, exact_level};
+          hierarchy, exact_level};
 }
 
 Correction black_box_cycle(const Stencil& op, const Shape& shape) {
@@ -114,7 +130,7 @@ Correction black_box_cycle(const Stencil& op, const Shape& shape) {
   std::unique_ptr<WholeLevels> levels =
       black_box_levels({level, shape, nullptr, shape.periodic && row_sum(op).is_zero(), true, op});
   const std::size_t last = levels->count() - 1;
-  return [multigrid = std::make_shared<Multigrid>(std::move(levels), nullptr, Cycle::v, last),
+  return [multigrid = std::make_shared<Multigrid>(std::move(levels), nullptr, Hierarchy{}, last),
           r = Buffer(volume(shape.counts()))](double* values) {
     ordered_sum(r.size(), [=, copy = r.data()](std::size_t i) { return copy[i] = values[i]; });
     multigrid->precondition(r.data(), values);

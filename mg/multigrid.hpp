@@ -11,10 +11,10 @@ class Multigrid {
  public:
   /// Level `exact_level` is solved exactly: directly if it is the last, else by cycles on the rest. `fused`
   /// may be null; otherwise it holds the same levels, and runs the cycles that start on one of at least
-  /// `least_fused_intervals`.
-  Multigrid(std::unique_ptr<WholeLevels> whole, std::unique_ptr<Levels> fused, Cycle cycle,
-            std::size_t exact_level)
-      : whole_(std::move(whole)), fused_(std::move(fused)), cycle_(cycle), exact_level_(exact_level) {}
+  /// `least_fused_intervals`. `method` gives the cycle, and the weights of the corrections; the last of those
+  /// holds for all further levels.
+  Multigrid(std::unique_ptr<WholeLevels> whole, std::unique_ptr<Levels> fused, const Hierarchy& method,
+            std::size_t exact_level);
 
   const Shape& shape() const { return whole_->shape(0); }
   double operator_size() const { return whole_->operator_size(); }
@@ -38,11 +38,13 @@ class Multigrid {
   Levels& levels_from(std::size_t top) const;
   double cycle_from(std::size_t top, const Arrays& arrays, bool more_follow);
   void solve_coarse(Levels& levels, std::size_t level, Cycle cycle);
+  void find_correction(Levels& levels, std::size_t level, Cycle cycle);
   void solve_by_cycles(std::size_t level);
 
   std::unique_ptr<WholeLevels> whole_;
   std::unique_ptr<Levels> fused_;
   Cycle cycle_;
+  std::vector<double> correction_weights_;
   std::size_t exact_level_;
   bool half_done_ = false;
 };

@@ -13,6 +13,7 @@ struct AnalysisOptions {
   bool prove = false;     ///< bounds on μ_opt and ω_opt of a stencil smoother
   std::string objective;  ///< what free parameters are tuned for: "two-grid" (the default) or "smoothing"
   bool spectrum = false;  ///< also the range of the eigenvalues of M A, for one sweep and for the cycle
+  bool by_depth = false;  ///< also the factor on 2, 3, ... grids, which `json` holds
 };
 
 struct DesignOptions {
@@ -23,6 +24,7 @@ struct DesignOptions {
   std::optional<double> round;  ///< the simplest integer stencil within this relative loss
   bool prove = false;
   Sampling sampling;  ///< for the reported factors; the design itself uses all frequencies
+  std::string free;   ///< with a named smoother: any of "levels", "correction" and "transfers", with commas
 };
 
 }  // namespace lfa

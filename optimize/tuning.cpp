@@ -85,10 +85,12 @@ class Tuner {
     for (std::size_t i = 0; i + 1 < levels.size(); ++i) {
       Sweeps& here = sweeps.emplace_back();
       const bool is_new = take_smoother_of(i);
-      const BuiltSmoother built = smoothers_[0].build({levels[i], problem_.variables, &designer_});
+      const BuiltSmoother built = smoothers_[0].build({levels[i], problem_.variables, &designer_, i});
       if (i == 0) result_.interval = built.interval;
       here[0] = built.sweeps;
-      here[1] = shared_ ? here[0] : smoothers_[1].build({levels[i], problem_.variables, &designer_}).sweeps;
+      levels[i].correction_weight = built.correction_weight;
+      here[1] =
+          shared_ ? here[0] : smoothers_[1].build({levels[i], problem_.variables, &designer_, i}).sweeps;
       weights.push_back(scales(i) && !is_new ? Weights(weights.back()) : own_weights(i, here));
       is_tuned_.push_back(weighting_[0] == Weighting::cycle);
     }
@@ -98,7 +100,11 @@ class Tuner {
       if (!is_tuned_[i])
         factor = 1;
       else if (i == 0 || !is_tuned_[i - 1] || (!as_a_whole && !scales(i)))
-        factor = best_common_factor(i, as_a_whole ? levels.size() : i + 2, sweeps, weights);
+        factor = best_common_factor(
+            i,
+            as_a_whole ? std::max<std::size_t>(i + 2, tuned_grids(problem_, static_cast<int>(levels.size())))
+                       : i + 2,
+            sweeps, weights);
       fill(levels[i], sweeps[i], {factor * weights[i][0], factor * weights[i][1]});
       if (i == 0)
         std::tie(result_.omega, result_.post_omega) =
@@ -248,7 +254,8 @@ Problem with_tuned_parameters(Problem problem, bool whole_cycle) {
   };
   const LandscapeAt landscape = [&](const std::vector<double>& values) {
     set(values);
-    const Hierarchy hierarchy = tune(problem, whole_cycle ? problem.levels : 2).hierarchy;
+    const Hierarchy hierarchy =
+        tune(problem, whole_cycle ? tuned_grids(problem, problem.levels) : 2).hierarchy;
     if (!whole_cycle && !has_smoothing_factor(problem))
       fail("this method has no smoothing factor; use --objective two-grid");
     return whole_cycle ? cycle_landscape(hierarchy) : smoothing_landscape(hierarchy.levels[0]);
@@ -264,14 +271,35 @@ bool operator_depends_on(const Problem& problem, const std::string& parameter) {
   return finest_operator(moved) != finest_operator(problem);
 }
 
-void require_symbol_fits(const Problem& problem) {
+int grids_within(const Problem& problem, int levels, double most_rows) {
   double rows = problem.crystal().size();
-  for (int level = 0; level + 1 < problem.levels; ++level) rows *= volume(coarsening_at(problem, level));
-  const int limit = problem.crystal().is_element ? limits::applied_symbol_rows : limits::symbol_rows;
-  if (rows > limit)
-    fail("{} grids with coarsening {} and {} field(s) need a symbol of {:.0f} rows; the limit is {}",
-         problem.levels, sizes_text(problem.coarsening, problem.dimension()), problem.crystal().size(), rows,
-         limit);
+  Offset spacing = unit_box;
+  for (int count = 1; count < levels; ++count) {
+    rows *= volume(coarsening_at(problem, count - 1));
+    spacing = times(spacing, coarsening_at(problem, count - 1));
+    if (rows > most_rows || *std::max_element(spacing.begin(), spacing.end()) > limits::grid_spacing)
+      return count;
+  }
+  return levels;
+}
+
+int tuned_grids(const Problem& problem, int levels) {
+  return std::max(
+      2, grids_within(problem, levels,
+                      problem.crystal().is_element ? limits::applied_symbol_rows : limits::symbol_rows));
+}
+
+int deepest_analysis(const Problem& problem, int levels) {
+  const double block = 1.0 * problem.crystal().size() * volume(coarsening_at(problem, 0));
+  if (block > limits::symbol_rows)
+    return grids_within(problem, levels, problem.crystal().is_element ? limits::applied_symbol_rows : 0);
+  return grids_within(problem, levels, std::min<double>(limits::tree_rows, limits::tree_entries / block));
+}
+
+void require_symbol_fits(const Problem& problem) {
+  if (const int most = deepest_analysis(problem, problem.levels); most < problem.levels)
+    fail("{} grids with coarsening {} and {} field(s) need too large a symbol; the limit is {} grid(s)",
+         problem.levels, sizes_text(problem.coarsening, problem.dimension()), problem.crystal().size(), most);
 }
 
 }  // namespace lfa::detail

@@ -32,6 +32,12 @@ TunedMethod tune(const Problem& problem, int levels, bool as_a_whole = true);
 Problem with_tuned_parameters(Problem problem, bool whole_cycle = true);
 
 bool operator_depends_on(const Problem& problem, const std::string& parameter);
+/// How many of `levels` grids have a symbol of at most `most_rows`; how many of them a search for ω or for
+/// parameters runs on; and how many can be analysed at all.
+int grids_within(const Problem& problem, int levels, double most_rows);
+int tuned_grids(const Problem& problem, int levels);
+int deepest_analysis(const Problem& problem, int levels);
+
 /// Refuses too many grids or too large a coarsening before any work is done.
 void require_symbol_fits(const Problem& problem);
 

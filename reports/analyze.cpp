@@ -72,6 +72,13 @@ Json factors_json(const AnalysisResult& result) {
   add_at_least(json, {{"smoothing_factor", result.smoothing.at_least},
                       {"convergence_factor", result.convergence.at_least},
                       {"convergence_norm", result.norm && result.norm->at_least}});
+  add_rough(json, {{"convergence_factor", result.convergence.rough},
+                   {"convergence_norm", result.norm && result.norm->rough}});
+  for (std::size_t i = 0; i < result.by_depth.size(); ++i)
+    json["by_depth"].push_back({{"levels", i + 2},
+                                {"convergence_factor", result.by_depth[i].value},
+                                {"rough", result.by_depth[i].rough},
+                                {"at_least", result.by_depth[i].at_least}});
   if (!result.spectra.empty()) json["spectrum"] = spectrum_json(result.spectra[0]);
   if (result.spectra.size() > 1) json["spectrum"]["cycle"] = spectrum_json(result.spectra[1]);
   json["h_ellipticity"] = or_null(result.h_ellipticity);
@@ -100,7 +107,7 @@ void set_data(Document& document, const AnalysisResult& result, const std::vecto
   if (result.theorem) json.update(theorem_json(*result.theorem));
   Json record = record_with(json, parameters_json(result.problem, true));
   if (result.theorem) record.update(json["bounds"]);
-  finish(document, json, Json::array({record}));
+  finish(document, json, result.by_depth.empty() ? Json::array({record}) : json["by_depth"]);
 }
 
 void set_data(Document& document, const SweepResult& result) {
@@ -163,6 +170,10 @@ Document describe(const AnalysisResult& result, bool symbolic) {
     add_spectrum(facts, i == 0 ? "one sweep" : "the cycle", result.spectra[i],
                  result.frozen ? "estimate" : (problem.sampling.samples == 0 ? "computed" : "sampled"));
   document.table(facts);
+  Table depths{{"grids", "ρ"}, {}};
+  for (const Peak& peak : result.by_depth)
+    depths.rows.push_back({std::to_string(depths.rows.size() + 2), supremum_text(peak, 6)});
+  if (!depths.rows.empty()) document.table(depths);
   const std::vector<SymbolText> symbols = symbolic ? symbol_texts(result) : std::vector<SymbolText>{};
   if (symbolic) add_symbols(document, symbols);
   if (result.theorem) add_theorem(document, *result.theorem);
@@ -172,6 +183,16 @@ Document describe(const AnalysisResult& result, bool symbolic) {
 
 Figure picture(const AnalysisResult& result) {
   if (result.problem.lacks_transfers()) fail("there is nothing to plot: {}", missing_transfers_text());
+  Figure depths{"depth",
+                "The factor against the number of grids",
+                "grids",
+                "convergence factor ρ",
+                {{"", Figure::Series::Style::joined_points}}};
+  for (const Peak& peak : result.by_depth) {
+    depths.series[0].points.push_back({static_cast<double>(depths.categories.size()), peak.value});
+    depths.categories.push_back(std::to_string(depths.categories.size() + 2));
+  }
+  if (!result.by_depth.empty()) return depths;
   return std::isnan(result.smoothing.value) ? cycle_figure(result.method.hierarchy)
                                             : smoothing_figure(result.method.hierarchy.levels[0]);
 }

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <fmt/ranges.h>
+
 #include "lfa/core/text.hpp"
 #include "reports/formats/numbers.hpp"
 #include "reports/parts/method_text.hpp"
@@ -25,10 +27,36 @@ Json weight_records(const WeightResult& result) {
       record[std::string(1, "xyz"[axis])] = member.cell[axis] + unknown.position[axis].to_double();
     record["weight"] = member.weight;
   }
-  for (std::size_t i = 0; i < result.weights.stages.size(); ++i)
-    for (std::size_t k = 0; k < sweeps[i].size(); ++k)
-      records.push_back({{"sweep", i + 1}, {"stage", k + 1}, {"weight", sweeps[i][k].weight}});
+  for (std::size_t grid = 0; grid <= result.weights.coarse_stages.size(); ++grid) {
+    const std::vector<Sweep> own = all_sweeps(result.method.hierarchy.levels[grid]);
+    for (std::size_t i = 0; i < result.weights.stages.size(); ++i)
+      for (std::size_t k = 0; k < own[i].size(); ++k)
+        records.push_back(
+            record_with(result.weights.coarse_stages.empty() ? Json::object() : Json{{"grid", grid + 1}},
+                        {{"sweep", i + 1}, {"stage", k + 1}, {"weight", own[i][k].weight}}));
+  }
   return records;
+}
+
+/// What --free has added, in the text and in the file.
+void add_freed(Document& document, Json& json, const DesignedWeights& weights) {
+  if (!weights.coarse_stages.empty()) {
+    json["coarse_stage_factors"] = weights.coarse_stages;
+    document.paragraph(
+        "Grid 1 is the finest. The weights of the last grid that is listed hold for all further ones.");
+  }
+  if (!weights.corrections.empty()) {
+    json["correction_weights"] = weights.corrections;
+    document.paragraph(fmt::format("The coarse-grid correction is multiplied by {:.6g}.",
+                                   fmt::join(weights.corrections, ", then by ")));
+  }
+  if (!weights.transfers) return;
+  for (const auto& [name, stencil] :
+       {std::pair("interpolation", weights.transfers->first), {"restriction", weights.transfers->second}}) {
+    json[name] = system_json(stencil, true);
+    document.stencil(std::string(name) + " =",
+                     layout(stencil, [](const Rational& x) { return fixed(x.to_double(), 6); }));
+  }
 }
 
 /// Members with the same weight are one class, which is shown by the last of them.
@@ -65,22 +93,28 @@ Document describe(const WeightResult& result) {
           ? ""
           : " Each holds for its unknown, in cells from the patch's anchor, and for the symmetric ones."));
   document.table(weight_table(records));
+  Json json = with_method("design", problem, level, nullptr);
+  add_freed(document, json, result.weights);
   Table facts{{},
               {{"convergence factor ρ", supremum_text(result.convergence, 6), kind + ", per cycle"},
                {"ρ with one ω", fixed(result.plain_convergence, 6),
                 fmt::format("{}, at the best found ω = {}", kind, fixed(result.plain_omega, 6))}}};
   if (!std::isnan(result.smoothing.value))
     facts.rows.push_back({"smoothing factor μ", supremum_text(result.smoothing, 9), kind + ", per sweep"});
+  if (result.deeper_grids > 0) {
+    facts.rows.push_back({fmt::format("ρ on {} grids", result.deeper_grids), supremum_text(result.deeper, 6),
+                          "computed supremum, with these weights"});
+    json["deeper"] = {{"levels", result.deeper_grids}, {"convergence_factor", result.deeper.value}};
+  }
   document.table(facts);
-
-  Json json = with_method("design", problem, level, nullptr);
+  add_rough(json, {{"convergence_factor", result.convergence.rough}, {"deeper", result.deeper.rough}});
   json["method"]["smoother"] = problem.labels.smoother;
   if (result.weights.members.empty())
     json["stage_factors"] = result.weights.stages;
   else
     json["patch_weights"] = result.weights.members;
   json.update({{"weights", records},
-               {"objective", result.request.whole_cycle ? "two-grid" : "smoothing"},
+               {"objective", result.request.goal.whole_cycle ? "two-grid" : "smoothing"},
                {"smoothing_factor", result.smoothing.value},
                {"convergence_factor", result.convergence.value},
                {"status", "best found"},

@@ -28,6 +28,31 @@ std::string comment_safe(const std::string& text) {
   return result;
 }
 
+/// What a designed cycle needs beyond its sweeps.
+void add_cycle_remarks(const ExportResult& result, std::vector<std::string>& comment) {
+  if (result.grids > 1)
+    comment.push_back(
+        fmt::format("On grid g, with 0 the finest, add {} * min(g, {}) to the number of the sweep.",
+                    result.sweeps.size() / result.grids, result.grids - 1));
+  for (std::size_t grid = 0; grid < result.grids; ++grid)
+    if (const double weight = result.method.hierarchy.levels[grid].correction_weight; weight != 1)
+      comment.push_back(fmt::format("On grid {}{}, multiply the coarse-grid correction by {}.", grid,
+                                    grid + 1 == result.grids ? " and all below it" : "", full(weight)));
+  if (const auto& transfers = result.problem.smoother->transfers)
+    for (const auto& [name, stencil] :
+         {std::pair("Interpolate", transfers->first), {"Restrict", transfers->second}})
+      comment.push_back(fmt::format("{} with {}.", name, to_string(stencil)));
+}
+
+/// "the points with i + j + k even", or with these indices.
+std::string colour_text(const Colouring& colour, int dimension) {
+  if (colour.checkerboard)
+    return fmt::format("the points with an {} sum of indices", colour.residue[0] == 0 ? "even" : "odd");
+  return fmt::format("the points ({}) modulo ({})",
+                     replace_all(sizes_text(colour.residue, dimension), "x", ", "),
+                     replace_all(sizes_text(colour.modulus, dimension), "x", ", "));
+}
+
 ExportedSmoother with_comment(const ExportResult& result) {
   const Problem& problem = result.problem;
   const TunedMethod& tuned = result.method;
@@ -46,16 +71,18 @@ ExportedSmoother with_comment(const ExportResult& result) {
       "Boundary: u holds the Dirichlet values, and M sees a zero residual outside the interior."};
   if (largest_radius(smoother.op) > 1)
     smoother.comment.emplace_back("Beyond the boundary A sees the odd reflection u(-i) = 2 u(0) - u(i).");
-  if (result.sweeps.size() > 1)
+  if (result.sweeps.size() > result.grids)
     smoother.comment.push_back(
         fmt::format("Run the sweeps in order: {} before the coarse-grid correction, {} after it.",
                     level.pre.size(), level.post.size()));
+  add_cycle_remarks(result, smoother.comment);
   return smoother;
 }
 
 /// Keeps the three lines that hold for any matrix.
-ExportedSmoother for_any_coefficient(ExportedSmoother smoother) {
+ExportedSmoother for_any_coefficient(ExportedSmoother smoother, const ExportResult& result) {
   smoother.comment.resize(3);
+  add_cycle_remarks(result, smoother.comment);
   const std::string usage =
       R"(That factor is for a constant coefficient. M is written with the matrix's own parts, so it takes any.
 All arrays are contiguous, with x running fastest, and have nx + 2 by ny + 2 ... points: the unknowns
@@ -76,12 +103,16 @@ std::string latex_export(const ExportedSmoother& smoother) {
   int number = 0;
   const bool single = smoother.sweeps.size() == 1 && smoother.sweeps[0].size() == 1;
   for (const auto& sweep : smoother.sweeps)
-    for (const Stencil& stencil : sweep) {
+    for (const ExportedStage& stage : sweep) {
+      const Stencil& stencil = stage.stencil;
       const auto entry = [&](const Rational& x) {
         return bit_size(x) <= 48 ? latex_number(x) : latex_entry(x.to_double(), largest_radius(stencil));
       };
-      text += fmt::format("\\[\nM{} = {}{}\n\\]\n", single ? "" : fmt::format("_{{{}}}", ++number), scale,
-                          latex_matrices(layout(stencil, entry)));
+      text += fmt::format("\\[\nM{} = {}{}{}\n\\]\n", single ? "" : fmt::format("_{{{}}}", ++number), scale,
+                          latex_matrices(layout(stencil, entry)),
+                          stage.colour.modulus == unit_box
+                              ? ""
+                              : " \\text{ on " + colour_text(stage.colour, stencil.dimension()) + "}");
     }
   return text;
 }
@@ -89,7 +120,7 @@ std::string latex_export(const ExportedSmoother& smoother) {
 std::string matrix_export(const ExportedSmoother& smoother, const Shape& shape) {
   if (smoother.sweeps.size() != 1 || smoother.sweeps[0].size() != 1)
     fail("--to mtx writes one stencil, but this smoother has several");
-  const Stencil& stencil = smoother.sweeps[0][0];
+  const Stencil& stencil = smoother.sweeps[0][0].stencil;
   if (const double count = shape.unknowns() * static_cast<double>(stencil.entries().size());
       count > most_matrix_entries)
     fail("the matrix would have {:.3g} entries; the limit is {:.0e}", count, most_matrix_entries);
@@ -113,7 +144,7 @@ std::string exported_text(const ExportResult& result, ExportTarget target) {
   if (target == ExportTarget::latex) return latex_export(smoother);
   const auto language = static_cast<Language>(target);
   return result.problem.discretization.is_diffusion
-             ? varying_sweep_code(for_any_coefficient(smoother), language)
+             ? varying_sweep_code(for_any_coefficient(smoother, result), language)
              : sweep_code(smoother, language);
 }
 

@@ -24,6 +24,7 @@ void set_data(Document& document, const VerifyResult& result) {
                {"prediction", result.sampling.samples == 0 ? "computed" : "sampled"},
                {"cycles", result.measured.history.size()}});
   add_at_least(json, {{"predicted", result.predicted_at_least}});
+  add_rough(json, {{"predicted", result.predicted_rough}});
   if (result.setup.diffusion || result.setup.problem.variation() != nullptr) json["prediction"] = "estimate";
   if (!result.agrees) json["reason"] = result.reason;
   if (const auto& walls = result.walls) {
@@ -51,7 +52,8 @@ Document describe(const VerifyResult& result) {
   document.table(
       {{},
        {omega_row(setup.method),
-        {"predicted", supremum_text({result.predicted, {}, result.predicted_at_least}, 4),
+        {"predicted",
+         supremum_text({result.predicted, {}, result.predicted_at_least, false, result.predicted_rough}, 4),
          fmt::format("{}, {} grids",
                      setup.diffusion || setup.problem.variation() != nullptr ? "estimate"
                                                                              : factor_kind(result.sampling),

@@ -16,6 +16,10 @@ namespace {
 void add_notes(AnalysisResult& result) {
   std::vector<std::string>& notes = result.notes;
   notes = notes_on(result.problem);
+  const int tuned = tuned_grids(result.problem, result.problem.levels);
+  if (tuned < result.problem.levels &&
+      (result.method.rule == Weight::Rule::cycle || !result.problem.ranges.empty()))
+    notes.push_back(fmt::format("the method is tuned on its first {} grids", tuned));
   if (result.theorem) notes.insert(notes.end(), result.theorem->notes.begin(), result.theorem->notes.end());
   if (result.h_ellipticity == 0.0 && result.smoothing.value > 1 - 1e-6)
     notes.push_back(*ellipticity_obstacle(result.method.hierarchy.levels[0]));
@@ -96,6 +100,32 @@ AnalysisResult analyze_smoother(const AnalysisRequest& request) {
   return result;
 }
 
+void add_depths(AnalysisResult& result) {
+  Hierarchy part = result.method.hierarchy;
+  std::vector<Peak>& factors = result.by_depth;
+  factors.assign(part.levels.size() - 1, result.convergence);
+  while (part.levels.size() > 2) {
+    part.levels.pop_back();
+    factors[part.levels.size() - 2] = highest(cycle_landscape(part), result.problem.sampling);
+  }
+  if (factors.size() > 2 &&
+      factors.back().value > 1.02 * factors[factors.size() - 2].value + 2 * search::rough_accuracy)
+    result.notes.push_back(
+        fmt::format("the factor still grows with each grid, so this cycle slows down as N grows{}",
+                    part.cycle == Cycle::v ? "; try --cycle W, or transfers of higher order" : ""));
+}
+
+/// As deep as takes a second or two, and as the samples allow.
+int usual_depth(const Problem& problem) {
+  const bool is_fixed = !problem.coarse_grids.empty() && !problem.coarse_grids[0].element;
+  const int samples = problem.sampling.samples;
+  const double rows = problem.crystal().is_element ? limits::symbol_rows : search::surveyed_rows;
+  const double sampled =
+      samples == 0 ? rows : problem.crystal().size() * std::pow(samples / 2, problem.dimension());
+  return is_fixed ? problem.levels
+                  : std::max(problem.levels, grids_within(problem, 10, std::min(rows, sampled)));
+}
+
 /// Its symbol is that of the whole sweep, which patches with a stride or many colours make too large to
 /// store.
 bool can_take_smoothing_factor(const Problem& problem, const Level& level) {
@@ -111,8 +141,9 @@ bool can_take_smoothing_factor(const Problem& problem, const Level& level) {
 }  // namespace
 
 AnalysisResult analyze_method(const AnalysisRequest& request) {
-  const Problem& problem = request.problem;
+  Problem problem = request.problem;
   if (problem.lacks_transfers()) return analyze_smoother(request);
+  if (request.by_depth && !problem.stated.levels) problem.levels = usual_depth(problem);
   require_symbol_fits(problem);
   AnalysisResult result{with_tuned_parameters(problem, request.whole_cycle)};
   if (problem.coefficient.empty())
@@ -138,6 +169,7 @@ AnalysisResult analyze_method(const AnalysisRequest& request) {
     result.h_ellipticity = fine.crystal.is_complex ? std::sqrt(least->value) : least->value;
   if (claim) result.theorem = prove(precise_optimum(*claim, most_refined_digits));
   add_notes(result);
+  if (request.by_depth) add_depths(result);
   return result;
 }
 

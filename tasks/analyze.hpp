@@ -22,6 +22,7 @@ struct AnalysisRequest {
   /// Where a coefficient is looked at. Zero intervals ask for those of its array, or for usual ones.
   Box box;
   bool spectrum = false;
+  bool by_depth = false;
 };
 
 struct AnalysisResult {
@@ -49,6 +50,8 @@ struct AnalysisResult {
     }
   };
   std::vector<Spectrum> spectra;
+  /// The factor of the same method on 2, 3, ... grids.
+  std::vector<Peak> by_depth;
 };
 
 AnalysisResult analyze_method(const AnalysisRequest& request);

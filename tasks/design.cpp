@@ -194,8 +194,16 @@ DesignResult design_method(const DesignRequest& request) {
   result.goal.may_break_symmetry = true;
   require_symbol_fits(problem);
 
+  // The search for a stencil stores its symbols.
+  const bool is_deep = tuned_grids(problem, problem.levels) < problem.levels;
+  const int grids = is_deep ? std::max(2, grids_within(problem, problem.levels, 64)) : problem.levels;
+  if (is_deep && !problem.ranges.empty())
+    fail("a design for ranges takes up to {} grids", tuned_grids(problem, problem.levels));
+  if (is_deep && result.goal.whole_cycle)
+    problem.reading_notes.push_back(
+        fmt::format("the stencil is found on {} grids, and judged on all {}", grids, problem.levels));
   if (problem.ranges.empty())
-    result.stencils = design_stencils({build_levels(problem, problem.levels)}, result.goal);
+    result.stencils = design_stencils({build_levels(problem, grids)}, result.goal);
   else
     design_for_ranges(result);
   result.hierarchy = with_stencils(build_levels(problem, problem.levels),

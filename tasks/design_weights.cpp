@@ -1,84 +1,70 @@
 #include "tasks/design_weights.hpp"
 
 #include "lfa/core/fail.hpp"
-#include "lfa/fourier/factors.hpp"
+#include "lfa/fourier/tree_landscape.hpp"
 #include "optimize/design/element_families.hpp"
-#include "optimize/parameter_search.hpp"
 
 namespace lfa::detail {
 namespace {
 
-/// `plain` has the weight ω on every level, and its stages are multiplied further.
-DesignedWeights best_stage_factors(const WeightRequest& request, const TunedMethod& plain) {
-  constexpr std::size_t most_factors = 16;
-  const std::vector<Sweep> sweeps = all_sweeps(plain.hierarchy.levels[0]);
-  const std::size_t stages = sweeps[0].size();
-  const std::size_t count = stages * (request.distinct_sweeps ? sweeps.size() : 1);
-  if (count > most_factors) fail("this design has {} free weights; the limit is {}", count, most_factors);
-  const auto factors_of = [&](const std::vector<double>& x, double scale) {
-    DesignedWeights weights;
-    for (std::size_t i = 0; i < count; ++i)
-      (i % stages == 0 ? weights.stages.emplace_back() : weights.stages.back()).push_back(scale * x[i]);
-    return weights;
-  };
-  Group symmetries;
-  const LandscapeAt landscape = [&](const std::vector<double>& x) {
-    Hierarchy trial = plain.hierarchy;
-    const DesignedWeights weights = factors_of(x, 1);
-    for (Level& level : trial.levels) {
-      std::size_t number = 0;
-      for (std::vector<Sweep>* side : {&level.pre, &level.post})
-        for (Sweep& sweep : *side)
-          sweep = with_weights(sweep, {{weights.stages[number++ % weights.stages.size()]}})[0];
-    }
-    return request.whole_cycle ? cycle_landscape(trial, Measure::radius, symmetries)
-                               : smoothing_landscape(trial.levels[0]);
-  };
-  std::vector<double> generic(count);
-  for (std::size_t i = 0; i < count; ++i) generic[i] = 0.9 + 0.013 * static_cast<double>(i);
-  symmetries = landscape(generic).base.symmetries;
-  // Equal weights are often a saddle, so one search starts beside them.
-  std::pair<double, std::vector<double>> best{HUGE_VAL, {}};
-  for (const std::vector<double>& start : {std::vector<double>(count, 1), generic}) {
-    const std::vector<double> x =
-        best_parameters(landscape, start, std::vector(count, 0.25), std::vector(count, 2.0));
-    best = std::min(best, {highest(landscape(x), {}).value, x});
+void look_deeper(const Problem& designed, WeightResult& result) {
+  const int grids = grids_within(designed, 10, search::surveyed_rows);
+  if (grids <= designed.levels || !designed.coarse_grids.empty() ||
+      !has_small_pieces(result.method.hierarchy))
+    return;
+  try {
+    result.deeper = highest(cycle_landscape(tune(designed, grids).hierarchy), {});
+  } catch (const InputError&) {  // the smoother has no such weights on the further grids
+    return;
   }
-  return factors_of(best.second, plain.omega);
+  result.deeper_grids = grids;
+  if (result.deeper.value > 1.5 * result.convergence.value + 0.01)
+    result.notes.push_back(fmt::format(
+        "these weights do not hold on {} grids; design them for that with --levels {}", grids, grids));
 }
 
 }  // namespace
 
 WeightResult design_weights(const WeightRequest& request) {
+  const CycleGoal& goal = request.goal;
   Problem problem = request.problem;
   if (!problem.ranges.empty())
     fail("the design of weights takes no ranges; give {} one value", problem.ranges.begin()->first);
   require_symbol_fits(problem);
-  problem.omega = {request.whole_cycle ? Weight::Rule::cycle : Weight::Rule::smoothing};
-  if (!request.whole_cycle && !has_smoothing_factor(problem))
+  problem.omega = {goal.whole_cycle ? Weight::Rule::cycle : Weight::Rule::smoothing};
+  if (!goal.whole_cycle && !has_smoothing_factor(problem))
     fail("this method has no smoothing factor; use --objective two-grid");
+  const bool frees_more = goal.free.levels || goal.free.correction || goal.free.transfers;
+  if (frees_more && !goal.whole_cycle)
+    fail("--free changes the cycle, and not its smoothing factor; use --objective two-grid");
+  if (goal.free.levels && problem.levels == 2) fail("--free levels needs --levels 3 or more");
   const TunedMethod plain = tune(problem, problem.levels);
   WeightResult result{request};
+  result.notes = notes_on(problem);
   result.plain_omega = plain.omega;
   result.plain_convergence = highest(cycle_landscape(plain.hierarchy), problem.sampling).value;
+
   const Sweep sweep = all_sweeps(plain.hierarchy.levels[0])[0];
+  const int grids = tuned_grids(problem, problem.levels);
   if (sweep.size() == 1 && sweep[0].as<PatchStage>() != nullptr && sweep[0].order() == Visit::simultaneous &&
-      !request.distinct_sweeps) {
-    if (problem.levels > 2 || !request.whole_cycle)
+      !goal.free.sweeps && !frees_more) {
+    if (problem.levels > 2 || !goal.whole_cycle)
       fail("the weights of patches are designed for the factor of two grids");
     result.weights.members = best_patch_weights(plain.hierarchy);
   } else {
-    result.weights = best_stage_factors(request, plain);
+    result.weights = best_cycle_weights(problem, grids, plain.omega, goal);
   }
-  problem.smoother = with_weights(*problem.smoother, result.weights);
-  problem.omega = {};
+  if (grids < problem.levels)
+    result.notes.push_back(
+        fmt::format("the weights are found on {} grids, and judged on all {}", grids, problem.levels));
+  problem = with_weights(problem, result.weights);
   result.method = tune(problem, problem.levels);
   result.convergence = highest(cycle_landscape(result.method.hierarchy), problem.sampling);
   if (has_smoothing_factor(problem))
     result.smoothing = smoothing_peak(result.method.hierarchy.levels[0], problem.sampling);
-  result.notes = notes_on(problem);
   if (const auto remark = remark_on("the convergence factor", result.convergence, problem.dimension()))
     result.notes.push_back(*remark);
+  if (goal.whole_cycle) look_deeper(problem, result);
   return result;
 }
 

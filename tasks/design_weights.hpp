@@ -3,14 +3,13 @@
 #include <cmath>
 
 #include "lfa/fourier/search.hpp"
-#include "optimize/tuning.hpp"
+#include "optimize/cycle_design.hpp"
 
 namespace lfa::detail {
 
 struct WeightRequest {
   Problem problem;
-  bool whole_cycle = true;
-  bool distinct_sweeps = false;
+  CycleGoal goal;
 };
 
 struct WeightResult {
@@ -22,11 +21,14 @@ struct WeightResult {
   /// The smoother as it was, at its best ω for the same objective.
   double plain_omega = 1;
   double plain_convergence = 0;
+  /// The factor on more grids than the design was made for, which shows whether it holds in a solver.
+  int deeper_grids = 0;
+  Peak deeper;
   std::vector<std::string> notes;
 };
 
 /// For additive patches, one weight for each class of unknown. For any other smoother, one for each stage,
-/// such as a colour or a root of a polynomial. They are the best found.
+/// such as a colour or a root of a polynomial. The goal may free more. They are the best found.
 WeightResult design_weights(const WeightRequest& request);
 
 }  // namespace lfa::detail

@@ -1,11 +1,14 @@
 #include "tasks/export.hpp"
 
 #include <algorithm>
+#include <span>
+#include <utility>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/text.hpp"
 #include "lfa/fourier/factors.hpp"
 #include "lfa/model/error_operator.hpp"
+#include "mg/grid/point_stages.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -33,7 +36,9 @@ ExportResult export_smoother(const ExportRequest& request) {
     problem.h.fill(Rational(1, *std::max_element(request.intervals->begin(), request.intervals->end())));
   }
   problem = with_tuned_parameters(problem);
-  ExportResult result{problem, tune(problem, problem.levels)};
+  const std::size_t grids = problem.smoother->distinct_levels;
+  ExportResult result{problem, tune(problem, std::max(problem.levels, static_cast<int>(grids) + 1))};
+  result.grids = grids;
   const Level& level = result.method.hierarchy.levels[0];
   result.smoothing_factor = highest(smoothing_landscape(level), {}).value;
   result.intervals = request.intervals;
@@ -41,20 +46,27 @@ ExportResult export_smoother(const ExportRequest& request) {
   const Rational scale = power(problem.h[0], result.order.value_or(0));
   result.op = scale * level.op.scalar();
   std::vector<Sweep> sweeps = all_sweeps(level);
-  if (std::all_of(sweeps.begin(), sweeps.end(), [&](const Sweep& sweep) { return sweep == sweeps[0]; }))
-    sweeps.resize(1);
-  for (const Sweep& sweep : sweeps) {
-    auto& stencils = result.sweeps.emplace_back();
-    for (const Stage& stage : sweep) {
-      const std::optional<Stencil> stencil = as_stencil({stage}, level.op);
-      if (!stencil)
-        fail(
-            "export writes smoothers that are stencils (jacobi, m9, chebyshev, a design...), and '{}' is "
-            "none",
-            excerpt(problem.labels.smoother));
-      stencils.push_back(1 / scale * *stencil);
+  const auto are_equal = [](const Level& one) {
+    return std::ranges::count(all_sweeps(one), all_sweeps(one)[0]) == std::ssize(all_sweeps(one));
+  };
+  const std::span<const Level> levels(result.method.hierarchy.levels.data(), grids);
+  if (std::ranges::all_of(levels, are_equal)) sweeps.resize(1);
+  for (const Level& own : levels)
+    for (std::size_t i = 0; i < sweeps.size(); ++i) {
+      ExportedSweep& stages = result.sweeps.emplace_back();
+      for (Stage stage : sweeps[i]) {
+        stage.weight = all_sweeps(own)[i][stages.size()].weight;
+        const Colouring colour =
+            is_pointwise(stage) ? std::exchange(std::get<BlockStage>(stage.form).colour, {}) : Colouring{};
+        const std::optional<Stencil> stencil = as_stencil({stage}, level.op);
+        if (!stencil)
+          fail(
+              "export writes smoothers that are stencils or colours (jacobi, m9, chebyshev, red-black, a "
+              "design...), and '{}' is none",
+              excerpt(problem.labels.smoother));
+        stages.push_back({1 / scale * *stencil, colour});
+      }
     }
-  }
   return result;
 }
 

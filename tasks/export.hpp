@@ -13,6 +13,13 @@ struct ExportRequest {
   bool at_its_mesh = false;
 };
 
+/// u += stencil (f - A u), on the points of a colour.
+struct ExportedStage {
+  Stencil stencil;
+  Colouring colour;
+};
+using ExportedSweep = std::vector<ExportedStage>;
+
 struct ExportResult {
   Problem problem;
   TunedMethod method;
@@ -21,7 +28,9 @@ struct ExportResult {
   /// for the problem's h.
   std::optional<int> order;
   Stencil op{1};
-  std::vector<std::vector<Stencil>> sweeps;  // each is one stencil, or several in a row
+  /// Those of the finest grid, and then of each further one that has weights of its own.
+  std::vector<ExportedSweep> sweeps;
+  std::size_t grids = 1;
   std::optional<Offset> intervals;
 };
 

@@ -5,13 +5,15 @@
 
 #include "lfa/core/fail.hpp"
 #include "lfa/fourier/factors.hpp"
+#include "lfa/fourier/tree_landscape.hpp"
 #include "tasks/solver/coefficient.hpp"
 #include "tasks/solver/grid_data.hpp"
 
 namespace lfa::detail {
 namespace {
 
-constexpr int cheap_symbol_rows = 64;
+/// A frozen coefficient gives only an estimate, and is analysed at many places.
+constexpr int frozen_symbol_rows = 64;
 
 std::string wall_reason(const VerifyResult& result) {
   const VerifyResult::Walls& walls = *result.walls;
@@ -55,6 +57,17 @@ std::string likely_reason(const VerifyResult& result) {
          "compare with --bc periodic";
 }
 
+/// Patches and long periods make a symbol larger than its grids alone would.
+bool can_analyse(Hierarchy hierarchy, int levels) {
+  hierarchy.levels.resize(levels);
+  try {
+    is_better_as_tree(hierarchy);
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
 /// Returns the period of the analysed cycle.
 Offset predict(VerifyResult& result) {
   SolverSetup& setup = result.setup;
@@ -62,14 +75,14 @@ Offset predict(VerifyResult& result) {
   TunedMethod analysed = setup.method;
   std::vector<Level>& levels = analysed.hierarchy.levels;
   result.predicted_levels = std::min(setup.levels, static_cast<int>(levels.size()));
-  const auto symbol_rows = [&] {
-    return 1.0 * problem.crystal().size() * levels[result.predicted_levels - 1].crystal.spacing[0] *
-           levels[result.predicted_levels - 1].crystal.spacing[1] *
-           levels[result.predicted_levels - 1].crystal.spacing[2];
-  };
-  while (!problem.stated.levels && result.predicted_levels > std::max(problem.levels, 2) &&
-         symbol_rows() > cheap_symbol_rows)
-    --result.predicted_levels;
+  if (!problem.stated.levels) {
+    const bool is_frozen = setup.diffusion || problem.variation() != nullptr;
+    result.predicted_levels =
+        std::max(2, is_frozen ? grids_within(problem, result.predicted_levels, frozen_symbol_rows)
+                              : deepest_analysis(problem, result.predicted_levels));
+    while (result.predicted_levels > 2 && !can_analyse(analysed.hierarchy, result.predicted_levels))
+      --result.predicted_levels;
+  }
   levels.resize(result.predicted_levels);
   if (setup.diffusion) {
     Problem reference = reference_problem(problem, *setup.diffusion);
@@ -91,6 +104,7 @@ Offset predict(VerifyResult& result) {
   const Peak predicted = highest(landscape, result.sampling);
   result.predicted = predicted.value;
   result.predicted_at_least = predicted.at_least;
+  result.predicted_rough = predicted.rough;
   if (const auto remark = remark_on("the prediction", predicted, box.dimension))
     setup.notes.push_back(*remark);
   return landscape.period;

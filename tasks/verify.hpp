@@ -11,6 +11,7 @@ struct VerifyResult {
   SolverSetup setup;
   double predicted = 0;
   bool predicted_at_least = false;
+  bool predicted_rough = false;
   int predicted_levels = 2;
   Sampling sampling;
   MeasuredRate measured;
@@ -31,7 +32,7 @@ struct VerifyResult {
 };
 
 /// Two grids by default. With `levels`, that many in both the solver and the analysis. With only `cycle`, the
-/// solver uses all its grids, and the analysis as many as stay cheap.
+/// solver uses all its grids, and so does the analysis, up to its limit.
 VerifyResult verify_method(SolverRequest request, std::uint64_t seed);
 
 }  // namespace lfa::detail

@@ -27,6 +27,10 @@ constexpr int symbol_rows = 512;
 constexpr int applied_symbol_rows = 4096;
 /// The unknowns of overlapping patches, stacked, are many times those of their grid.
 constexpr int stacked_rows = 32 * applied_symbol_rows;
+/// The symbol of a cycle on many grids is a tree of blocks. Its entries are its rows times those of a block.
+constexpr int tree_rows = 1 << 18;
+constexpr double tree_entries = 1 << 23;
+constexpr int grid_spacing = 4096;
 constexpr int cell_unknowns = 512;
 constexpr int patch_unknowns = 400;
 constexpr int coarsening = 8;

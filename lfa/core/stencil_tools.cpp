@@ -45,6 +45,10 @@ bool is_even(const Stencil& stencil, int axis) {
   });
 }
 
+bool is_even_box(const Stencil& stencil) {
+  return largest_radius(stencil) <= 1 && is_even(stencil, 0) && is_even(stencil, 1) && is_even(stencil, 2);
+}
+
 Stencil filtered(const Stencil& stencil, const std::function<bool(const Offset&)>& keep) {
   Stencil result(stencil.dimension());
   for (const auto& [offset, value] : stencil.entries())

@@ -19,6 +19,8 @@ Stencil transposed(const Stencil& stencil);
 bool is_symmetric(const Stencil& stencil);
 /// Unchanged by reflecting this one axis.
 bool is_even(const Stencil& stencil, int axis);
+/// Of radius 1 or less, and even along each axis.
+bool is_even_box(const Stencil& stencil);
 Stencil filtered(const Stencil& stencil, const std::function<bool(const Offset&)>& keep);
 std::vector<Offset> support(const Stencil& stencil);
 Stencil single_entry(int dimension, const Offset& offset, const Rational& value = 1);

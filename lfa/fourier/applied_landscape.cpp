@@ -61,7 +61,7 @@ std::pair<double, double> AppliedSymbol::at(const Frequency& theta) const {
   double top = -HUGE_VAL;
   double squares = 0;
   if (size() > search::largest_stored_action) {
-    top = outermost_eigenvalue(map, size(), score, search::arnoldi_tolerance);
+    top = outermost_eigenvalue(map, generic_vector(size()), score, search::arnoldi_tolerance);
   } else {
     const Matrix symbol = matrix_of(map, size());
     if (!std::all_of(symbol.entries.begin(), symbol.entries.end(),

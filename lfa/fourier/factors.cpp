@@ -8,6 +8,7 @@
 #include "lfa/fourier/applied_landscape.hpp"
 #include "lfa/fourier/scalar_symbols.hpp"
 #include "lfa/fourier/symbol_plan.hpp"
+#include "lfa/fourier/tree_landscape.hpp"
 #include "lfa/model/error_operator.hpp"
 
 namespace lfa::detail {
@@ -275,6 +276,7 @@ Landscape cycle_landscape(const Hierarchy& hierarchy, Measure measure, const Gro
   const Level& fine = hierarchy.levels.front();
   const auto scalar = measure == Measure::radius ? ScalarTwoGrid::of(hierarchy) : std::nullopt;
   if (!scalar) {
+    if (is_better_as_tree(hierarchy)) return tree_landscape(hierarchy, measure, known);
     const Operator error = cycle_error(hierarchy);
     return is_better_applied(error) ? applied_landscape(error, measure, known, operator_in(error, fine))
                                     : operator_landscape(error, measure);

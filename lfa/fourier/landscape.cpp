@@ -115,13 +115,18 @@ Peak sampled_maximum(const Landscape& landscape, const Sampling& sampling) {
         return true;
     return false;
   };
-  std::vector<Peak> best(static_cast<std::size_t>(sizes[1]) * sizes[2]);
-  parallel_for(best.size(), [&](std::size_t row) {
-    for (Offset node{0, static_cast<int>(row % sizes[1]), static_cast<int>(row / sizes[1])};
-         node[0] < sizes[0]; ++node[0]) {
+  // A part is a row of nodes, or where there are few, and so dear ones, a single node.
+  const int width = 1.0 * sizes[0] * sizes[1] * sizes[2] <= 4096 ? 1 : sizes[0];
+  const std::size_t parts = sizes[0] / width;
+  std::vector<Peak> best(parts * sizes[1] * sizes[2]);
+  parallel_for(best.size(), [&](std::size_t part) {
+    const int first = static_cast<int>(part % parts) * width;
+    for (Offset node{first, static_cast<int>(part / parts % sizes[1]),
+                     static_cast<int>(part / parts / sizes[1])};
+         node[0] < first + width; ++node[0]) {
       if (has_earlier_image(node)) continue;
-      if (const double value = landscape.base_height(grid.at(node)); value > best[row].value)
-        best[row] = {value, grid.at(node)};
+      if (const double value = landscape.base_height(grid.at(node)); value > best[part].value)
+        best[part] = {value, grid.at(node)};
     }
   });
   return *std::max_element(best.begin(), best.end(),
@@ -152,10 +157,13 @@ std::array<std::vector<double>, 3> sample_nodes(const Region& base, const Offset
 }
 
 std::vector<Peak> peaks(const Landscape& landscape, double floor) {
-  std::vector<Peak> found =
-      landscape.origin_radius > 0
-          ? peaks_with_limits(landscape, floor)
-          : PeakSearch(landscape.regions, landscape.resolution).peaks(landscape.height, floor);
+  std::vector<Peak> found;
+  if (landscape.rough_search)
+    found = landscape.rough_search(landscape);
+  else if (landscape.origin_radius > 0)
+    found = peaks_with_limits(landscape, floor);
+  else
+    found = PeakSearch(landscape.regions, landscape.resolution).peaks(landscape.height, floor);
   if (landscape.denominators) add_ridges(landscape, found);
   if (found.empty()) fail("the method inverts a symbol that is singular or overflows at every frequency");
 
@@ -167,12 +175,19 @@ Peak highest(const Landscape& landscape, const Sampling& sampling) {
     if (sampling.shift != 0) fail("--shift needs --samples");
     return peaks(landscape).front();
   }
-  const Peak peak = sampled_maximum(landscape, sampling);
+  Peak peak = sampled_maximum(landscape, sampling);
+  peak.rough = landscape.rough_search != nullptr;
   if (peak.value < 0) fail("the symbol is singular at every sample; use more samples, or --shift 0.5");
   return peak;
 }
 
 std::optional<std::string> remark_on(const std::string& name, const Peak& supremum, int dimension) {
+  if (supremum.rough)
+    return fmt::format(
+        "on this many grids, {} is computed to about {}{}", name, search::rough_accuracy,
+        supremum.at_least
+            ? ". It may be higher on a narrow ridge, which only the search on fewer grids follows"
+            : "");
   if (std::isfinite(supremum.value))
     return supremum.at_least ? std::optional(fmt::format(
                                    "{} is at least {:.6g}: a symbol that the method inverts has a feature "

@@ -26,6 +26,8 @@ struct Landscape {
   double origin_radius = 0;
   /// What the height divides by. They are made on demand, since only a supremum needs them.
   std::function<std::vector<Denominator>()> denominators;
+  /// If set, heights are dear and have three digits, and this takes the place of the usual search.
+  std::function<std::vector<Peak>(const Landscape&)> rough_search;
 };
 
 /// The local maxima, highest first: the supremum, and all that may exceed `floor`. A pole has an infinite

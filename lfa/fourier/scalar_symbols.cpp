@@ -74,7 +74,7 @@ ScalarTwoGrid::ScalarTwoGrid(ScalarSmoothing smoothing, const Level& fine, const
   const std::optional<Rational> multiple =
       ratio(fine.restriction.scalar(), transposed(fine.interpolation.scalar()));
   if (!multiple) restriction_.emplace(fine.restriction.scalar());
-  transfer_scale_ = multiple.value_or(1).to_double() / volume(coarsening_);
+  transfer_scale_ = fine.correction_weight * multiple.value_or(1).to_double() / volume(coarsening_);
   symmetries_ = smoothing_.symmetries();
   for (const Stencil* stencil : {&fine.interpolation.scalar(), &fine.restriction.scalar(), &coarse})
     symmetries_ = stabilizer(symmetries_, *stencil);

@@ -20,6 +20,8 @@ struct Peak {
   bool at_least = false;
   /// Of a pole: it lies at a zero of a denominator, and is no limit at θ = 0.
   bool over_a_zero = false;
+  /// It is right to search::rough_accuracy only.
+  bool rough = false;
 };
 
 /// A box, and the symmetries about its centre that the function has.

@@ -67,6 +67,26 @@ constexpr double large_tolerance = 1e-5;
 constexpr double direction_tolerance = 1e-5;
 constexpr int polish_evaluations_per_axis = 150;
 
+// ---- Cycles on many grids
+
+/// The nodes in half the box of base frequencies, at the least. Each stands for many harmonics.
+inline constexpr std::array tree_nodes{8, 4, 3};
+/// Limits at θ = 0 are smooth in the direction, so their error is the square of this.
+constexpr double tree_direction_tolerance = 3e-4;
+/// The power of a symbol that Arnoldi's method runs on. It multiplies the relative gaps at the top of the
+/// spectrum by as much, and keeps the Krylov space, whose cost is quadratic, small.
+constexpr int tree_power = 16;
+/// What a factor is promised to past limits::symbol_rows. Its nodes are these, and half as many past
+/// `deepest_tree` rows; the climb from the best one may take this many rows in all.
+constexpr double rough_accuracy = 1e-3;
+inline constexpr std::array rough_nodes{8, 4, 2};
+constexpr int deepest_tree = 20000;
+constexpr int rough_climb_rows = 200000;
+/// Where no depth is given, a look at many grids goes this far, which takes a second or two.
+constexpr int surveyed_rows = 4096;
+/// Limits are taken at no more than this share of the box, where they are right to its square.
+constexpr double rough_origin = 0.01;
+
 // ---- The origin, where a cycle's symbol is 0/0
 
 /// Limits are taken at this distance, unless a denominator still changes there. Most limits are approached

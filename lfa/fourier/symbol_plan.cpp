@@ -61,7 +61,6 @@ std::vector<SymbolPlan::Part> SymbolPlan::stencil_parts(const SystemStencil& ste
 }
 
 SymbolPlan::SymbolPlan(const Operator& op, const Offset& period) : period_(period), reach_(op.node().reach) {
-  std::map<const OperatorNode*, int> position;
   for (const OperatorNode* node : nodes_in_order(op.node())) {
     Step step;
     step.kind = node->kind;
@@ -71,7 +70,7 @@ SymbolPlan::SymbolPlan(const Operator& op, const Offset& period) : period_(perio
     step.parameter = node->parameter;
     step.varies = node->kind == Kind::parameter;
     for (std::size_t i = 0; i < node->operands.size(); ++i) {
-      step.operands[i] = position.at(&node->operands[i].node());
+      step.operands[i] = positions_.at(&node->operands[i].node());
       step.varies = step.varies || steps_[step.operands[i]].varies;
     }
     const Offset& spacing = node->input.spacing;
@@ -90,7 +89,7 @@ SymbolPlan::SymbolPlan(const Operator& op, const Offset& period) : period_(perio
             {index_in(coarse, point_in(counts, column / fields)) * fields + column % fields, column, 0,
              weight});
     }
-    position[node] = static_cast<int>(steps_.size());
+    positions_[node] = static_cast<int>(steps_.size());
     steps_.push_back(std::move(step));
   }
 }

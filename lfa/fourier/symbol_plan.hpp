@@ -33,6 +33,9 @@ class SymbolPlan {
   void gradient(const Workspace& work, const Sensitivity& of, std::span<const double> parameters,
                 std::span<double> result) const;
 
+  /// Where a workspace holds the value of a part of the formula.
+  int step_of(const Operator& part) const { return positions_.at(&part.node()); }
+
  private:
   /// Adds weight · symbol(harmonic `from`) at (row, column).
   struct Coupling {
@@ -66,6 +69,7 @@ class SymbolPlan {
   int reach_;
   std::vector<Offset> spacings_;
   std::vector<Step> steps_;
+  std::map<const OperatorNode*, int> positions_;
 };
 
 }  // namespace lfa::detail

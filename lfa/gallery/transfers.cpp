@@ -132,4 +132,12 @@ Transfer stencil_transfer(TransferRole role, const Stencil& weights) {
   }};
 }
 
+void use_transfers(Problem& problem, const std::pair<Stencil, Stencil>& transfers) {
+  problem.interpolation = stencil_transfer(TransferRole::interpolation, transfers.first);
+  problem.restriction = stencil_transfer(TransferRole::restriction, transfers.second);
+  problem.labels.interpolation = to_string(transfers.first);
+  problem.labels.restriction = to_string(transfers.second);
+  problem.stated.transfers = true;
+}
+
 }  // namespace lfa::detail

@@ -33,4 +33,7 @@ Transfer named_transfer(TransferRole role, TransferKind kind);
 /// `weights` lists what a coarse point gives to, or takes from, the fine points around it.
 Transfer stencil_transfer(TransferRole role, const Stencil& weights);
 
+/// Gives a problem this interpolation and this restriction, as if its options had.
+void use_transfers(Problem& problem, const std::pair<Stencil, Stencil>& transfers);
+
 }  // namespace lfa::detail

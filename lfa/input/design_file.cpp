@@ -47,6 +47,15 @@ std::vector<double> read_weights(const Json& list) {
   return weights;
 }
 
+DesignedWeights::Stages read_stages(const Json& sweeps, const DesignGoal& goal) {
+  const int count = sweeps.is_array() ? static_cast<int>(sweeps.size()) : 0;
+  if (count == 0 || (count > 1 && count != goal.pre + goal.post))
+    fail("the stage factors of a grid must hold one list, or one for each pre- and post-sweep");
+  DesignedWeights::Stages stages;
+  for (const Json& sweep : sweeps) stages.push_back(read_weights(sweep));
+  return stages;
+}
+
 DesignFile read_weight_design(const Json& file) {
   const Json& method = member(file, "method");
   DesignFile result{{},
@@ -64,11 +73,20 @@ DesignFile read_weight_design(const Json& file) {
     result.design.op = SystemStencil(integer_member(method, "dimension", 1, 3), fields, fields);
     return result;
   }
-  for (const Json& sweep : list_member(file, "stage_factors"))
-    result.weights->stages.push_back(read_weights(sweep));
-  if (const int count = static_cast<int>(result.weights->stages.size());
-      count == 0 || (count > 1 && count != goal.pre + goal.post))
-    fail("\"stage_factors\" must hold one list, or one for each pre- and post-sweep");
+  DesignedWeights& weights = *result.weights;
+  weights.stages = read_stages(member(file, "stage_factors"), goal);
+  if (file.contains("coarse_stage_factors"))
+    for (const Json& grid : list_member(file, "coarse_stage_factors"))
+      weights.coarse_stages.push_back(read_stages(grid, goal));
+  if (file.contains("correction_weights")) weights.corrections = read_weights(file["correction_weights"]);
+  require_range("the number of grids with weights",
+                static_cast<long>(std::max(weights.coarse_stages.size(), weights.corrections.size())), 0, 12);
+  if (file.contains("restriction")) {
+    const int dimension = integer_member(method, "dimension", 1, 3);
+    weights.transfers = {read_system(member(file, "interpolation"), dimension, 1, "exact").scalar(),
+                         read_system(file["restriction"], dimension, 1, "exact").scalar()};
+    result.design.op = SystemStencil(dimension, 1, 1);
+  }
   return result;
 }
 

@@ -3,6 +3,7 @@
 #include "lfa/core/fail.hpp"
 #include "lfa/core/files.hpp"
 #include "lfa/core/text.hpp"
+#include "lfa/gallery/transfers.hpp"
 #include "lfa/input/design_file.hpp"
 #include "lfa/input/method_file.hpp"
 #include "lfa/input/read_field.hpp"
@@ -137,6 +138,39 @@ Weight read_weight(const std::string& text, const Variables& variables) {
           }};
 }
 
+/// "1.07,1.49:0.86,1.05" has commas between the stages of a sweep, and colons between sweeps.
+bool is_weight_list(const std::string& text) {
+  return !contains(text, "(") && text.find_first_of(",:") != std::string::npos;
+}
+
+void read_weight_list(const std::string& text, Problem& problem) {
+  if (!problem.smoother || problem.post_smoother)
+    fail("a list in --omega needs --smoother, and no --post-smoother");
+  DesignedWeights weights;
+  for (const std::string& sweep : split(text, ":")) {
+    weights.stages.emplace_back();
+    for (const std::string& word : split(sweep, ","))
+      weights.stages.back().push_back(read_number("--omega", word).to_double());
+  }
+  if (const int count = static_cast<int>(weights.stages.size());
+      count > 1 && count != problem.pre + problem.post)
+    fail("--omega lists {} sweeps, but --pre and --post add up to {}", count, problem.pre + problem.post);
+  if (problem.smoother->sweep_counts || problem.smoother->distinct_levels > 1 || problem.smoother->transfers)
+    fail("this design has its own list of weights; give --omega one number");
+  problem.smoother = with_weights(*problem.smoother, weights);
+}
+
+void take_designed_transfers(Problem& problem) {
+  if (!problem.smoother || !problem.smoother->transfers) return;
+  const Stencil& interpolation = problem.smoother->transfers->first;
+  if (problem.stated.transfers || !problem.coarse_grids.empty())
+    fail("this design brings its own transfers; drop those of the method");
+  if (const Rational sum = row_sum(interpolation); sum != volume(problem.coarsening))
+    fail("the transfers of this design are for another --coarsening, with {} fine points to a coarse one",
+         sum.to_string());
+  use_transfers(problem, *problem.smoother->transfers);
+}
+
 void read_smoothers(const Method& method, const MethodFile& file, Problem& problem) {
   const auto read = [&](const char* option, const std::string& text,
                         std::string& label) -> std::optional<Smoother> {
@@ -154,7 +188,11 @@ void read_smoothers(const Method& method, const MethodFile& file, Problem& probl
   problem.post_smoother = read("--post-smoother", method.post_smoother, problem.labels.post_smoother);
   problem.labels.omega = method.omega;
   problem.labels.has_formula = !file.formulas.empty();
-  problem.omega = read_weight(method.omega, problem.variables);
+  if (is_weight_list(method.omega))
+    read_weight_list(method.omega, problem);
+  else
+    problem.omega = read_weight(method.omega, problem.variables);
+  take_designed_transfers(problem);
   for (const auto& [grid, words] : file.coarse_smoothers) {
     std::string label;
     problem.coarse_smoothers[grid] = {*read("the smoother of a coarse grid", words.first, label),

@@ -211,7 +211,7 @@ Smoother read_smoother(const std::string& option, const std::string& value, cons
   }
   if (const std::optional<DesignFile> file = read_design_file(source.bytes, source.origin)) {
     const SystemStencil& op = file->design.op;
-    const bool fits_any = file->weights && file->weights->members.empty();
+    const bool fits_any = file->weights && file->weights->members.empty() && !file->weights->transfers;
     if (!fits_any && (op.dimension() != crystal.dimension || op.rows() != crystal.size()))
       fail("{}: this design is {}D with {} field(s), but the operator is {}D with {}", source.origin,
            op.dimension(), op.rows(), crystal.dimension, crystal.size());

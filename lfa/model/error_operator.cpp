@@ -36,6 +36,11 @@ SystemStencil splitting(const BlockStage& stage, const Rational& weight, const S
                   });
 }
 
+Operator weighted_interpolation(const Level& level, const Grid& coarse) {
+  const Operator p = interpolation_operator(level.interpolation, coarse, level.grid());
+  return level.correction_weight == 1 ? p : scaled(Rational::from_double(level.correction_weight), p);
+}
+
 /// C A, without the stage's weight where that is a factor of it.
 Operator unweighted_correction(const Stage& stage, const SystemStencil& op, const Operator& a,
                                const Operator& unit) {
@@ -137,7 +142,7 @@ Operator cycle_error(const Hierarchy& hierarchy, const Smoothing& smoothing) {
     const Level& level = levels[i];
     const Grid coarse = levels[i + 1].grid();
     const Operator a = stencil_operator(level.op, level.grid());
-    const Operator p = interpolation_operator(level.interpolation, coarse, level.grid());
+    const Operator p = weighted_interpolation(level, coarse);
     const Operator solved =
         inverse(coarse_a) * (restriction_operator(level.restriction, level.grid(), coarse) * a);
     const std::pair<Operator, Operator> smooth = smoothing(level, a);
@@ -153,6 +158,16 @@ Operator cycle_error(const Hierarchy& hierarchy, const Smoothing& smoothing) {
     coarse_a = a;
   }
   return *cycle;
+}
+
+CyclePieces cycle_pieces(const Level& level, const Level& below) {
+  const Operator a = stencil_operator(level.op, level.grid());
+  const auto [pre, post] = level_smoothing(level, a);
+  const Operator smoothing = post * pre;
+  const Operator up = post * weighted_interpolation(level, below.grid());
+  const Operator down = inverse(stencil_operator(below.op, below.grid())) *
+                        (restriction_operator(level.restriction, level.grid(), below.grid()) * a) * pre;
+  return {smoothing, up, down, smoothing - up * down};
 }
 
 }  // namespace lfa::detail

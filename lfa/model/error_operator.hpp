@@ -35,4 +35,14 @@ std::pair<Operator, Operator> level_smoothing(const Level& level, const Operator
 /// The error operator of one cycle: post (I - P (I - E_coarse) Ac⁻¹ R A) pre.
 Operator cycle_error(const Hierarchy& hierarchy, const Smoothing& smoothing = level_smoothing);
 
+/// The two-grid error operator of a level, S - U V, and the nodes of that formula: S = post pre, U = post P
+/// with the correction's weight, and V = Ac⁻¹ R A pre.
+struct CyclePieces {
+  Operator smoothing;
+  Operator up;
+  Operator down;
+  Operator two_grid;
+};
+CyclePieces cycle_pieces(const Level& level, const Level& below);
+
 }  // namespace lfa::detail

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+
+#include "lfa/core/limits.hpp"
 #include "lfa/model/crystal.hpp"
 #include "lfa/model/element.hpp"
 #include "lfa/model/stage.hpp"
@@ -31,6 +34,9 @@ struct Level {
   /// What `op` is assembled from, where that is known.
   std::shared_ptr<const ElementMatrix> element;
 
+  /// Multiplies the coarse-grid correction.
+  double correction_weight = 1;
+
   Grid grid() const { return crystal.grid(); }
 };
 
@@ -39,6 +45,17 @@ struct Hierarchy {
   std::vector<Level> levels;
   Cycle cycle = Cycle::v;
 };
+
+/// As many of the first grids as have at most `rows` unknowns over a cell of the last; two at the least.
+inline Hierarchy first_grids(Hierarchy hierarchy, double rows) {
+  const auto fits = [&](const Offset& spacing) {
+    return 1.0 * hierarchy.levels[0].crystal.size() * spacing[0] * spacing[1] * spacing[2] <= rows &&
+           std::max({spacing[0], spacing[1], spacing[2]}) <= limits::grid_spacing;
+  };
+  while (hierarchy.levels.size() > 2 && !fits(hierarchy.levels.back().crystal.spacing))
+    hierarchy.levels.pop_back();
+  return hierarchy;
+}
 
 /// Pre-sweeps, then post-sweeps.
 inline std::vector<Sweep> all_sweeps(const Level& level) {

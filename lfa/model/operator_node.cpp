@@ -31,7 +31,7 @@ void require_valid(const Grid& grid) {
   require_range("the number of fields", static_cast<long>(grid.fields.size()), 1, limits::symbol_rows);
   for (int axis = 0; axis < 3; ++axis)
     require_range("the spacing of a grid", grid.spacing[axis], 1,
-                  axis < grid.dimension ? limits::symbol_rows : 1);
+                  axis < grid.dimension ? limits::grid_spacing : 1);
 }
 
 OperatorNode make_node(Kind kind, const Grid& input, const Grid& output, std::vector<Operator> operands) {

@@ -28,13 +28,14 @@ Smoother designed_smoother(StoredDesign request) {
   return smoother;
 }
 
-std::vector<Sweep> with_weights(const Sweep& sweep, const DesignedWeights& weights) {
-  std::vector<Sweep> sweeps(std::max<std::size_t>(weights.stages.size(), 1), sweep);
-  for (std::size_t i = 0; i < weights.stages.size(); ++i) {
-    if (weights.stages[i].size() != sweep.size())
-      fail("the design has {} weights for a sweep, but on this grid the smoother has {} stages",
-           weights.stages[i].size(), sweep.size());
-    for (std::size_t k = 0; k < sweep.size(); ++k) sweeps[i][k].weight *= weights.stages[i][k];
+std::vector<Sweep> with_weights(const Sweep& sweep, const DesignedWeights& weights, std::size_t depth) {
+  const DesignedWeights::Stages& stages = weights.stages_on(depth);
+  std::vector<Sweep> sweeps(std::max<std::size_t>(stages.size(), 1), sweep);
+  for (std::size_t i = 0; i < stages.size(); ++i) {
+    if (stages[i].size() != sweep.size())
+      fail("{} weight(s) are given for a sweep, but on this grid the smoother has {} stages",
+           stages[i].size(), sweep.size());
+    for (std::size_t k = 0; k < sweep.size(); ++k) sweeps[i][k].weight *= stages[i][k];
   }
   auto* patches = std::get_if<PatchStage>(&sweeps[0][0].form);
   if (weights.members.empty()) return sweeps;
@@ -46,8 +47,12 @@ std::vector<Sweep> with_weights(const Sweep& sweep, const DesignedWeights& weigh
 
 Smoother with_weights(Smoother base, const DesignedWeights& weights) {
   base.unit_weight = true;
+  base.transfers = weights.transfers;
+  base.distinct_levels = std::max(weights.coarse_stages.size() + 1, weights.corrections.size());
   base.build = [build = base.build, weights](const SmootherContext& context) {
-    return BuiltSmoother{with_weights(build(context).sweeps.front(), weights)};
+    return BuiltSmoother{with_weights(build(context).sweeps.front(), weights, context.depth),
+                         {},
+                         weights.correction_on(context.depth)};
   };
   return base;
 }

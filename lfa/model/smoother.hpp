@@ -18,6 +18,7 @@ struct BuiltSmoother {
   /// Usually one sweep; several are used in turn.
   std::vector<Sweep> sweeps;
   std::optional<DampedInterval> interval;
+  double correction_weight = 1;
 };
 
 /// Finds the sweeps of the smoothers that need the optimiser. Each request's address tells it from others.
@@ -32,6 +33,7 @@ struct SmootherContext {
   const Level& level;
   Variables variables;
   Designer* designer = nullptr;
+  std::size_t depth = 0;  // of the level; 0 is the finest
 };
 
 /// A smoother that is ready to be built on any level, without its ω.
@@ -43,6 +45,10 @@ struct Smoother {
   std::optional<std::pair<int, int>> sweep_counts;
   /// It solves a coarse problem of its own, so it has no smoothing factor.
   bool is_two_level = false;
+  /// How many grids have designed weights of their own.
+  std::size_t distinct_levels = 1;
+  /// The interpolation and the restriction that were designed with it, as the options take them.
+  std::optional<std::pair<Stencil, Stencil>> transfers;
 };
 
 /// From the parameters of a smoother in lfa/smoothers, for which there is a sweep_of(parameters, level).
@@ -57,12 +63,26 @@ Smoother smoother_of(Parameters parameters, bool unit_weight = false) {
 /// What `design` found for a named smoother.
 struct DesignedWeights {
   /// What the weight of each stage is multiplied by: in one sweep, or in each of them.
-  std::vector<std::vector<double>> stages;
+  using Stages = std::vector<std::vector<double>>;
+  Stages stages;
   /// The weight of each member of an additive patch. Patches of another size keep their own, times 2/3.
   std::vector<double> members;
+  /// The same as `stages` from the second grid on, and the weight of the coarse-grid correction from the
+  /// first on. The last of each list holds for all further grids.
+  std::vector<Stages> coarse_stages;
+  std::vector<double> corrections;
+  std::optional<std::pair<Stencil, Stencil>> transfers;
+
+  const Stages& stages_on(std::size_t depth) const {
+    return depth == 0 || coarse_stages.empty() ? stages
+                                               : coarse_stages[std::min(depth, coarse_stages.size()) - 1];
+  }
+  double correction_on(std::size_t depth) const {
+    return corrections.empty() ? 1 : corrections[std::min(depth, corrections.size() - 1)];
+  }
 };
 
-std::vector<Sweep> with_weights(const Sweep& sweep, const DesignedWeights& weights);
+std::vector<Sweep> with_weights(const Sweep& sweep, const DesignedWeights& weights, std::size_t depth);
 Smoother with_weights(Smoother base, const DesignedWeights& weights);
 
 Smoother designed_smoother(OptimalStencil request);

@@ -7,18 +7,6 @@
 namespace lfa::detail {
 namespace {
 
-double length_of(const Vector& x) {
-  double squares = 0;
-  for (const Complex& entry : x) squares += squared(entry);
-  return std::sqrt(squares);
-}
-
-Vector generic_vector(int size) {
-  Vector x(size);
-  for (int i = 0; i < size; ++i) x[i] = std::polar(1.0, 1.0 * i * i);
-  return x;
-}
-
 double real_product(const Vector& x, const Vector& y) {
   double sum = 0;
   for (std::size_t i = 0; i < x.size(); ++i) sum += x[i].real() * y[i].real() + x[i].imag() * y[i].imag();
@@ -61,6 +49,18 @@ Vector orthogonalise(const std::vector<Vector>& basis, Vector& w) {
 
 }  // namespace
 
+double length_of(const Vector& x) {
+  double squares = 0;
+  for (const Complex& entry : x) squares += squared(entry);
+  return std::sqrt(squares);
+}
+
+Vector generic_vector(int size) {
+  Vector x(size);
+  for (int i = 0; i < size; ++i) x[i] = std::polar(1.0, 1.0 * i * i);
+  return x;
+}
+
 Matrix matrix_of(const LinearMap& map, int columns) {
   Matrix result{0, columns, {}};
   for (int column = 0; column < columns; ++column) {
@@ -73,10 +73,11 @@ Matrix matrix_of(const LinearMap& map, int columns) {
   return result;
 }
 
-double outermost_eigenvalue(const LinearMap& map, int size, double (*score)(Complex), double tolerance) {
+double outermost_eigenvalue(const LinearMap& map, Vector start, double (*score)(Complex), double tolerance) {
   std::vector<Vector> basis;
   std::vector<Vector> columns;  // of the Hessenberg matrix
-  Vector w = generic_vector(size);
+  const int size = static_cast<int>(start.size());
+  Vector w = std::move(start);
   double length = length_of(w);
   double before = HUGE_VAL;
   for (int steps = 1, next_look = 12;; ++steps) {

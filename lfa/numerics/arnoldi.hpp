@@ -8,12 +8,16 @@ namespace lfa::detail {
 
 using LinearMap = std::function<Vector(const Vector&)>;
 
+double length_of(const Vector& x);
+/// Entries of modulus 1, whose phases follow no pattern that a symbol has.
+Vector generic_vector(int size);
+
 /// The matrix of a map, column by column.
 Matrix matrix_of(const LinearMap& map, int columns);
 
 /// The largest `score` of an eigenvalue, by Arnoldi's method. The Krylov space grows by half until the score
 /// has settled to `tolerance`, or the space is invariant. NaN if the map overflows.
-double outermost_eigenvalue(const LinearMap& map, int size, double (*score)(Complex), double tolerance);
+double outermost_eigenvalue(const LinearMap& map, Vector start, double (*score)(Complex), double tolerance);
 
 /// The spectral radius of a map that is self-adjoint in the inner product xᴴ A y, by Lanczos's method. NaN if
 /// A turns out not to be positive.

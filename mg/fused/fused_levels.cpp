@@ -18,6 +18,10 @@ Stencil applied_stencil(const Stage& stage, const Stencil& op) {
   return Rational::from_double(stage.weight) * unweighted_stencil(stage, op);
 }
 
+bool has_full_weighting(const Level& level) {
+  return scaled(volume(level.coarsening), level.restriction) == level.interpolation;
+}
+
 template <class Real>
 class FusedLevels : public Levels {
  public:
@@ -31,6 +35,8 @@ class FusedLevels : public Levels {
       level.allocate(grids[i], i > 0);
       level.caller_op = caller_stencil(Rational(-1) * op, grids[i]);
       level.negative_op = fused_stencil<Real>(-1 / unit_ * op, grids[i]);
+      if (i + 1 < grids.size() && !has_full_weighting(hierarchy.levels[i]))
+        level.restriction = even_box_weights<Real>(hierarchy.levels[i].restriction.scalar());
       level.pre = stages_of(hierarchy.levels[i].pre, op, grids[i]);
       level.post = stages_of(hierarchy.levels[i].post, op, grids[i]);
     }
@@ -98,6 +104,18 @@ class FusedLevels : public Levels {
             true};
   }
 
+  void scale(std::size_t index, double factor) override {
+    const FusedLevel<Real>& level = levels_[index];
+    const Shape& shape = level.shape;
+    share_rows(shape, 1, shape.end(2), [&](int k, int begin, int end) {
+      for (int j = begin; j < end; ++j) {
+        Real* const row = level.correction.plane(k)[j];
+#pragma omp simd
+        for (int x = 0; x < 2 * level.half; ++x) row[x] *= static_cast<Real>(factor);
+      }
+    });
+  }
+
   void solve_coarsest() override {
     const FusedLevel<Real>& level = levels_.back();
     coarsest_.solve(
@@ -152,7 +170,7 @@ bool fused_path_covers(const Hierarchy& hierarchy) {
            if (&level == &hierarchy.levels.back()) return true;
            const std::vector<Sweep> sweeps = all_sweeps(level);
            return level.coarsening == halving && level.interpolation == linear &&
-                  scaled(volume(halving), level.restriction) == linear &&
+                  level.restriction.is_scalar() && is_even_box(level.restriction.scalar()) &&
                   std::all_of(sweeps.begin(), sweeps.end(), [&](const Sweep& sweep) {
                     return std::all_of(sweep.begin(), sweep.end(), fits);
                   });

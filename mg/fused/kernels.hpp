@@ -135,9 +135,10 @@ struct FusedKernels {
   /// Adds the multilinear interpolant to `e`, or times `scale` to u if that is set.
   void (*interpolate)(const RowBlock& block, const CoarsePlanes<Real>& coarse, Rows<Real> e, CallerPlane u,
                       double scale, Real* scratch);
-  /// Full weighting under the even rows, into `coarse.below`. Fine planes are `plane_step` rows apart, or 0
-  /// in 2D.
-  void (*restrict_to)(const RowBlock& block, Rows<Real> fine, int plane_step,
+  /// Restricts under the even rows, into `coarse.below`: by an even box, or if that is null by full
+  /// weighting.
+  /// Fine planes are `plane_step` rows apart, or 0 in 2D.
+  void (*restrict_to)(const RowBlock& block, Rows<Real> fine, int plane_step, const FusedStencil<Real>* box,
                       const CoarsePlanes<Real>& coarse, Real* scratch);
 };
 

@@ -181,7 +181,7 @@ class Pass {
             rows(operation.out), caller_plane(caller_.u), caller_.interpolate_scale, scratch);
       case Kind::restrict:
         if (k % 2 == 0)
-          kernels_.restrict_to(block, rows(operation.source), plane_step(shape_),
+          kernels_.restrict_to(block, rows(operation.source), plane_step(shape_), operation.stencil,
                                {coarse_.right_side.plane(k / 2), nullptr, coarse_.half}, scratch);
     }
   }

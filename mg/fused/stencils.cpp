@@ -15,13 +15,20 @@ std::vector<Offset> cross_offsets(int dimension) {
 
 }  // namespace
 
+template <class Real>
+FusedStencil<Real> even_box_weights(const Stencil& stencil) {
+  FusedStencil<Real> fused{Form::even_box};
+  for (int i = 0; i < 8; ++i)
+    fused.weights[i] = static_cast<Real>(stencil.at(point_in({2, 2, 2}, i)).to_double());
+  return fused;
+}
+
 Form form_of(const Stencil& stencil, const Colouring& colour) {
   int steps = 0;
   for (const Offset& o : support(stencil))
     steps = std::max(steps, std::abs(o[0]) + std::abs(o[1]) + std::abs(o[2]));
   if (steps <= 1) return steps == 0 ? Form::point : Form::cross;
-  const bool even = is_even(stencil, 0) && is_even(stencil, 1) && is_even(stencil, 2);
-  return even && largest_radius(stencil) == 1 && colour.modulus == unit_box ? Form::even_box : Form::any;
+  return is_even_box(stencil) && colour.modulus == unit_box ? Form::even_box : Form::any;
 }
 
 template <class Real>
@@ -55,5 +62,8 @@ std::array<Halves, 2> halves_of(const Colouring& colour) {
 
 template FusedStencil<float> fused_stencil(const Stencil&, const Shape&, const Colouring&);
 template FusedStencil<double> fused_stencil(const Stencil&, const Shape&, const Colouring&);
+
+template FusedStencil<float> even_box_weights(const Stencil&);
+template FusedStencil<double> even_box_weights(const Stencil&);
 
 }  // namespace lfa::detail

@@ -17,4 +17,8 @@ CallerStencil caller_stencil(const Stencil& stencil, const Shape& shape);
 /// For the even and the odd planes.
 std::array<Halves, 2> halves_of(const Colouring& colour);
 
+/// In the form `even_box`, even where a cheaper one would do.
+template <class Real>
+FusedStencil<Real> even_box_weights(const Stencil& stencil);
+
 }  // namespace lfa::detail

@@ -95,7 +95,8 @@ HWY_FLATTEN void interpolate(const RowBlock& block, const CoarsePlanes<Real>& co
 
 template <class Real, bool across_planes>
 HWY_NOINLINE HWY_FLATTEN void restrict_rows(const RowBlock& block, Rows<Real> fine, int plane_step,
-                                            const CoarsePlanes<Real>& coarse, Real* scratch) {
+                                            const FusedStencil<Real>* box, const CoarsePlanes<Real>& coarse,
+                                            Real* scratch) {
   constexpr int n = lanes<Real>;
   const hn::ScalableTag<Real> d;
   const int half = block.window.half;
@@ -117,10 +118,24 @@ HWY_NOINLINE HWY_FLATTEN void restrict_rows(const RowBlock& block, Rows<Real> fi
       return across_planes ? hn::MulAdd(two, across_rows(3, x), across_rows(0, x) + across_rows(6, x))
                            : across_rows(3, x);
     };
-    for (int x = 0; x < cells; x += n) hn::Store(column(half + x), d, odds + x);
-    for (int x = 0; x < cells; x += n)
-      hn::Store(norm * hn::MulAdd(two, column(x), hn::Load(d, odds + x) + hn::LoadU(d, odds + x - 1)), d,
-                points + x);
+    // The weights at dx = 0 and at dx = ±1 are the box's even and odd ones.
+    const auto boxed = [&](int x, int dx) HWY_ATTR {
+      const auto at = [&](int i) HWY_ATTR { return hn::Load(d, rows[i] + x); };
+      const auto weight = [&](int i) HWY_ATTR { return hn::Set(d, box->weights[i + dx]); };
+      const Vec<Real> own = hn::MulAdd(weight(0), at(4), weight(2) * (at(3) + at(5)));
+      if (!across_planes) return own;
+      return hn::MulAdd(weight(6), (at(0) + at(2)) + (at(6) + at(8)),
+                        hn::MulAdd(weight(4), at(1) + at(7), own));
+    };
+    const auto beside = [&](int x) HWY_ATTR { return hn::Load(d, odds + x) + hn::LoadU(d, odds + x - 1); };
+    if (box == nullptr) {
+      for (int x = 0; x < cells; x += n) hn::Store(column(half + x), d, odds + x);
+      for (int x = 0; x < cells; x += n)
+        hn::Store(norm * hn::MulAdd(two, column(x), beside(x)), d, points + x);
+    } else {
+      for (int x = 0; x < cells; x += n) hn::Store(boxed(half + x, 1), d, odds + x);
+      for (int x = 0; x < cells; x += n) hn::Store(boxed(x, 0) + beside(x), d, points + x);
+    }
     Real* const out = coarse.below[j / 2] + (block.window.origin / 2 + first) / 2;
     split(points + first, cells - first, out, out + coarse.half);
     if (first == 0) out[0] = 0;
@@ -128,10 +143,10 @@ HWY_NOINLINE HWY_FLATTEN void restrict_rows(const RowBlock& block, Rows<Real> fi
 }
 
 template <class Real>
-void restrict_to(const RowBlock& block, Rows<Real> fine, int plane_step, const CoarsePlanes<Real>& coarse,
-                 Real* scratch) {
-  (plane_step != 0 ? restrict_rows<Real, true> : restrict_rows<Real, false>)(block, fine, plane_step, coarse,
-                                                                             scratch);
+void restrict_to(const RowBlock& block, Rows<Real> fine, int plane_step, const FusedStencil<Real>* box,
+                 const CoarsePlanes<Real>& coarse, Real* scratch) {
+  (plane_step != 0 ? restrict_rows<Real, true> : restrict_rows<Real, false>)(block, fine, plane_step, box,
+                                                                             coarse, scratch);
 }
 
 }  // namespace lfa::detail::HWY_NAMESPACE::fused

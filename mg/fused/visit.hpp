@@ -36,6 +36,7 @@ template <class Real>
 struct FusedLevel : FusedGrid<Real> {
   CallerStencil caller_op;
   FusedStencil<Real> negative_op;
+  std::optional<FusedStencil<Real>> restriction;  // unless it is full weighting
   std::vector<FusedStage<Real>> pre;
   std::vector<FusedStage<Real>> post;
 };
@@ -107,7 +108,8 @@ class GridVisit {
     // The way up adds to the correction, so a coarse grid needs one even without pre-smoothing.
     if (zero_ && !on_top()) operations_.push_back({{Kind::stencil, correction, right_side}, &nothing_});
     const int source = residual();
-    operations_.push_back({{Kind::restrict, no_field, source, 1}});
+    operations_.push_back(
+        {{Kind::restrict, no_field, source, 1}, level_.restriction ? &*level_.restriction : nullptr});
   }
 
   /// Returns the norm, if one was measured.

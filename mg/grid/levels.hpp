@@ -30,11 +30,18 @@ class Levels {
   virtual double ascend(std::size_t level, const Arrays* caller, Afterwards afterwards) = 0;
   /// u = A⁻¹ f on the last level.
   virtual void solve_coarsest() = 0;
+  /// u *= factor on a level below the one where the cycle starts.
+  virtual void scale(std::size_t level, double factor) = 0;
 };
 
 /// Levels that hold whole arrays in the caller's layout, as Krylov methods and full multigrid need.
 class WholeLevels : public Levels {
  public:
+  void scale(std::size_t level, double factor) final {
+    double* const u = arrays(level).u;
+    for (std::size_t i = 0, size = shape(level).size(); i < size; ++i) u[i] *= factor;
+  }
+
   virtual std::size_t count() const = 0;
   virtual const Shape& shape(std::size_t level) const = 0;
   /// The level's own, below the finest.

@@ -62,6 +62,7 @@ std::string factor_kind(const Sampling& sampling) {
 }
 
 std::string supremum_text(const Peak& peak, int places) {
+  if (peak.rough) return (peak.at_least ? "at least " : "about ") + fixed(peak.value, std::min(places, 4));
   return (peak.at_least ? "at least " : "") + fixed(peak.value, places);
 }
 

@@ -155,4 +155,9 @@ Json system_json(const SystemStencil& stencil, bool exact) {
   return list;
 }
 
+void add_rough(Json& json, std::initializer_list<std::pair<const char*, bool>> keys) {
+  for (const auto& [key, rough] : keys)
+    if (rough) json["rough"].push_back(key);
+}
+
 }  // namespace lfa::detail

@@ -31,4 +31,7 @@ Json system_json(const SystemStencil& stencil, bool exact = false);
 Json with_method(const char* command, const Problem& problem, const Level& level, const TunedMethod* tuned);
 Json solver_json(const char* command, const SolverSetup& setup);
 
+/// Lists under "rough" the factors of many grids, which are right to about 1e-3.
+void add_rough(Json& json, std::initializer_list<std::pair<const char*, bool>> keys);
+
 }  // namespace lfa::detail

@@ -22,7 +22,7 @@ class Writer {
         dimension_(smoother.op.dimension()),
         ghost_(std::max(0, largest_radius(smoother.op) - 1)) {
     for (const auto& sweep : smoother.sweeps)
-      for (const Stencil& stencil : sweep) pad_ = std::max(pad_, largest_radius(stencil) - 1);
+      for (const ExportedStage& one : sweep) pad_ = std::max(pad_, largest_radius(one.stencil) - 1);
   }
 
   std::string write() {
@@ -41,7 +41,7 @@ class Writer {
             fmt::runtime(pick({"if (sweep == {}) {{", "if (sweep == {}) {{", "if (sweep == {}) then",
                                "if sweep == {}:", "if sweep == {}", "if sweep == {}"})),
             number + 1));
-      for (const Stencil& stencil : smoother_.sweeps[number]) stage(stencil);
+      for (const ExportedStage& one : smoother_.sweeps[number]) stage(one.stencil, one.colour);
       if (several()) end("end if");
     }
     close();
@@ -139,17 +139,36 @@ class Writer {
     line(fmt::format("{} = ({}){}", target, sum, is_c() || is(Language::matlab) ? ";" : ""));
   }
 
-  void over_interior(const std::function<void()>& body) {
+  /// The test that a point has the colour. With slices, i, j and k are arrays of all interior indices.
+  std::string colour_test(const Colouring& colour) const {
+    const auto has_rest = [&](const std::string& sum, int modulus, int rest) {
+      return fmt::format(fmt::runtime(is(Language::fortran) || is(Language::matlab) ? "(mod({}, {}) == {})"
+                                                                                    : "(({}) % {} == {})"),
+                         sum, modulus, rest);
+    };
+    if (colour.checkerboard)
+      return has_rest(axes([](char a) { return std::string(1, a); }, false, " + "), 2, colour.residue[0]);
+    return axes(
+        [&](char a) { return has_rest(std::string(1, a), colour.modulus[a - 'i'], colour.residue[a - 'i']); },
+        false, pick({" && ", " && ", " .and. ", " & ", " && ", " & "}).c_str());
+  }
+
+  void over_interior(const Colouring& colour, const std::function<void()>& body) {
+    const bool tests = colour.modulus != unit_box && !slices();
     for (int axis = dimension_ - 1; axis >= 0 && !slices(); --axis)
       begin(fmt::format(
           fmt::runtime(pick({"for (long {0} = 1; {0} < n; ++{0}) {{", "for (long {0} = 1; {0} < n; ++{0}) {{",
                              "do {0} = 1, n-1", "", "for {0} in 1:n-1", ""})),
           "ijk"[axis]));
+    if (tests)
+      begin(fmt::format(fmt::runtime(pick({"if ({}) {{", "if ({}) {{", "if ({}) then", "", "if {}", ""})),
+                        colour_test(colour)));
     body();
+    if (tests) end("end if");
     for (int axis = 0; axis < dimension_ && !slices(); ++axis) end("end do");
   }
 
-  void stage(const Stencil& stencil) {
+  void stage(const Stencil& stencil, const Colouring& colour) {
     if (ghost_ > 0 && is(Language::python))
       line(fmt::format(R"(v = np.pad(u, {}, mode="reflect", reflect_type="odd"))", ghost_));
     if (ghost_ > 0 && is(Language::matlab)) line("v = u;");
@@ -163,11 +182,20 @@ class Writer {
                        part("n:-1:" + shifted("n", 1 - ghost_))));
     }
     const std::string scale = smoother_.order == 0 ? "" : "hp * ";
-    over_interior([&] {
+    over_interior(colour, [&] {
       assign(element("r", {}, pad_), scale + element("f", {}, 0), Rational(-1) * smoother_.op,
              [&](const Offset& o) { return value_of_u(o); });
     });
-    over_interior([&] {
+    if (colour.modulus != unit_box && is(Language::python)) {
+      line(fmt::format("{} = np.ix_({})",
+                       axes([](char a) { return std::string(1, a); }, true) + (dimension_ == 1 ? "," : ""),
+                       each_axis("np.arange(1, n)")));
+      line(fmt::format("{} *= {}", element("r", {}, pad_), colour_test(colour)));
+    } else if (colour.modulus != unit_box && is(Language::matlab)) {
+      line(dimension_ == 1 ? "i = (1:n-1)';" : fmt::format("[{}] = ndgrid(1:n-1);", indices()));
+      line(fmt::format("{0} = {0} .* ({1});", element("r", {}, pad_), colour_test(colour)));
+    }
+    over_interior(colour, [&] {
       assign(element("u", {}, 0), element("u", {}, 0), stencil,
              [&](const Offset& o) { return element("r", o, pad_); });
     });

@@ -2,15 +2,14 @@
 
 #include <string>
 #include <vector>
-
-#include "lfa/core/stencil.hpp"
+#include "tasks/export.hpp"
 
 namespace lfa::detail {
 
 struct ExportedSmoother {
   Stencil op;
-  std::vector<std::vector<Stencil>> sweeps;  // each is one stencil, or several in a row
-  int order = 0;                             // A is h^-order times `op`, and M is h^order times its stencil
+  std::vector<ExportedSweep> sweeps;
+  int order = 0;  // A is h^-order times `op`, and M is h^order times its stencil
   std::vector<std::string> comment;
 };
 

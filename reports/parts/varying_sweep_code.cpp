@@ -23,7 +23,7 @@ class FlatWriter {
     for (const std::string& remark : smoother_.comment)
       text_ += pick({"// ", "// ", "! ", "# ", "# ", "% "}) + remark + "\n";
     open();
-    for (const Stencil& stencil : smoother_.sweeps[0]) stage(stencil);
+    for (const ExportedStage& one : smoother_.sweeps[0]) stage(one.stencil);
     return text_ + pick({"    free(w);\n    return 0;\n}\n", "}\n", "end subroutine\nend module\n",
                          "    return whole\n", "    return u\nend\n", "    u = reshape(u, shape);\nend\n"});
   }
@@ -155,12 +155,13 @@ class FlatWriter {
 }  // namespace
 
 std::string varying_sweep_code(const ExportedSmoother& smoother, Language language) {
-  const auto fits = [](const Stencil& stencil) {
-    return largest_radius(stencil) <= 1 && is_even(stencil, 0) && is_even(stencil, 1) && is_even(stencil, 2);
+  const auto fits = [](const ExportedStage& stage) {
+    return is_even_box(stage.stencil) && stage.colour.modulus == unit_box;
   };
   if (smoother.sweeps.size() != 1 || !std::all_of(smoother.sweeps[0].begin(), smoother.sweeps[0].end(), fits))
     fail(
-        "the form for a coefficient that varies needs equal sweeps, with stencils of radius 1 that are even "
+        "the form for a coefficient that varies needs equal sweeps without colours, with stencils of radius "
+        "1 that are even "
         "along each axis");
   return FlatWriter(smoother, language).write();
 }

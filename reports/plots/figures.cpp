@@ -17,6 +17,9 @@ namespace {
 using Series = Figure::Series;
 using Style = Series::Style;
 
+/// A picture takes hundreds of symbols, so it shows only as many grids as keep them this small.
+constexpr double pictured_rows = 64;
+
 /// The images of the highest peaks. A whole curve of them is thinned out.
 std::vector<Frequency> worst_points(const Landscape& landscape, const Region& box, const Group& group) {
   const std::vector<Peak> found = peaks(landscape, 0);
@@ -125,20 +128,23 @@ Figure smoothing_figure(const Level& level) {
   return map_figure("smoothing", "Amplification |S(θ)| by one sweep", landscape, whole, landscape.base);
 }
 
-Figure cycle_figure(const Hierarchy& hierarchy) {
+Figure cycle_figure(const Hierarchy& whole) {
+  const Hierarchy hierarchy = first_grids(whole, pictured_rows);
   const Landscape landscape = cycle_landscape(hierarchy);
   return map_figure("cycle", fmt::format("Spectral radius of the {}-grid cycle", hierarchy.levels.size()),
                     landscape, landscape.base, std::nullopt);
 }
 
-Figure weight_figure(const Hierarchy& hierarchy, double omega) {
+Figure weight_figure(const Hierarchy& whole, double omega) {
+  const Hierarchy hierarchy = first_grids(whole, pictured_rows / 4);
   constexpr int count = 41;
-  Figure figure{
-      "omega",
-      "Factors against the weight",
-      "ω",
-      "factor",
-      {{"smoothing factor μ"}, {"convergence factor ρ", Style::line, 1}, {"ω in use", Style::marks, -1}}};
+  Figure figure{"omega",
+                "Factors against the weight",
+                "ω",
+                "factor",
+                {{"smoothing factor μ"},
+                 {fmt::format("convergence factor ρ on {} grids", hierarchy.levels.size()), Style::line, 1},
+                 {"ω in use", Style::marks, -1}}};
   for (int which = 0; which < 2; ++which) figure.series[which].points.resize(count);
   parallel_for(count, [&](std::size_t i) {
     const double scale = 0.5 + 0.02 * static_cast<double>(i);
@@ -155,12 +161,13 @@ Figure weight_figure(const Hierarchy& hierarchy, double omega) {
   return figure;
 }
 
-Figure spectrum_figure(const Hierarchy& hierarchy) {
+Figure spectrum_figure(const Hierarchy& whole) {
+  const Hierarchy hierarchy = first_grids(whole, pictured_rows);
   const Landscape landscape = cycle_landscape(hierarchy);
   const Operator error = cycle_error(hierarchy);
   const SymbolPlan plan(error, error.node().period);
   Figure figure{"spectrum",
-                "Sampled eigenvalues of the cycle",
+                fmt::format("Sampled eigenvalues of the {}-grid cycle", hierarchy.levels.size()),
                 "real part",
                 "imaginary part",
                 {{"eigenvalues", Style::dots}, {"radius ρ", Style::dashed, -1}}};

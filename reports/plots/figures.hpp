@@ -9,10 +9,10 @@ Figure::Series level_line(const std::string& label, double from, double to, doub
 
 /// |S̃(θ)| with the low frequencies and the worst points marked; slices in 3D.
 Figure smoothing_figure(const Level& level);
-Figure cycle_figure(const Hierarchy& hierarchy);
+Figure cycle_figure(const Hierarchy& whole);
 /// μ and ρ against ω, around the ω that the hierarchy has.
-Figure weight_figure(const Hierarchy& hierarchy, double omega);
-Figure spectrum_figure(const Hierarchy& hierarchy);
+Figure weight_figure(const Hierarchy& whole, double omega);
+Figure spectrum_figure(const Hierarchy& whole);
 /// The signed error of a stencil smoother against Ã(θ), between the lines ±μ.
 Figure equioscillation_figure(const Level& level, const Stencil& smoother);
 

@@ -149,7 +149,7 @@ class MatrixPlanner {
     if (setup_.levels > available)
       fail("--levels {}: this matrix gives only {} grids", setup_.levels, available);
     setup_.multigrid =
-        std::make_shared<Multigrid>(std::move(levels), nullptr, problem_.cycle, setup_.levels - 1);
+        std::make_shared<Multigrid>(std::move(levels), nullptr, setup_.method.hierarchy, setup_.levels - 1);
   }
 
   /// False if the matrix or the smoother does not suit these levels.

@@ -232,7 +232,7 @@ class Planner {
     if (setup_.levels > available)
       fail("--levels {}: {} gives only {} grids", setup_.levels, what_, available);
     setup_.multigrid =
-        std::make_shared<Multigrid>(std::move(levels), nullptr, setup_.problem.cycle, setup_.levels - 1);
+        std::make_shared<Multigrid>(std::move(levels), nullptr, setup_.method.hierarchy, setup_.levels - 1);
   }
 
   void build_black_box() {

@@ -159,6 +159,7 @@ Matrix cycle_matrix(const Hierarchy& hierarchy, std::size_t depth, Cycle cycle, 
                   left_over;
     solve = solve - left_over * solve;
   }
+  for (Complex& entry : solve.entries) entry *= level.correction_weight;
   const Matrix injection = grid.injection(coarse, fields);
   const Matrix correction = grid.matrix(level.interpolation, true) * transpose_of(injection) * solve *
                             injection * grid.matrix(level.restriction, true);
