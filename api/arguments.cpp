@@ -57,7 +57,7 @@ const std::vector<OptionInfo>& option_infos() {
          methods},
         {"coarse-operator", "rediscretize|galerkin", "Default: rediscretize, where that is defined", methods},
         {"coarse-degrees", "DEGREES",
-         "Of elements, on each further grid: 2,1. The same degree coarsens the mesh", cycles},
+         "Of elements, on each further grid: 2,1. The same degree coarsens the mesh", methods},
         {"levels", "N", "Grids: 2 in an analysis, all in solve", cycles},
         {"cycle", "V|W|F|FMG", "The cycle (V); FMG in solve only", cycles},
         {"interpolation", "STENCIL", "A name, a stencil, or with an assembled matrix your own P (linear)",

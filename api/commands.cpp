@@ -103,8 +103,11 @@ Outcome run_check(const Session& session) {
 Outcome run_explore(const Session& session) {
   const Arguments& arguments = session.arguments;
   const Problem problem = read_problem(arguments.method(), Smoothers::ignored);
-  const ExploreResult result = explore_methods(
-      {problem, arguments.has("measure"), given_intervals(arguments, problem), session.progress});
+  if (arguments.has("measure") && arguments.has("cost"))
+    fail("--measure times this machine, and --cost describes another; drop one");
+  const ExploreResult result =
+      explore_methods({problem, arguments.has("measure"), given_intervals(arguments, problem),
+                       session.progress, cost_model(arguments.text("cost"))});
   Outcome outcome =
       result.candidates.empty() ? session.deliver(describe(result)) : deliver_with_picture(session, result);
   outcome.interrupted = result.interrupted;

@@ -7,6 +7,7 @@
 #include "lfa/input/read_pattern.hpp"
 #include "lfa/input/read_problem.hpp"
 #include "lfa/input/read_smoother.hpp"
+#include "lfa/input/source.hpp"
 #include "lfa/input/words.hpp"
 
 namespace lfa::detail {
@@ -28,6 +29,7 @@ AnalysisRequest analysis_request(const Method& method, const AnalysisOptions& op
   request.problem.sampling = options.sampling;
   request.spectrum = options.spectrum;
   request.by_depth = options.by_depth;
+  request.diagnose = true;
   return request;
 }
 
@@ -40,6 +42,7 @@ SweepRequest sweep_request(Method method, const AnalysisOptions& options,
     if (name != "h" && name != "omega") method.parameters[name] = values[0].to_string();
   }
   request.analysis = analysis_request(method, options);
+  request.analysis.diagnose = false;
   return request;
 }
 
@@ -120,6 +123,27 @@ ProblemData problem_data(const DataWords& words, const Problem& problem) {
   if (!words.initial.empty())
     data.random_start = find_name("initial guess", words.initial, {"zero", "random"}) == 1;
   return data;
+}
+
+CostModel cost_model(const std::string& text) {
+  if (text.empty()) return {};
+  const NamedChoice choice = parse_choice(contains(text, "=") && !contains(text, ":") ? "cpu:" + text : text);
+  CostModel model =
+      find_name("cost model", choice.name, {"cpu", "gpu"}) == 1 ? CostModel::gpu() : CostModel{};
+  for (const auto& [key, word] : choice.parameters) {
+    const std::size_t part = find_name(
+        "cost", key, {"level", "colour", "color", "sequential", "line", "general", "krylov", "launch"});
+    const double value = read_number("--cost " + key, word).to_double();
+    if (value < 0 || value > 1e9 || (value == 0 && key == "general"))
+      fail("--cost {} must lie between 0 and 1e9, and general above 0", key);
+    if (part == 0)
+      model.level = value;
+    else
+      *std::array{&model.colour,  &model.colour, &model.sequential, &model.line,
+                  &model.general, &model.krylov, &model.launch}[part - 1] = value;
+    model.name = text;
+  }
+  return model;
 }
 
 }  // namespace lfa::detail

@@ -2,6 +2,7 @@
 
 #include "lfa/input/method.hpp"
 #include "optimize/options.hpp"
+#include "tasks/cost_model.hpp"
 #include "tasks/design.hpp"
 #include "tasks/design_weights.hpp"
 #include "tasks/solve.hpp"
@@ -32,5 +33,8 @@ struct DataWords {
 };
 
 ProblemData problem_data(const DataWords& words, const Problem& problem);
+
+/// "gpu", "NAME=VALUE,...", or both with a colon between them.
+CostModel cost_model(const std::string& text);
 
 }  // namespace lfa::detail

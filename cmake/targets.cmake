@@ -25,7 +25,7 @@ endfunction()
 
 # The folders where the time goes, and the files that need a translation unit of their own: Highway includes its
 # kernels repeatedly, FLINT defines short macros, and Eigen's eigensolvers are a job for the other core.
-set(lfa_hot "^(lfa/fourier|lfa/numerics|lfa/matrices|lfa/structure|mg)")
+set(lfa_hot "^(lfa/fourier|lfa/numerics|lfa/matrices|lfa/structure|optimize/numerics|mg)")
 set(lfa_alone "(kernels|closed_form|eigenvalues|gnuplot)\\.cpp$")
 
 # One static library for each top-level folder; the arguments are what it links.

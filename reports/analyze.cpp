@@ -10,6 +10,7 @@
 #include "optimize/check/proof_file.hpp"
 #include "reports/formats/latex.hpp"
 #include "reports/formats/numbers.hpp"
+#include "reports/parts/command_text.hpp"
 #include "reports/parts/method_text.hpp"
 #include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
@@ -64,6 +65,35 @@ void add_spectrum(Table& facts, const std::string& of, const AnalysisResult::Spe
        steps ? fmt::format("CG needs at most {} steps for 1e-10", *steps) : "of the real parts"});
 }
 
+std::string remedy_command(const Problem& method) {
+  OptionWords more;
+  if (method.levels > 2) more.emplace_back("levels", std::to_string(method.levels));
+  if (method.stated.h) more.emplace_back("h", mesh_text(method.h, method.dimension()));
+  if (method.sampling.samples != 0) more.emplace_back("samples", std::to_string(method.sampling.samples));
+  if (method.sampling.shift != 0) more.emplace_back("shift", full(method.sampling.shift));
+  return command_text("analyze", method, more);
+}
+
+void add_diagnosis(Document& document, const Diagnosis& diagnosis) {
+  document.paragraph(diagnosis.reason);
+  if (!diagnosis.remedy)
+    return document.paragraph("No simple change does much better. `explore` compares many methods.");
+  const Diagnosis::Remedy& remedy = *diagnosis.remedy;
+  document.paragraph(fmt::format(
+      "Try {}. That gives ρ = {} ({}, {} grids):", remedy.change, supremum_text(remedy.convergence, 4),
+      remedy.method.sampling.samples == 0 ? "computed" : "sampled", remedy.method.levels));
+  document.code(remedy_command(remedy.method));
+}
+
+Json diagnosis_json(const Diagnosis& diagnosis) {
+  const auto& remedy = diagnosis.remedy;
+  return {{"cause", std::array{"smoother", "coarse correction", "transfers",
+                               "indefinite"}[static_cast<std::size_t>(diagnosis.cause)]},
+          {"reason", diagnosis.reason},
+          {"run", remedy ? Json(remedy_command(remedy->method)) : Json()},
+          {"convergence_factor", remedy ? Json(remedy->convergence.value) : Json()}};
+}
+
 Json factors_json(const AnalysisResult& result) {
   Json json{{"omega", result.method.omega},
             {"smoothing_factor", result.smoothing.value},
@@ -97,6 +127,7 @@ void set_data(Document& document, const AnalysisResult& result, const std::vecto
   const int dimension = result.problem.dimension();
   Json json = with_method("analyze", result.problem, result.method.hierarchy.levels[0], &result.method);
   json.update(factors_json(result));
+  if (result.diagnosis) json["diagnosis"] = diagnosis_json(*result.diagnosis);
   json["worst_frequency"] =
       std::isnan(result.smoothing.value) ? Json() : frequency_json(result.smoothing.theta, dimension);
   json["worst_cycle_frequency"] =
@@ -174,6 +205,7 @@ Document describe(const AnalysisResult& result, bool symbolic) {
   for (const Peak& peak : result.by_depth)
     depths.rows.push_back({std::to_string(depths.rows.size() + 2), supremum_text(peak, 6)});
   if (!depths.rows.empty()) document.table(depths);
+  if (result.diagnosis) add_diagnosis(document, *result.diagnosis);
   const std::vector<SymbolText> symbols = symbolic ? symbol_texts(result) : std::vector<SymbolText>{};
   if (symbolic) add_symbols(document, symbols);
   if (result.theorem) add_theorem(document, *result.theorem);

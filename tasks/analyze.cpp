@@ -170,6 +170,8 @@ AnalysisResult analyze_method(const AnalysisRequest& request) {
   if (claim) result.theorem = prove(precise_optimum(*claim, most_refined_digits));
   add_notes(result);
   if (request.by_depth) add_depths(result);
+  if (request.diagnose && !result.frozen && problem.ranges.empty())
+    result.diagnosis = diagnose(result.problem, result.method, result.smoothing, result.convergence);
   return result;
 }
 

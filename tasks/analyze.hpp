@@ -9,6 +9,7 @@
 #include "lfa/fourier/search.hpp"
 #include "optimize/check/theorem.hpp"
 #include "optimize/tuning.hpp"
+#include "tasks/diagnosis.hpp"
 #include "tasks/solver/coefficient.hpp"
 
 namespace lfa::detail {
@@ -23,6 +24,7 @@ struct AnalysisRequest {
   Box box;
   bool spectrum = false;
   bool by_depth = false;
+  bool diagnose = false;
 };
 
 struct AnalysisResult {
@@ -52,6 +54,7 @@ struct AnalysisResult {
   std::vector<Spectrum> spectra;
   /// The factor of the same method on 2, 3, ... grids.
   std::vector<Peak> by_depth;
+  std::optional<Diagnosis> diagnosis;
 };
 
 AnalysisResult analyze_method(const AnalysisRequest& request);

@@ -1,6 +1,6 @@
 #include "tasks/cost_model.hpp"
 
-#include <array>
+#include <cmath>
 
 #include "mg/fused/fused_levels.hpp"
 #include "mg/fused/stencils.hpp"
@@ -9,48 +9,91 @@
 namespace lfa::detail {
 namespace {
 
-// In applications of a 5- or 7-point stencil, as this project's solver spends them; fitted to timings of its
-// cycles. Memory traffic weighs more in 2D, where the stencils' rows stay closer to the processor.
-constexpr std::array per_level{3.2, 9.3, 3.2};  // moving and transferring a grid, by dimension
-constexpr double per_colour = 0.06;             // the rows that a colour reads beyond its share
-constexpr double per_sequential = 14;           // a solve that is not vectorised
-constexpr double general_path = 3.5;  // how much slower a method is that the fused path does not cover
+double entry_count(const SystemStencil& op) {
+  double count = 0;
+  for (const Stencil& block : op.blocks()) count += static_cast<double>(block.entries().size());
+  return count / volume(op.period());
+}
 
-double step_cost(const Stencil& stencil, const Colouring& colour = {}) {
-  const Form form = form_of(stencil, colour);
-  if (form == Form::any) return (static_cast<double>(stencil.entries().size()) + 2) / 4.5;
+double step_cost(const SystemStencil& stencil, const Colouring& colour = {}) {
+  const Form form = stencil.is_scalar() ? form_of(stencil.scalar(), colour) : Form::any;
+  if (form == Form::any) return (entry_count(stencil) + 2 * stencil.rows()) / 4.5;
   return form == Form::point ? 0.75 : (form == Form::cross ? 1 : 1.2);
 }
 
-double stage_cost(const Stage& stage, const Stencil& op) {
-  if (const auto* stencil = stage.as<StencilStage>())
-    return step_cost(op) + step_cost(stencil->inverse.scalar());
-  if (stage.as<TriangleStage>() != nullptr) return step_cost(op) + 2 * per_sequential;
-  if (!is_pointwise(stage)) return step_cost(op) + per_sequential;
-  const Colouring colour = stage.colour();
-  const double share = per_colour + (colour.checkerboard ? 0.5 : 1.0 / volume(colour.modulus));
-  return is_decoupled(colour, op) ? share * step_cost(op, colour)
-                                  : step_cost(op) + share * step_cost(Stencil::identity(op.dimension()));
+double share_of(const Colouring& colour) { return colour.checkerboard ? 0.5 : 1.0 / volume(colour.modulus); }
+
+/// A dense solve for each patch. Unless they are additive, each also needs its own rows of the residual.
+double patch_cost(const PatchStage& patches, const SystemStencil& op, const CostModel& model) {
+  const auto size = static_cast<double>(patches.members.size());
+  const double stacked = size * share_of(patches.colour) / volume(patches.stride);
+  const bool additive = patches.order == Visit::simultaneous && patches.colour.modulus == unit_box;
+  return stacked * (size + 2) / 4.5 + step_cost(op) * (additive ? 1 : stacked / op.rows()) +
+         (patches.order == Visit::simultaneous ? 0 : model.sequential * op.rows());
 }
 
-double level_cost(const Level& level, bool fused) {
-  const Stencil& op = level.op.scalar();
-  double cost = per_level[op.dimension() - 1] + step_cost(op);
-  for (const Sweep& sweep :
-       fused ? std::vector{paired_stages(level.pre, op), paired_stages(level.post, op)} : all_sweeps(level))
-    for (const Stage& stage : sweep) cost += stage_cost(stage, op);
+double stage_cost(const Stage& stage, const SystemStencil& op, const CostModel& model) {
+  if (const auto* stencil = stage.as<StencilStage>()) return step_cost(op) + step_cost(stencil->inverse);
+  if (const auto* patches = stage.as<PatchStage>()) return patch_cost(*patches, op, model);
+  if (stage.as<FormulaStage>() != nullptr) return 2 * step_cost(op);
+  if (stage.as<TriangleStage>() != nullptr) return step_cost(op) + 2 * model.sequential;
+  if (!is_pointwise(stage))
+    return step_cost(op) + op.rows() * (stage.order() == Visit::simultaneous ? model.line : model.sequential);
+  const Colouring colour = stage.colour();
+  const double share = (colour.modulus == unit_box ? 0.06 : model.colour) + share_of(colour);
+  return op.is_scalar() && is_decoupled(colour, op.scalar())
+             ? share * step_cost(op, colour)
+             : step_cost(op) + share * op.rows() * step_cost(Stencil::identity(op.dimension()));
+}
+
+std::vector<Stage> stages_run(const Level& level, bool fused) {
+  std::vector<Stage> stages;
+  for (const Sweep& sweep : fused ? std::vector{paired_stages(level.pre, level.op.scalar()),
+                                                paired_stages(level.post, level.op.scalar())}
+                                  : all_sweeps(level))
+    stages.insert(stages.end(), sweep.begin(), sweep.end());
+  return stages;
+}
+
+double level_cost(const Level& level, bool fused, const CostModel& model) {
+  double cost =
+      level.op.rows() * model.level.value_or(level.op.dimension() == 2 ? 9.3 : 3.2) + step_cost(level.op);
+  for (const Stage& stage : stages_run(level, fused)) cost += stage_cost(stage, level.op, model);
   return cost;
+}
+
+/// How often one cycle visits a grid.
+double visits(Cycle cycle, int depth) {
+  return cycle == Cycle::w ? std::ldexp(1.0, depth) : (cycle == Cycle::f ? depth + 1 : 1);
 }
 
 }  // namespace
 
-double cycle_cost(const Hierarchy& hierarchy) {
-  const Level& fine = hierarchy.levels[0];
-  const Level& second = hierarchy.levels[hierarchy.levels.size() > 2 ? 1 : 0];
-  const bool fused = fused_path_covers(hierarchy);
-  return (fused || fine.op.dimension() == 1 ? 1 : general_path) *
-         (level_cost(fine, fused) + level_cost(second, fused) / (volume(fine.coarsening) - 1)) /
-         step_cost(fine.op.scalar());
+double cycle_cost(const Hierarchy& hierarchy, const CostModel& model, bool in_cg) {
+  const std::vector<Level>& levels = hierarchy.levels;
+  const Level& fine = levels[0];
+  const int dimension = fine.op.dimension();
+  const bool is_scalar = std::ranges::all_of(
+      levels, [](const Level& level) { return level.op.is_scalar() && !level.crystal.is_element; });
+  const bool fused = is_scalar && fused_path_covers(hierarchy);
+  const double own = level_cost(fine, fused, model);
+  // Elements of a lower degree on the same mesh cost in proportion to their entries.
+  const bool keeps_mesh = fine.coarsening == unit_box;
+  const double below = levels.size() > 2
+                           ? level_cost(levels[1], fused, model)
+                           : own * (keeps_mesh ? entry_count(levels[1].op) / entry_count(fine.op) : 1);
+  const double fall = keeps_mesh ? 1 << dimension : volume(fine.coarsening);
+  // The model's problem has 2^24 points.
+  double work = own;
+  double launches = 1;
+  for (int depth = 1; std::pow(fall, depth) <= 1 << 24; ++depth) {
+    work += visits(hierarchy.cycle, depth) * below / std::pow(fall, keeps_mesh ? depth - 1 : depth);
+    launches += std::pow(fall, depth) <= 1 << 16 ? visits(hierarchy.cycle, depth) : 0;
+  }
+  launches *= static_cast<double>(stages_run(fine, fused).size() + 2);
+  return ((fused || dimension == 1 || !is_scalar ? 1 : model.general) * work + model.launch * launches +
+          (in_cg ? model.krylov * fine.op.rows() + step_cost(fine.op) : 0)) /
+         step_cost(fine.op);
 }
 
 }  // namespace lfa::detail

@@ -1,227 +1,347 @@
 #include "tasks/explore.hpp"
 
 #include <algorithm>
-#include <atomic>
-#include <chrono>
 #include <cmath>
-#include <utility>
+#include <numeric>
+#include <span>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/parallel.hpp"
-#include "lfa/core/text.hpp"
 #include "lfa/fourier/factors.hpp"
-#include "lfa/gallery/patterns.hpp"
 #include "lfa/input/read_smoother.hpp"
-#include "tasks/cost_model.hpp"
-#include "tasks/solve.hpp"
+#include "mg/iteration.hpp"
+#include "optimize/cycle_design.hpp"
+#include "tasks/candidates.hpp"
+#include "tasks/solver/automatic.hpp"
+#include "tasks/solver/solver_setup.hpp"
+#include "tasks/timing.hpp"
 
 namespace lfa::detail {
 namespace {
 
-/// Candidates within this ratio of the least work get a third grid, and are the ones measured.
-constexpr double contention = 1.35;
+using Knowledge = Candidate::Knowledge;
+
+/// Ratios to the least work. Within the first, a candidate is analysed at depth. Within the second, better
+/// weights are sought for it. Beyond the third, a family is hopeless.
+constexpr double contention = 1.2;
+constexpr double worth_tuning = 1.8;
+constexpr double hopeless_ratio = 3;
 /// No cycle is credited with more than this many digits; below it, deeper grids and rounding decide.
 constexpr double least_factor = 1e-3;
+/// The ranks that the text shows get a supremum in any case.
+constexpr std::size_t shown_ranks = 12;
 
-struct SmootherChoice {
-  std::string name;
-  Weight::Rule omega = Weight::Rule::usual;
-  int most_sweeps = 4;
-  bool any_coarsening = true;
-};
-
-/// By their names, which the recommended command needs too.
-std::vector<SmootherChoice> smoother_choices(int dimension) {
-  std::vector<SmootherChoice> choices{{"jacobi"}};
-  std::vector<std::string> patterns = std::array<std::vector<std::string>, 3>{
-      {{"3", "5"}, {"5", "9", "13", "21", "25"}, {"7", "15", "19", "27"}}}[dimension - 1];
-  for (const std::string& pattern : patterns) choices.push_back({"optimal:pattern=" + pattern});
-  choices.insert(choices.end(), {{"red-black"},
-                                 {"red-black", Weight::Rule::cycle, 4, false},
-                                 {"multicolor", {}, 2, false},
-                                 {"gs", {}, 2, false},
-                                 {"symmetric-gs", {}, 2, false},
-                                 {"ilu0", {}, 2, false}});
-  for (const int degree : {2, 3}) choices.push_back({fmt::format("chebyshev:degree={}", degree), {}, 2});
-  for (int axis = 0; axis < dimension && dimension > 1; ++axis)
-    choices.push_back({fmt::format("zebra:axis={}", "xyz"[axis]), {}, 2, false});
-  if (dimension > 1) choices.push_back({"alternating-zebra", {}, 2, false});
-  for (std::size_t i = 0; i < (dimension == 2 ? 2 : 1); ++i)
-    choices.push_back(
-        {fmt::format("optimal:pattern={},objective=two-grid,sweeps=distinct", patterns[i]), {}, 2, false});
-  return choices;
+/// True if no coarse-grid correction overshoots, so that a symmetric cycle has no negative eigenvalue.
+bool never_overshoots(const Hierarchy& hierarchy) {
+  for (std::size_t i = 0; i + 1 < hierarchy.levels.size(); ++i) {
+    const Level& level = hierarchy.levels[i];
+    const SystemStencil& coarse = hierarchy.levels[i + 1].op;
+    const SystemStencil galerkin =
+        product(level.restriction, product(level.op, level.interpolation), level.coarsening);
+    if (coarse == galerkin) continue;
+    if (!coarse.is_scalar() || !galerkin.is_scalar() ||
+        real_range(1 / coarse.scalar().at({}) * (coarse.scalar() - galerkin.scalar()), {}).low < -1e-12)
+      return false;
+  }
+  return true;
 }
 
-std::vector<Offset> coarsening_choices(const Problem& problem) {
-  if (problem.stated.coarsening) return {problem.coarsening};
-  const int dimension = problem.dimension();
-  std::vector<Offset> choices{on_axes(dimension, 2, 1), on_axes(dimension, 3, 1), on_axes(dimension, 4, 1)};
-  const Stencil op = finest_operator(problem).scalar();
-  // Coarsening some axes only can pay where the axes differ.
-  if (stabilizer(cube_group(dimension), op).size() == cube_group(dimension).size()) return choices;
-  for (const Offset& which : points_of(on_axes(dimension, 2, 1)))
-    if (which != Offset{} && which != on_axes(dimension, 1, 0)) choices.push_back(plus(which, unit_box));
-  return choices;
-}
+/// Branch and bound: a factor on a few frequencies bounds the work from below, and only the candidates that
+/// could still win are analysed further.
+class Explorer {
+ public:
+  Explorer(const ExploreRequest& request, ExploreResult& result)
+      : request_(request),
+        problem_(request.problem),
+        result_(result),
+        list_(result.candidates),
+        is_scalar_(finest_operator(problem_).is_scalar() && !problem_.crystal().is_element),
+        first_grids_(problem_.coarse_grids.empty() ? 2 : problem_.levels) {}
 
-std::vector<Problem> candidate_methods(const Problem& problem) {
-  std::vector<Problem> methods;
-  std::vector<std::pair<int, int>> sweeps{{1, 1}, {1, 0}, {2, 1}, {2, 2}};
-  if (problem.stated.sweeps) sweeps = {{problem.pre, problem.post}};
-  const std::vector<Offset> coarsenings = coarsening_choices(problem);
-  for (const Offset& coarsening : coarsenings)
-    for (const auto& [pre, post] : sweeps)
-      for (const SmootherChoice& choice : smoother_choices(problem.dimension())) {
-        const bool aggressive = coarsenings.size() > 1 && coarsening[0] > 2;
-        if ((sweeps.size() > 1 && pre + post > choice.most_sweeps) ||
-            (coarsening != coarsenings[0] && !choice.any_coarsening))
-          continue;
-        if (sweeps.size() > 1 &&
-            ((aggressive && pre != post) || (choice.name.ends_with("distinct") && pre + post == 1)))
-          continue;
-        Problem& method = methods.emplace_back(problem);
-        method.smoother = read_smoother("smoother", choice.name, problem.crystal(), method.reading_notes);
-        method.omega = {choice.omega};
-        method.labels.smoother = choice.name;
-        method.labels.omega = choice.omega == Weight::Rule::cycle ? "opt-two-grid" : "";
-        method.coarsening = coarsening;
-        method.pre = pre;
-        method.post = post;
-      }
-  return methods;
-}
+  void run() {
+    try_families();
+    add(tuned_variants());
+    add(designed_variants());
+    add(outer_variants());
+    refine(true);
+  }
 
-/// Empty if the method cannot be built for this operator, or does not converge.
-std::optional<Candidate> assess(const Problem& method, int levels) {
-  try {
-    const Hierarchy hierarchy = tune(method, levels, false).hierarchy;
-    Candidate candidate{method, highest(cycle_landscape(hierarchy), {}).value, levels, cycle_cost(hierarchy)};
+  void rank() {
+    std::erase_if(list_, [](const Candidate& candidate) { return !(candidate.factor < 1 - 1e-6); });
+    std::stable_sort(list_.begin(), list_.end(), [](const Candidate& a, const Candidate& b) {
+      return a.work_per_digit < b.work_per_digit;
+    });
+    for (Candidate& own : list_)
+      own.pareto = std::none_of(list_.begin(), list_.end(), [&](const Candidate& other) {
+        return other.cost <= own.cost && other.factor <= own.factor + 1e-9 &&
+               (other.cost < own.cost || other.factor < own.factor - 1e-9);
+      });
+  }
+
+ private:
+  using Job = std::function<std::vector<Candidate>()>;
+
+  double least_work() const { return list_.empty() ? HUGE_VAL : list_[0].work_per_digit; }
+
+  int depth_for(const Problem& method) const {
+    const bool ends = !method.coarse_grids.empty() && !method.coarse_grids[0].element;
+    return ends ? first_grids_
+                : std::max(first_grids_, grids_within(method, is_scalar_ ? 7 : 3, is_scalar_ ? 81 : 256));
+  }
+
+  Candidate assessed(Candidate candidate, Knowledge knowledge) const {
+    const Landscape landscape = cycle_landscape(candidate.hierarchy);
+    const int period = std::lcm(landscape.period[0], std::lcm(landscape.period[1], landscape.period[2]));
+    const bool is_deepest = candidate.levels() >= depth_for(candidate.method);
+    candidate.knowledge = knowledge == Knowledge::supremum && is_deepest ? Knowledge::at_depth : knowledge;
+    const double radius =
+        highest(landscape,
+                {candidate.is_lower_bound() ? (volume(landscape.period) <= 8 ? 8 : 4) * period : 0})
+            .value;
+    candidate.factor = radius;
+    if (candidate.in_cg && radius < 1) {
+      const double root = std::sqrt((never_overshoots(candidate.hierarchy) ? 1 : 1 + radius) / (1 - radius));
+      candidate.factor = (root - 1) / (root + 1);
+    }
+    candidate.cost = cycle_cost(candidate.hierarchy, request_.costs, candidate.in_cg);
     candidate.work_per_digit = candidate.cost / -std::log10(std::max(candidate.factor, least_factor));
-    return candidate.factor < 1 - 1e-6 ? std::optional(candidate) : std::nullopt;
-  } catch (const InputError&) {
-    return std::nullopt;
+    return candidate;
   }
-}
 
-void rank(std::vector<Candidate>& candidates) {
-  std::stable_sort(candidates.begin(), candidates.end(), [](const Candidate& a, const Candidate& b) {
-    return a.work_per_digit < b.work_per_digit;
-  });
-  for (Candidate& own : candidates)
-    own.pareto = std::none_of(candidates.begin(), candidates.end(), [&](const Candidate& other) {
-      return other.cost <= own.cost && other.factor <= own.factor + 1e-9 &&
-             (other.cost < own.cost || other.factor < own.factor - 1e-9);
+  Candidate sampled(const Problem& method, int grids, bool in_cg = false) const {
+    return assessed({method, tune(method, grids, false).hierarchy, in_cg},
+                    grids > first_grids_ ? Knowledge::sampled_at_depth : Knowledge::sampled);
+  }
+
+  /// Returns the least work of each job. A method that cannot be built for this operator is no candidate.
+  std::vector<double> add(const std::vector<Job>& jobs) {
+    std::vector<std::vector<Candidate>> found(jobs.size());
+    parallel_for(jobs.size(), [&](std::size_t i) {
+      try {
+        found[i] = jobs[i]();
+      } catch (const InputError&) {
+        found[i].clear();
+      }
     });
-}
-
-/// Two grids flatter a V-cycle, so the contenders are analysed again with three, until none is left.
-void add_third_grid(std::vector<Candidate>& candidates, const ExploreRequest& options) {
-  while (true) {
-    rank(candidates);
-    std::vector<Candidate*> due;
-    for (Candidate& candidate : candidates)
-      if (candidate.levels == 2 && candidate.work_per_digit <= contention * candidates[0].work_per_digit &&
-          due.size() < 4 && volume(candidate.method.coarsening) <= 9)
-        due.push_back(&candidate);
-    if (due.empty()) return;
-    options.progress("three grids: " + due[0]->method.labels.smoother);
-    parallel_for(due.size(), [&](std::size_t i) {
-      *due[i] = assess(due[i]->method, 3).value_or(Candidate{{}, 1, 3, 0, HUGE_VAL});
-    });
-    std::erase_if(candidates, [](const Candidate& candidate) { return candidate.factor == 1; });
+    std::vector<double> least(jobs.size(), HUGE_VAL);
+    for (std::size_t i = 0; i < jobs.size(); ++i) {
+      result_.tried += std::max(1, static_cast<int>(found[i].size()));
+      for (Candidate& candidate : found[i]) {
+        if (candidate.factor < 1) least[i] = std::min(least[i], candidate.work_per_digit);
+        list_.push_back(std::move(candidate));
+      }
+    }
+    rank();
+    request_.progress(fmt::format("{} candidates", result_.tried));
+    return least;
   }
-}
 
-/// The better of two solves from a rough start to 1e-10, without the set-up.
-std::optional<double> seconds_per_digit(Problem method, const Offset& asked) {
-  method.stated.h = false;
-  const SolverSetup setup =
-      set_up_solver(dirichlet_request(method, intervals_for(method, asked), {.max_iterations = 100}), 2);
-  const Shape& shape = setup.fields[0];
-  const Buffer f(setup.size());
-  const Buffer u(setup.size());
-  std::fill_n(f.data(), f.size(), 0.0);  // untouched pages would all be the same one, and stay in the cache
-  double best = HUGE_VAL;
-  for (int repeat = 0; repeat < 2; ++repeat) {
-    fill_random(shape, 1, u.data());
-    const auto start = std::chrono::steady_clock::now();
-    const Convergence run = setup.solve(f.data(), u.data());
-    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    if (!(run.rate < 1)) return std::nullopt;
-    best = std::min(best, seconds / (-run.iterations * std::log10(std::max(run.rate, 1e-16))));
+  std::vector<Candidate> family_members(const Family& family) const {
+    Problem method = with_smoother(problem_, family.smoother);
+    method.coarsening = family.coarsening;
+    std::vector<std::pair<int, int>> counts{{1, 1}, {1, 0}, {2, 1}, {2, 2}};
+    if (!is_scalar_ || family.coarsening[0] > 2) counts = {{1, 1}, {2, 2}};
+    std::erase_if(counts, [&](const auto& count) { return count.first + count.second > family.most_sweeps; });
+    if (problem_.stated.sweeps) counts = {{problem_.pre, problem_.post}};
+    std::tie(method.pre, method.post) = counts[0];
+    // A saddle point needs damping, also in a sequence.
+    if (has_pressure(finest_operator(method))) method.omega = {Weight::Rule::cycle};
+    TunedMethod tuned = tune(method, first_grids_, false);
+    if (tuned.rule == Weight::Rule::cycle) {
+      method = with_listed_weights(method, {{tuned.omega}});
+      tuned = tune(method, first_grids_, false);
+    }
+    std::vector<Candidate> members;
+    for (const auto& [pre, post] : counts) {
+      Candidate candidate{method, tuned.hierarchy};
+      std::tie(candidate.method.pre, candidate.method.post) = std::pair(pre, post);
+      for (Level& level : std::span(candidate.hierarchy.levels).first(first_grids_ - 1)) {
+        const Sweep sweep = all_sweeps(level)[0];
+        level.pre.assign(pre, sweep);
+        level.post.assign(post, sweep);
+      }
+      members.push_back(assessed(candidate, Knowledge::sampled));
+    }
+    return members;
   }
-  // Another coarsening runs on a nearby size.
-  return best * asked[0] * std::max(asked[1], 1) * std::max(asked[2], 1) /
-         (1.0 * shape.end(0) * shape.end(1) * shape.end(2));
-}
 
-void time_contenders(ExploreResult& result, const ExploreRequest& options, bool again) {
-  for (Candidate& candidate : result.candidates) {
-    // The paper's own smoothers are timed in any case, as the mark to beat.
-    const Problem& method = candidate.method;
-    const std::string& name = method.labels.smoother;
-    const bool published = name == (method.dimension() == 3 ? "optimal:pattern=7" : "optimal:pattern=9") &&
-                           method.coarsening == on_axes(method.dimension(), 2, 1) && method.pre == 1 &&
-                           method.post == 1;
-    if (candidate.work_per_digit > 1.5 * result.candidates[0].work_per_digit && !published) continue;
-    if (again && !candidate.seconds_per_digit) continue;
-    options.progress("timing " + name);
+  /// In small batches, so that later families can be judged by the earlier, whatever the number of threads.
+  void try_families() {
+    const std::vector<Family> families = families_for(problem_);
+    std::vector<std::optional<double>> least(families.size());
+    for (bool first = true; std::count(least.begin(), least.end(), std::nullopt) > 0; first = false) {
+      std::vector<std::size_t> batch;
+      std::vector<Job> jobs;
+      for (std::size_t i = 0; i < families.size() && batch.size() < (first ? 4 : 12); ++i) {
+        const std::optional<std::size_t>& after = families[i].after;
+        if (least[i] || (after && !least[*after])) continue;
+        if (after && *least[*after] > hopeless_ratio * least_work()) {
+          least[i] = HUGE_VAL;
+          ++result_.pruned;
+          continue;
+        }
+        batch.push_back(i);
+        jobs.emplace_back([&, i] { return family_members(families[i]); });
+      }
+      const std::vector<double> found = add(jobs);
+      for (std::size_t k = 0; k < batch.size(); ++k) least[batch[k]] = found[k];
+      if (first) refine(false);
+    }
+    refine(false);
+  }
+
+  Candidate next_step(const Candidate& candidate, bool contends) const {
     try {
-      const std::optional<double> seconds = seconds_per_digit(method, result.intervals);
-      candidate.seconds_per_digit = again ? std::min(seconds, candidate.seconds_per_digit) : seconds;
-    } catch (const InputError& error) {
-      if (&candidate == result.candidates.data()) throw;
-      result.notes.push_back(fmt::format("{} was not timed: {}", name, error.what()));
+      if (candidate.knowledge == Knowledge::sampled_at_depth) return assessed(candidate, Knowledge::at_depth);
+      if (contends && candidate.levels() < depth_for(candidate.method))
+        return sampled(candidate.method, depth_for(candidate.method), candidate.in_cg);
+      return assessed(candidate, Knowledge::supremum);
+    } catch (const InputError&) {
+      return {.factor = 1};
     }
   }
-}
+
+  /// Until the leader is known at depth; at the `last`, also its rivals, and all that the text shows.
+  void refine(bool last) {
+    while (true) {
+      const auto contends = [&](const Candidate& c) {
+        return c.work_per_digit <= (last ? contention : 1) * least_work();
+      };
+      std::vector<Candidate*> due;
+      for (std::size_t i = 0; i < list_.size() && due.size() < 4; ++i)
+        if (Candidate& c = list_[i]; contends(c)
+                                         ? c.knowledge != Knowledge::at_depth
+                                         : last && c.is_lower_bound() && (i < shown_ranks || c.pareto))
+          due.push_back(&c);
+      if (due.empty()) return;
+      request_.progress("a closer look at " + due[0]->method.labels.smoother);
+      std::vector<Candidate> closer(due.size());
+      parallel_for(due.size(), [&](std::size_t i) { closer[i] = next_step(*due[i], contends(*due[i])); });
+      for (std::size_t i = 0; i < due.size(); ++i) *due[i] = std::move(closer[i]);
+      rank();
+    }
+  }
+
+  /// The best few candidates within `ratio` of the least work that pass a test.
+  std::vector<Problem> leaders(std::size_t count, double ratio,
+                               const std::function<bool(const Candidate&)>& test) const {
+    std::vector<Problem> methods;
+    for (const Candidate& candidate : list_)
+      if (methods.size() < count && candidate.work_per_digit <= ratio * least_work() && test(candidate))
+        methods.push_back(candidate.method);
+    return methods;
+  }
+
+  static bool has_colours(const Candidate& candidate) {
+    return all_sweeps(candidate.hierarchy.levels[0])[0][0].colour().checkerboard &&
+           candidate.method.labels.omega.empty();
+  }
+
+  /// One ω for colours, and distinct stencils, both for two grids.
+  std::vector<Job> tuned_variants() const {
+    std::vector<Problem> methods;
+    if (!is_scalar_) return {};
+    for (const Problem& method : leaders(4, worth_tuning, has_colours))
+      methods.push_back(with_smoother(method, method.labels.smoother, "opt-two-grid"));
+    const auto is_small_stencil = [](const Candidate& c) {
+      const Level& level = c.hierarchy.levels[0];
+      return c.method.labels.smoother.starts_with("optimal") && c.method.pre == 1 && c.method.post == 1 &&
+             level.pre[0][0].as<StencilStage>()->inverse.scalar().entries().size() <= 9;
+    };
+    for (const Problem& method : leaders(2, contention * contention, is_small_stencil))
+      methods.push_back(
+          with_smoother(method, method.labels.smoother + ",objective=two-grid,sweeps=distinct"));
+    std::vector<Job> jobs;
+    jobs.reserve(methods.size());
+    for (const Problem& method : methods)
+      jobs.emplace_back([this, method] { return std::vector{sampled(method, first_grids_)}; });
+    return jobs;
+  }
+
+  /// A weight for each colour of each sweep, designed at depth.
+  std::vector<Job> designed_variants() {
+    refine(false);
+    std::vector<Job> jobs;
+    const auto is_tuned = [](const Candidate& c) {
+      return c.method.omega.rule == Weight::Rule::cycle && c.method.pre + c.method.post <= 6;
+    };
+    for (const Problem& method : leaders(2, contention * contention, is_tuned))
+      jobs.emplace_back([this, method] {
+        const int grids = depth_for(method);
+        const Problem plain = with_smoother(method, method.labels.smoother);
+        const DesignedWeights weights =
+            best_cycle_weights(plain, grids, 1.15, {{.sweeps = true}, true, true});
+        return std::vector{sampled(with_listed_weights(plain, weights.stages), grids)};
+      });
+    return jobs;
+  }
+
+  /// W- and F-cycles, and CG around a symmetric cycle.
+  std::vector<Job> outer_variants() {
+    refine(false);
+    std::vector<Job> jobs;
+    const auto has_depth = [&](const Candidate& c) { return depth_for(c.method) > 2; };
+    for (Problem method : leaders(problem_.stated.cycle ? 0 : 3, hopeless_ratio, has_depth))
+      for (const Cycle cycle : {Cycle::f, Cycle::w}) {
+        method.cycle = cycle;
+        jobs.emplace_back([this, method] { return std::vector{sampled(method, depth_for(method))}; });
+      }
+    const Shape shape(problem_.dimension(), streamed(result_.intervals, problem_.dimension()), false);
+    const auto is_red_black = [](const Problem& method) {
+      return method.labels.smoother == "red-black" && method.labels.omega.empty();
+    };
+    const auto can_be_symmetric = [&](const Candidate& c) {
+      const SystemStencil& op = c.hierarchy.levels[0].op;
+      return !has_pressure(op) &&
+             (is_red_black(c.method) ? c.method.pre == c.method.post && op == transposed(op)
+                                     : !asymmetry(c.hierarchy, shape));
+    };
+    for (Problem method : leaders(3, HUGE_VAL, can_be_symmetric)) {
+      if (is_red_black(method))
+        method.post_smoother = read_smoother("smoother", method.labels.post_smoother = "black-red",
+                                             method.crystal(), method.reading_notes);
+      jobs.emplace_back([this, method, shape] {
+        const Candidate candidate = sampled(method, first_grids_, true);
+        return asymmetry(candidate.hierarchy, shape) ? std::vector<Candidate>{} : std::vector{candidate};
+      });
+    }
+    return jobs;
+  }
+
+  const ExploreRequest& request_;
+  const Problem& problem_;
+  ExploreResult& result_;
+  std::vector<Candidate>& list_;
+  bool is_scalar_;
+  int first_grids_;
+};
 
 }  // namespace
 
 ExploreResult explore_methods(const ExploreRequest& request) {
   ExploreRequest options = request;
   if (!options.progress) options.progress = [](const std::string&) {};
-  ExploreResult result{request.problem};
+  ExploreResult result{.problem = request.problem, .costs = request.costs};
   const Problem& problem = result.problem;
-  scalar_operator(problem, "explore");
+  if (problem.lacks_transfers()) fail("{}", missing_transfers_text());
   if (!problem.ranges.empty())
     fail("explore takes one value for {}, not a range", problem.ranges.begin()->first);
   result.notes = notes_on(problem);
-  result.intervals = request.intervals.value_or(default_size(problem, {1 << 20, 2048, 192}));
-
-  const std::vector<Problem> methods = candidate_methods(problem);
-  std::vector<std::optional<Candidate>> assessed(methods.size());
-  std::atomic<int> done = 0;
-  const auto collect = [&] {
-    for (std::optional<Candidate>& candidate : assessed)
-      if (candidate) result.candidates.push_back(*std::exchange(candidate, std::nullopt));
-  };
+  const Offset usual =
+      problem.crystal().is_element
+          ? Offset{1024, 64, 8}
+          : (finest_operator(problem).is_scalar() ? Offset{1 << 20, 2048, 192} : Offset{4096, 256, 32});
+  result.intervals = request.intervals.value_or(default_size(problem, usual));
+  Explorer explorer(options, result);
   try {
-    parallel_for(methods.size(), [&](std::size_t i) {
-      assessed[i] = assess(methods[i], 2);
-      options.progress(fmt::format("candidate {} of {}", ++done, methods.size()));
-    });
-    collect();
-    add_third_grid(result.candidates, options);
-    // In rounds, so that a slow spell of the machine does not fall on all the runs of one candidate.
-    for (int round = 0; options.measure && round < 3; ++round) time_contenders(result, options, round > 0);
+    explorer.run();
+    if (options.measure) time_contenders(result, options);
   } catch (const Interrupted&) {
-    collect();
-    std::erase_if(result.candidates, [](const Candidate& candidate) { return candidate.factor == 1; });
     result.interrupted = true;
-    result.notes.push_back(fmt::format("interrupted after {} of {} candidates; this is what is known so far",
-                                       done.load(), methods.size()));
+    result.notes.push_back(
+        fmt::format("interrupted after {} candidates; this is what is known so far", result.tried));
   }
-  result.tried = done;
-  rank(result.candidates);
   return result;
-}
-
-Offset intervals_for(const Problem& method, const Offset& asked) {
-  const int dimension = method.dimension();
-  const bool stays =
-      method.coarsening == on_axes(dimension, 2, 1) || asked != on_axes(dimension, asked[0], 0);
-  return stays ? asked : default_size(method, on_axes(3, asked[0], 0));
 }
 
 }  // namespace lfa::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lfa/model/problem.hpp"
+#include "tasks/cost_model.hpp"
 
 namespace lfa::detail {
 
@@ -10,31 +11,43 @@ struct ExploreRequest {
   bool measure = false;
   std::optional<Offset> intervals;
   std::function<void(const std::string&)> progress;
+  CostModel costs;
 };
 
 struct Candidate {
+  /// How well the factor is known. Each step costs more, and seldom lowers it.
+  enum class Knowledge { sampled, supremum, sampled_at_depth, at_depth };
+
   Problem method;
+  Hierarchy hierarchy;  // of the analysis that gave the factor
+  bool in_cg = false;
+  Knowledge knowledge = Knowledge::sampled;
+  /// Of the cycle; in CG, the bound (√κ - 1)/(√κ + 1) that follows from it.
   double factor = 0;
-  int levels = 2;  // of the analysis that gave the factor
   double cost = 0;
   double work_per_digit = 0;
   bool pareto = false;
   std::optional<double> seconds_per_digit;
+
+  int levels() const { return static_cast<int>(hierarchy.levels.size()); }
+  bool is_lower_bound() const {
+    return knowledge == Knowledge::sampled || knowledge == Knowledge::sampled_at_depth;
+  }
 };
 
 struct ExploreResult {
   Problem problem;
   std::vector<Candidate> candidates;  // those that converge, least work first
   int tried = 0;
+  int pruned = 0;  // families of smoother and coarsening that were left out
+  CostModel costs;
   bool interrupted = false;
   Offset intervals{};
   std::vector<std::string> notes;
 };
 
-/// Tries smoothers, sweep counts and coarsenings in V-cycles. An interrupt ends it with what is known so far.
+/// Tries smoothers, sweep counts, coarsenings, weights, cycles and CG, by branch and bound. An interrupt ends
+/// it with what is known so far.
 ExploreResult explore_methods(const ExploreRequest& request);
-
-/// The grid that a candidate runs on: a cube is moved to a nearby size that suits another coarsening.
-Offset intervals_for(const Problem& method, const Offset& asked);
 
 }  // namespace lfa::detail

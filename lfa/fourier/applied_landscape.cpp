@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "lfa/core/parallel.hpp"
+#include "lfa/fourier/generated_group.hpp"
 #include "lfa/fourier/symbol_action.hpp"
 #include "lfa/fourier/valley_floor.hpp"
 #include "lfa/numerics/arnoldi.hpp"
@@ -79,12 +80,7 @@ std::pair<double, double> AppliedSymbol::at(const Frequency& theta) const {
 /// height that is the same at all three tells nothing by itself.
 Group applied_symmetries(const AppliedSymbol& symbol, int dimension, const Offset& period) {
   const Group all = cube_group(dimension, period);
-  Group generators{Symmetry{}};
-  std::copy_if(all.begin(), all.end(), std::back_inserter(generators), [](const Symmetry& g) {
-    const auto flips = std::count(g.sign.begin(), g.sign.end(), -1);
-    const int kept = (g.source[0] == 0) + (g.source[1] == 1) + (g.source[2] == 2);
-    return (kept == 3 && flips == 1) || (kept == 1 && flips == 0);
-  });
+  const Group generators = generators_in(all);
   const std::array<Frequency, 3> probes{
       {{0.8371, 0.3119, 0.5743}, {0.1733, -0.6907, 0.4211}, {-0.4519, 0.9203, -0.2287}}};
   std::vector<std::pair<double, double>> values(3 * generators.size());
@@ -99,17 +95,10 @@ Group applied_symmetries(const AppliedSymbol& symbol, int dimension, const Offse
            std::abs(values[i].second - values[j].second) <= 1e-9 * values[i].second;
   };
 
-  Group group{Symmetry{}};
-  for (std::size_t k = 0; k < group.size() && !(agree(0, 1) && agree(0, 2)); ++k)
-    for (std::size_t g = 1; g < generators.size(); ++g) {
-      if (!agree(0, 3 * g) || !agree(1, 3 * g + 1) || !agree(2, 3 * g + 2)) continue;
-      const Offset image = generators[g](group[k](Offset{1, 2, 3}));
-      const Symmetry& next = *std::find_if(all.begin(), all.end(), [&](const Symmetry& one) {
-        return one(Offset{1, 2, 3}) == image;
-      });
-      if (std::find(group.begin(), group.end(), next) == group.end()) group.push_back(next);
-    }
-  return group;
+  Group kept;
+  for (std::size_t g = 1; g < generators.size() && !(agree(0, 1) && agree(0, 2)); ++g)
+    if (agree(0, 3 * g) && agree(1, 3 * g + 1) && agree(2, 3 * g + 2)) kept.push_back(generators[g]);
+  return generated_by(kept, all);
 }
 
 /// Where rounding spoils the heights at the origin's radius, those near it come from a parabola along the

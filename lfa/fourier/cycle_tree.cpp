@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "lfa/core/parallel.hpp"
+#include "lfa/fourier/generated_group.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -197,7 +198,8 @@ Vector CycleTree::apply(const Values& values, const Vector& x, int power, double
 
 Group CycleTree::symmetries() const {
   const int dimension = levels_[0].pieces.up.output().dimension;
-  Group group = cube_group(dimension, period_);
+  const Group all = cube_group(dimension, period_);
+  Group group = generators_in(all);
   SymbolPlan::Workspace work;
   for (const Branch& level : levels_) {
     const Offset& own = level.pieces.two_grid.node().period;
@@ -226,7 +228,7 @@ Group CycleTree::symmetries() const {
       });
     }
   }
-  return group;
+  return generated_by(group, all);
 }
 
 }  // namespace lfa::detail

@@ -295,8 +295,8 @@ class Reader : TomlReader {
 
   void read_grids() {
     if (!file_.contains("element") && !file_.contains("grid")) return;  // nodal unknowns then lack transfers
-    const bool has_transfers =
-        result_.crystal.is_element || table(list(required("grid"))[0]).contains("interpolation");
+    const bool has_transfers = file_.contains("element") || file_.contains("nodal") ||
+                               table(list(required("grid"))[0]).contains("interpolation");
     std::vector<CoarseGrid> grids;
     int number = 0;
     for (const toml::node& item : list(required("grid"))) {

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "lfa/fourier/factors.hpp"
+#include "optimize/numerics/complex_minimax.hpp"
 #include "optimize/numerics/linear_program.hpp"
 
 namespace lfa::detail {
@@ -28,7 +29,8 @@ struct Cut {
 /// linear programs well scaled for any pattern, and bounds y.
 class Exchange {
  public:
-  explicit Exchange(const ConvexProblem& problem) : problem_(problem), search_(search_for(problem)) {
+  Exchange(const ConvexProblem& problem, bool is_round)
+      : problem_(problem), is_round_(is_round), search_(search_for(problem)) {
     for (const Stencil& op : problem.operators) operators_.emplace_back(op);
     for (const Stencil& stencil : problem.basis) basis_.emplace_back(stencil);
     const std::vector<Frequency> nodes = search_.nodes();
@@ -36,6 +38,22 @@ class Exchange {
     const std::size_t stride = std::max<std::size_t>(1, nodes.size() / (6 * basis_.size() + 10)) | 1U;
     for (std::size_t i = 0; i < nodes.size(); i += stride)
       add_cut(nodes[i], i % operators_.size(), coefficients(best_));
+  }
+
+  /// Where the errors are complex, each frequency is a round constraint, which cuts would close in on slowly.
+  ConvexSolution run_on_frequencies() {
+    constexpr double closed_round_gap = 1e-10;
+    Trial y = best_;
+    try_point(y);
+    for (int round = 0, stalled = 0; round < 200 && stalled < 6 && upper_ - lower_ > closed_round_gap;
+         ++round) {
+      const double gap = upper_ - lower_;
+      y = best_;
+      lower_ = std::max(lower_, complex_minimax(products_, y, gap, gap / 50));
+      try_point(y);
+      stalled = upper_ - lower_ < 0.97 * gap || gap > 1e-8 ? 0 : stalled + 1;
+    }
+    return {coefficients(best_), std::min(lower_, upper_), upper_, {}};
   }
 
   ConvexSolution run() {
@@ -119,6 +137,12 @@ class Exchange {
     Complex error = 1;
     for (std::size_t j = 0; j < m.size(); ++j)
       error -= m[j] * products.emplace_back(basis_[j](theta) * operators_[op](theta));
+    if (is_round_) {
+      Vector& row = products_.emplace_back();
+      for (const Trial& direction : directions_)
+        row.push_back(std::inner_product(direction.begin(), direction.end(), products.begin(), Complex()));
+      return;
+    }
     const Complex phase = error == 0.0 ? 1.0 : std::conj(error) / std::abs(error);
     Trial row(m.size());
     std::transform(products.begin(), products.end(), row.begin(),
@@ -223,11 +247,13 @@ class Exchange {
   }
 
   const ConvexProblem& problem_;
+  bool is_round_;
   PeakSearch search_;
   std::vector<Symbol> operators_;
   std::vector<Symbol> basis_;
   std::vector<Trial> directions_;  // the coefficients m of each y_j
   std::vector<Cut> cuts_;
+  std::vector<Vector> products_;  // in place of the cuts: φ_j A for each y_j, at each frequency
   std::vector<unsigned char> lowest_basis_;
   std::vector<unsigned char> central_basis_;
   Trial best_;
@@ -251,7 +277,11 @@ ConvexProblem weight_problem(const Stencil& op, const Stencil& smoother, const O
           stabilizer(stabilizer(cube_group(op.dimension(), coarsening), op), smoother)};
 }
 
-ConvexSolution solve_convex(const ConvexProblem& problem) { return Exchange(problem).run(); }
+ConvexSolution solve_convex(const ConvexProblem& problem) {  // A few variables need few cuts.
+  if (problem.basis.size() <= 9 || std::ranges::all_of(problem.operators, is_symmetric))
+    return Exchange(problem, false).run();
+  return Exchange(problem, true).run_on_frequencies();
+}
 
 Stencil combination(const std::vector<Stencil>& basis, const std::vector<double>& coefficients) {
   Stencil result(basis.front().dimension());

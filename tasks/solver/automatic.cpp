@@ -36,12 +36,6 @@ double anisotropy(const Stencil& op) {
   return *largest / std::max(*least, 1e-300);
 }
 
-bool has_pressure(const SystemStencil& op) {
-  for (int row = 0; row < op.rows(); ++row)
-    if (op.at({}, row, row).entries().empty()) return true;
-  return false;
-}
-
 Choice patches_for(const SystemStencil& op) {
   const bool vanka = has_pressure(op);
   const Schwarz patches{vanka ? Schwarz::Patch::vanka : Schwarz::Patch::star, unit_box, unit_box,
@@ -108,6 +102,12 @@ std::string choose_method(Problem& problem, const SystemStencil& op, const Circu
     options += " --coarsening auto";
   }
   return options;
+}
+
+bool has_pressure(const SystemStencil& op) {
+  for (int row = 0; row < op.rows(); ++row)
+    if (op.at({}, row, row).entries().empty()) return true;
+  return false;
 }
 
 }  // namespace lfa::detail

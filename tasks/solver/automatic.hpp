@@ -15,4 +15,7 @@ struct Circumstances {
 /// stays. `op` is the constant operator that stands for it. Returns the choice as options.
 std::string choose_method(Problem& problem, const SystemStencil& op, const Circumstances& circumstances);
 
+/// True if some field has no diagonal block.
+bool has_pressure(const SystemStencil& op);
+
 }  // namespace lfa::detail

@@ -1,0 +1,133 @@
+#include "tasks/candidates.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lfa/core/fail.hpp"
+#include "lfa/core/symmetry.hpp"
+#include "lfa/core/text.hpp"
+#include "lfa/input/read_smoother.hpp"
+#include "optimize/cycle_design.hpp"
+#include "tasks/solver/automatic.hpp"
+
+namespace lfa::detail {
+namespace {
+
+std::vector<Offset> coarsening_choices(const Problem& problem, const Stencil& op) {
+  if (problem.stated.coarsening || !problem.coarse_grids.empty()) return {problem.coarsening};
+  const int dimension = problem.dimension();
+  const Offset usual = on_axes(dimension, 2, 1);
+  std::vector<Offset> choices{strong_axes(op)};
+  if (choices[0] != usual) choices.push_back(usual);
+  // Coarsening some axes only can pay where the axes differ.
+  const bool axes_differ = stabilizer(cube_group(dimension), op).size() < cube_group(dimension).size();
+  for (const Offset& which : points_of(usual))
+    if (const Offset own = plus(which, unit_box);
+        axes_differ && own != unit_box && own != usual && own != choices[0])
+      choices.push_back(own);
+  choices.insert(choices.end(), {on_axes(dimension, 3, 1), on_axes(dimension, 4, 1)});
+  return choices;
+}
+
+std::vector<Family> scalar_families(const Problem& problem, const Stencil& op) {
+  const int dimension = problem.dimension();
+  const std::vector<std::string> patterns = std::array<std::vector<std::string>, 3>{
+      {{"3", "5"}, {"5", "9", "13", "21", "25"}, {"7", "15", "19", "27"}}}[dimension - 1];
+  const std::vector<Offset> coarsenings = coarsening_choices(problem, op);
+  const Offset usual = coarsenings.size() == 1 ? coarsenings[0] : on_axes(dimension, 2, 1);
+  std::vector<Family> families{{"red-black", 4, coarsenings[0]}};
+  for (const int strength : {2, 1})
+    for (int axis = 0; axis < dimension && dimension > 1; ++axis)
+      if (strong_axes(op)[axis] == strength)
+        families.push_back({fmt::format("zebra:axis={}", "xyz"[axis]), 2, usual});
+  for (const Offset& coarsening : coarsenings) {
+    // The smallest designed stencil tells cheaply whether points can smooth for this coarsening.
+    const std::size_t first = families.size();
+    const bool is_main = coarsening == usual || coarsening == coarsenings[0];
+    const std::optional<std::size_t> after = is_main ? std::nullopt : std::optional(first);
+    families.push_back({"optimal:pattern=" + patterns[0], 4, coarsening});
+    families.push_back({"jacobi", 4, coarsening, after});
+    if (coarsening != coarsenings[0]) families.push_back({"red-black", 4, coarsening, after});
+    for (const char* name : {"chebyshev:degree=2", "chebyshev:degree=3"})
+      families.push_back({name, 2, coarsening, after});
+    for (std::size_t i = 1; i < patterns.size(); ++i)
+      families.push_back(
+          {"optimal:pattern=" + patterns[i], 4, coarsening, i == 1 ? first : families.size() - 1});
+    if (coarsening != usual) continue;
+    for (const char* name : {"multicolor", "gs", "symmetric-gs", "ilu0"})
+      families.push_back({name, 2, usual});
+    if (dimension > 1) families.push_back({"alternating-zebra", 2, usual});
+  }
+  return families;
+}
+
+std::vector<std::string> system_smoothers(const Crystal& crystal, const SystemStencil& op) {
+  if (has_pressure(op))
+    return {"schwarz:patch=vanka,order=multiplicative", "schwarz:patch=vanka",
+            "schwarz:patch=vanka,local=diagonal"};
+  if (crystal.is_element || !crystal.is_collocated())
+    return {"chebyshev:degree=2,ratio=4",
+            "chebyshev:degree=3,ratio=10",
+            "jacobi",
+            "gs",
+            "schwarz:patch=star",
+            "schwarz:patch=star,order=multiplicative",
+            "schwarz:patch=cell",
+            "hiptmair",
+            "hiptmair:kind=gs"};
+  const std::string kind = op.rows() > 1 ? "collective-" : "";
+  return {kind + "red-black", kind + "jacobi",      kind + "gs",
+          "symmetric-gs",     "chebyshev:degree=2", "alternating-zebra"};
+}
+
+}  // namespace
+
+std::vector<Family> families_for(const Problem& problem) {
+  const SystemStencil op = finest_operator(problem);
+  if (op.is_scalar() && !problem.crystal().is_element) return scalar_families(problem, op.scalar());
+  std::vector<Family> families;
+  for (const std::string& name : system_smoothers(problem.crystal(), op))
+    families.push_back({name, 4, problem.coarsening});
+  return families;
+}
+
+Offset strong_axes(const Stencil& op) {
+  std::array<Rational, 3> strengths;
+  for (int axis = 0; axis < op.dimension(); ++axis) {
+    Offset twice{};
+    twice[axis] = 2;
+    strengths[axis] = magnitude(moment(op, twice));
+  }
+  Offset factors = unit_box;
+  for (int axis = 0; axis < op.dimension(); ++axis)
+    if (3 * strengths[axis] >= *std::max_element(strengths.begin(), strengths.end())) factors[axis] = 2;
+  return factors;
+}
+
+Problem with_smoother(Problem problem, const std::string& smoother, const std::string& omega) {
+  problem.smoother = read_smoother("smoother", smoother, problem.crystal(), problem.reading_notes);
+  problem.post_smoother.reset();
+  problem.coarse_smoothers.clear();
+  problem.omega = {omega.empty() ? Weight::Rule::usual : Weight::Rule::cycle};
+  problem.labels.smoother = smoother;
+  problem.labels.post_smoother = "";
+  problem.labels.omega = omega;
+  problem.labels.has_formula = false;
+  return problem;
+}
+
+Problem with_listed_weights(Problem problem, DesignedWeights::Stages stages) {
+  std::vector<std::string> sweeps;
+  for (std::vector<double>& sweep : stages) {
+    std::vector<std::string> words;
+    for (double& weight : sweep) words.push_back(fmt::format("{}", weight = std::round(weight * 1e4) / 1e4));
+    sweeps.push_back(join(words, ","));
+  }
+  problem.labels.omega = join(sweeps, ":");
+  if (stages.size() > 1 || stages[0].size() > 1) return with_weights(problem, {stages});
+  problem.omega = {Weight::Rule::given,
+                   [omega = stages[0][0]](const Variables&) { return Rational::from_double(omega); }};
+  return problem;
+}
+
+}  // namespace lfa::detail
