@@ -57,7 +57,7 @@ WeightRequest weight_request(const Method& method, const DesignOptions& options)
         "--smoother");
   require_constant(method);
   WeightRequest request{read_problem(method),
-                        {{options.distinct_sweeps}, read_objective(options.objective, true)}};
+                        {{.sweeps = options.distinct_sweeps}, read_objective(options.objective, true)}};
   Freedom& free = request.goal.free;
   for (const std::string& word : options.free.empty() ? std::vector<std::string>{} : split(options.free, ","))
     *std::array{

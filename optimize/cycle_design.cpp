@@ -40,6 +40,7 @@ class CycleFamily {
       : problem_(problem), plain_(tune(with_weights(problem, {}), grids).hierarchy), omega_(omega) {
     const Level& fine = plain_.levels[0];
     stages_ = all_sweeps(fine)[0].size();
+    tied_ = !free.stages;
     sweeps_ = free.sweeps ? all_sweeps(fine).size() : 1;
     // The last weights hold for all further grids, so they must not be fitted to the exact solve alone.
     levels_ = free.levels ? std::max(grids - 2, std::min(grids - 1, 2)) : 1;
@@ -59,7 +60,7 @@ class CycleFamily {
           "full-weighting");
   }
 
-  std::size_t weight_count() const { return stages_ * sweeps_ * levels_; }
+  std::size_t weight_count() const { return (tied_ ? 1 : stages_) * sweeps_ * levels_; }
   std::size_t size() const {
     return weight_count() + corrections_ + directions_[0].size() + directions_[1].size();
   }
@@ -71,7 +72,7 @@ class CycleFamily {
       DesignedWeights::Stages& own = level == 0 ? result.stages : result.coarse_stages.emplace_back();
       own.assign(sweeps_, std::vector<double>(stages_));
       for (std::vector<double>& sweep : own)
-        for (double& weight : sweep) weight = omega_ * *next++;
+        for (double& weight : sweep) weight = tied_ && &weight != sweep.data() ? sweep[0] : omega_ * *next++;
     }
     while (result.corrections.size() < corrections_) result.corrections.push_back(*next++);
     if (next == x.end()) return result;
@@ -108,6 +109,7 @@ class CycleFamily {
   const Problem& problem_;
   Hierarchy plain_;
   double omega_;
+  bool tied_ = false;
   std::size_t stages_ = 1;
   std::size_t sweeps_ = 1;
   std::size_t levels_ = 1;
@@ -194,7 +196,8 @@ Choices softened_optimum(const CycleFamily& family, const LandscapeAt& landscape
   std::vector<std::pair<double, Choices>> ends(quick ? 1 : (family.size() <= 12 ? 6 : 2));
   parallel_for(ends.size(), [&](std::size_t i) {
     ends[i].second = perturbed_start(family, static_cast<int>(i));
-    ends[i].first = search.descend(ends[i].second, 24, quick ? 20 : steps);
+    ends[i].first =
+        search.descend(ends[i].second, quick ? 48 : 24, quick ? (family.size() == 1 ? 10 : 24) : steps);
   });
   Choices x = std::min_element(ends.begin(), ends.end())->second;
   if (quick) return x;

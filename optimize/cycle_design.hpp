@@ -4,8 +4,9 @@
 
 namespace lfa::detail {
 
-/// What a design may choose, beyond one weight for each stage of a sweep.
+/// What a design may choose.
 struct Freedom {
+  bool stages = true;       // if not, all stages of a sweep have one weight
   bool sweeps = false;      // each sweep has its own weights
   bool levels = false;      // so has each grid
   bool correction = false;  // a weight on the coarse-grid correction

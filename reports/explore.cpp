@@ -90,7 +90,8 @@ Document describe(const ExploreResult& result) {
       table.rows.back().push_back(c.seconds_per_digit ? fmt::format("{:.4f}", *c.seconds_per_digit) : "");
   }
   document.paragraph(fmt::format(
-      "{} of {} candidates are left; --format csv lists them all. ρ is computed on the stated number of "
+      "{} of {} candidates are left; --format csv lists them all. ρ is a supremum, or with ≥ sampled, on the "
+      "stated number of "
       "grids. Cost and work are in residual evaluations, by a model of {}.{}",
       candidates.size(), result.tried,
       result.costs.name.empty()
@@ -116,14 +117,13 @@ Figure picture(const ExploreResult& result) {
                 {{"designed", Figure::Series::Style::points},
                  {"classical", Figure::Series::Style::points, 2},
                  {"Pareto front", Figure::Series::Style::line, 6},
-                 {"recommended", Figure::Series::Style::marks, 1},
-                 {"sampled: ρ is at least this", Figure::Series::Style::points, 6}}};
+                 {"recommended", Figure::Series::Style::marks, 1}}};
   figure.log_x = figure.log_y = true;
   for (const Candidate& candidate : result.candidates) {
     const std::array point{candidate.cost, std::max(candidate.factor, 1e-4)};
     const Labels& labels = candidate.method.labels;
     const bool is_designed = labels.smoother.starts_with("optimal") || contains(labels.omega, ",");
-    figure.series[candidate.is_lower_bound() ? 4 : (is_designed ? 0 : 1)].points.push_back(point);
+    figure.series[is_designed ? 0 : 1].points.push_back(point);
     if (candidate.pareto) figure.series[2].points.push_back(point);
     if (figure.series[3].points.empty()) figure.series[3].points.push_back(point);
   }

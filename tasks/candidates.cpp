@@ -41,18 +41,18 @@ std::vector<Family> scalar_families(const Problem& problem, const Stencil& op) {
       if (strong_axes(op)[axis] == strength)
         families.push_back({fmt::format("zebra:axis={}", "xyz"[axis]), 2, usual});
   for (const Offset& coarsening : coarsenings) {
-    // The smallest designed stencil tells cheaply whether points can smooth for this coarsening.
-    const std::size_t first = families.size();
-    const bool is_main = coarsening == usual || coarsening == coarsenings[0];
-    const std::optional<std::size_t> after = is_main ? std::nullopt : std::optional(first);
-    families.push_back({"optimal:pattern=" + patterns[0], 4, coarsening});
-    families.push_back({"jacobi", 4, coarsening, after});
-    if (coarsening != coarsenings[0]) families.push_back({"red-black", 4, coarsening, after});
+    // Jacobi tells cheaply whether points can smooth for this coarsening. A good smoother needs about a third
+    // of
+    // its work, and a wider stencil gains much less than that over a narrower one.
+    const std::size_t jacobi = families.size();
+    const double hopeless = coarsening == coarsenings[0] ? HUGE_VAL : 5;
+    families.push_back({"jacobi", 4, coarsening});
+    if (coarsening != coarsenings[0]) families.push_back({"red-black", 4, coarsening, jacobi, hopeless});
     for (const char* name : {"chebyshev:degree=2", "chebyshev:degree=3"})
-      families.push_back({name, 2, coarsening, after});
-    for (std::size_t i = 1; i < patterns.size(); ++i)
-      families.push_back(
-          {"optimal:pattern=" + patterns[i], 4, coarsening, i == 1 ? first : families.size() - 1});
+      families.push_back({name, 2, coarsening, jacobi, hopeless});
+    for (std::size_t i = 0; i < patterns.size(); ++i)
+      families.push_back({"optimal:pattern=" + patterns[i], 4, coarsening,
+                          i == 0 ? jacobi : families.size() - 1, i == 0 ? hopeless : 3});
     if (coarsening != usual) continue;
     for (const char* name : {"multicolor", "gs", "symmetric-gs", "ilu0"})
       families.push_back({name, 2, usual});
@@ -104,14 +104,14 @@ Offset strong_axes(const Stencil& op) {
   return factors;
 }
 
-Problem with_smoother(Problem problem, const std::string& smoother, const std::string& omega) {
+Problem with_smoother(Problem problem, const std::string& smoother) {
   problem.smoother = read_smoother("smoother", smoother, problem.crystal(), problem.reading_notes);
   problem.post_smoother.reset();
   problem.coarse_smoothers.clear();
-  problem.omega = {omega.empty() ? Weight::Rule::usual : Weight::Rule::cycle};
+  problem.omega = {};
   problem.labels.smoother = smoother;
   problem.labels.post_smoother = "";
-  problem.labels.omega = omega;
+  problem.labels.omega = "";
   problem.labels.has_formula = false;
   return problem;
 }

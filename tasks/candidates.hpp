@@ -11,8 +11,9 @@ struct Family {
   std::string smoother;
   int most_sweeps = 4;
   Offset coarsening = unit_box;
-  /// The family that goes first. If that is hopeless, this one is left out.
+  /// The family that goes first. If its work is more than `hopeless` times the least, this one is left out.
   std::optional<std::size_t> after;
+  double hopeless = 0;
 };
 
 /// The promising ones come first: for flat cells, lines along the strong axis and semi-coarsening.
@@ -22,8 +23,8 @@ std::vector<Family> families_for(const Problem& problem);
 /// have 1.
 Offset strong_axes(const Stencil& op);
 
-/// With an empty `omega`, the smoother's usual one. Any other is "opt-two-grid".
-Problem with_smoother(Problem problem, const std::string& smoother, const std::string& omega = "");
+/// With the smoother's usual ω.
+Problem with_smoother(Problem problem, const std::string& smoother);
 /// These weights rounded to four decimals, as --omega lists them.
 Problem with_listed_weights(Problem problem, DesignedWeights::Stages stages);
 

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <span>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/parallel.hpp"
 #include "lfa/fourier/factors.hpp"
+#include "lfa/fourier/valley_floor.hpp"
 #include "lfa/input/read_smoother.hpp"
 #include "mg/iteration.hpp"
 #include "optimize/cycle_design.hpp"
@@ -19,17 +19,31 @@
 namespace lfa::detail {
 namespace {
 
-using Knowledge = Candidate::Knowledge;
+using Search = Candidate::Search;
 
 /// Ratios to the least work. Within the first, a candidate is analysed at depth. Within the second, better
-/// weights are sought for it. Beyond the third, a family is hopeless.
+/// weights or another cycle are sought for it.
 constexpr double contention = 1.2;
 constexpr double worth_tuning = 1.8;
-constexpr double hopeless_ratio = 3;
+
 /// No cycle is credited with more than this many digits; below it, deeper grids and rounding decide.
 constexpr double least_factor = 1e-3;
-/// The ranks that the text shows get a supremum in any case.
-constexpr std::size_t shown_ranks = 12;
+
+/// The largest height on a coarse grid of frequencies, and on rays to θ = 0, whose limits often are the
+/// supremum.
+double sampled_bound(const Landscape& landscape) {
+  const double reach = distance_from_origin(landscape.base.high);
+  std::vector<Frequency> frequencies =
+      PeakSearch(landscape.regions,
+                 {reach / (volume(landscape.period) <= 8 || landscape.dimension < 3 ? 4 : 2)})
+          .nodes();
+  for (const Frequency& direction : PeakSearch(landscape.regions, {reach}).nodes())
+    frequencies.push_back(moved({}, direction, 0.01));
+  double bound = NAN;
+  for (const Frequency& theta : frequencies)
+    if (theta != Frequency{}) bound = std::fmax(bound, landscape.height(theta));
+  return std::isnan(bound) ? 1 : bound;
+}
 
 /// True if no coarse-grid correction overshoots, so that a symmetric cycle has no negative eigenvalue.
 bool never_overshoots(const Hierarchy& hierarchy) {
@@ -89,15 +103,12 @@ class Explorer {
                 : std::max(first_grids_, grids_within(method, is_scalar_ ? 7 : 3, is_scalar_ ? 81 : 256));
   }
 
-  Candidate assessed(Candidate candidate, Knowledge knowledge) const {
-    const Landscape landscape = cycle_landscape(candidate.hierarchy);
-    const int period = std::lcm(landscape.period[0], std::lcm(landscape.period[1], landscape.period[2]));
-    const bool is_deepest = candidate.levels() >= depth_for(candidate.method);
-    candidate.knowledge = knowledge == Knowledge::supremum && is_deepest ? Knowledge::at_depth : knowledge;
-    const double radius =
-        highest(landscape,
-                {candidate.is_lower_bound() ? (volume(landscape.period) <= 8 ? 8 : 4) * period : 0})
-            .value;
+  Candidate assessed(Candidate candidate, Search search) const {
+    Landscape landscape = cycle_landscape(candidate.hierarchy);
+
+    candidate.search = search;
+    if (search == Search::scan) landscape.denominators = nullptr;
+    const double radius = search == Search::samples ? sampled_bound(landscape) : highest(landscape, {}).value;
     candidate.factor = radius;
     if (candidate.in_cg && radius < 1) {
       const double root = std::sqrt((never_overshoots(candidate.hierarchy) ? 1 : 1 + radius) / (1 - radius));
@@ -109,8 +120,7 @@ class Explorer {
   }
 
   Candidate sampled(const Problem& method, int grids, bool in_cg = false) const {
-    return assessed({method, tune(method, grids, false).hierarchy, in_cg},
-                    grids > first_grids_ ? Knowledge::sampled_at_depth : Knowledge::sampled);
+    return assessed({method, tune(method, grids, false).hierarchy, in_cg}, Search::samples);
   }
 
   /// Returns the least work of each job. A method that cannot be built for this operator is no candidate.
@@ -160,7 +170,7 @@ class Explorer {
         level.pre.assign(pre, sweep);
         level.post.assign(post, sweep);
       }
-      members.push_back(assessed(candidate, Knowledge::sampled));
+      members.push_back(assessed(candidate, Search::samples));
     }
     return members;
   }
@@ -175,7 +185,7 @@ class Explorer {
       for (std::size_t i = 0; i < families.size() && batch.size() < (first ? 4 : 12); ++i) {
         const std::optional<std::size_t>& after = families[i].after;
         if (least[i] || (after && !least[*after])) continue;
-        if (after && *least[*after] > hopeless_ratio * least_work()) {
+        if (after && *least[*after] > families[i].hopeless * least_work()) {
           least[i] = HUGE_VAL;
           ++result_.pruned;
           continue;
@@ -190,33 +200,30 @@ class Explorer {
     refine(false);
   }
 
-  Candidate next_step(const Candidate& candidate, bool contends) const {
+  Candidate next_step(const Candidate& candidate) const {
     try {
-      if (candidate.knowledge == Knowledge::sampled_at_depth) return assessed(candidate, Knowledge::at_depth);
-      if (contends && candidate.levels() < depth_for(candidate.method))
-        return sampled(candidate.method, depth_for(candidate.method), candidate.in_cg);
-      return assessed(candidate, Knowledge::supremum);
+      const int grids = depth_for(candidate.method);
+      return candidate.levels() < grids
+                 ? sampled(candidate.method, grids, candidate.in_cg)
+                 : assessed(candidate, candidate.search == Search::samples ? Search::scan : Search::supremum);
     } catch (const InputError&) {
       return {.factor = 1};
     }
   }
 
-  /// Until the leader is known at depth; at the `last`, also its rivals, and all that the text shows.
+  /// Until the leader is sampled at depth. At the `last` its rivals are too, and it has its supremum.
   void refine(bool last) {
-    while (true) {
-      const auto contends = [&](const Candidate& c) {
-        return c.work_per_digit <= (last ? contention : 1) * least_work();
-      };
+    while (!list_.empty()) {
       std::vector<Candidate*> due;
-      for (std::size_t i = 0; i < list_.size() && due.size() < 4; ++i)
-        if (Candidate& c = list_[i]; contends(c)
-                                         ? c.knowledge != Knowledge::at_depth
-                                         : last && c.is_lower_bound() && (i < shown_ranks || c.pareto))
+      for (Candidate& c : list_)
+        if (due.size() < 4 && c.work_per_digit <= (last ? contention : 1) * least_work() &&
+            c.levels() < depth_for(c.method))
           due.push_back(&c);
+      if (due.empty() && last && list_[0].is_lower_bound()) due.push_back(list_.data());
       if (due.empty()) return;
       request_.progress("a closer look at " + due[0]->method.labels.smoother);
       std::vector<Candidate> closer(due.size());
-      parallel_for(due.size(), [&](std::size_t i) { closer[i] = next_step(*due[i], contends(*due[i])); });
+      parallel_for(due.size(), [&](std::size_t i) { closer[i] = next_step(*due[i]); });
       for (std::size_t i = 0; i < due.size(); ++i) *due[i] = std::move(closer[i]);
       rank();
     }
@@ -237,41 +244,45 @@ class Explorer {
            candidate.method.labels.omega.empty();
   }
 
-  /// One ω for colours, and distinct stencils, both for two grids.
-  std::vector<Job> tuned_variants() const {
-    std::vector<Problem> methods;
-    if (!is_scalar_) return {};
-    for (const Problem& method : leaders(4, worth_tuning, has_colours))
-      methods.push_back(with_smoother(method, method.labels.smoother, "opt-two-grid"));
-    const auto is_small_stencil = [](const Candidate& c) {
-      const Level& level = c.hierarchy.levels[0];
-      return c.method.labels.smoother.starts_with("optimal") && c.method.pre == 1 && c.method.post == 1 &&
-             level.pre[0][0].as<StencilStage>()->inverse.scalar().entries().size() <= 9;
+  /// Weights at depth: one ω, or one for each colour of each sweep.
+  Job weight_search(const Problem& method, double start, bool for_each_stage) const {
+    return [=, this] {
+      const int grids = depth_for(method);
+      const Problem plain = with_smoother(method, method.labels.smoother);
+      const auto stages =
+          best_cycle_weights(plain, grids, start, {{for_each_stage, for_each_stage}, true, true}).stages;
+      return std::vector{sampled(
+          with_listed_weights(plain, for_each_stage ? stages : DesignedWeights::Stages{{stages[0][0]}}),
+          grids)};
     };
-    for (const Problem& method : leaders(2, contention * contention, is_small_stencil))
-      methods.push_back(
-          with_smoother(method, method.labels.smoother + ",objective=two-grid,sweeps=distinct"));
+  }
+
+  std::vector<Job> tuned_variants() const {
     std::vector<Job> jobs;
-    jobs.reserve(methods.size());
-    for (const Problem& method : methods)
-      jobs.emplace_back([this, method] { return std::vector{sampled(method, first_grids_)}; });
+    if (!is_scalar_) return jobs;
+    for (const Problem& method : leaders(3, worth_tuning, has_colours))
+      jobs.push_back(weight_search(method, 1.1, false));
     return jobs;
   }
 
-  /// A weight for each colour of each sweep, designed at depth.
   std::vector<Job> designed_variants() {
     refine(false);
     std::vector<Job> jobs;
+    if (!is_scalar_) return jobs;
     const auto is_tuned = [](const Candidate& c) {
-      return c.method.omega.rule == Weight::Rule::cycle && c.method.pre + c.method.post <= 6;
+      return !c.method.labels.omega.empty() && c.method.pre + c.method.post <= 6;
     };
-    for (const Problem& method : leaders(2, contention * contention, is_tuned))
+    for (const Problem& method : leaders(2, worth_tuning, is_tuned))
+      jobs.push_back(weight_search(method, method.omega.value(method.variables).to_double(), true));
+    const auto is_small_stencil = [](const Candidate& c) {
+      return c.method.labels.smoother.starts_with("optimal") && c.method.pre == 1 && c.method.post == 1 &&
+             c.hierarchy.levels[0].pre[0][0].as<StencilStage>()->inverse.scalar().entries().size() <= 9;
+    };
+    for (const Problem& method : leaders(2, contention * contention, is_small_stencil))
       jobs.emplace_back([this, method] {
-        const int grids = depth_for(method);
-        const Problem plain = with_smoother(method, method.labels.smoother);
-        const DesignedWeights weights =
-            best_cycle_weights(plain, grids, 1.15, {{.sweeps = true}, true, true});
-        return std::vector{sampled(with_listed_weights(plain, weights.stages), grids)};
+        return std::vector{
+            sampled(with_smoother(method, method.labels.smoother + ",objective=two-grid,sweeps=distinct"),
+                    first_grids_)};
       });
     return jobs;
   }
@@ -281,7 +292,7 @@ class Explorer {
     refine(false);
     std::vector<Job> jobs;
     const auto has_depth = [&](const Candidate& c) { return depth_for(c.method) > 2; };
-    for (Problem method : leaders(problem_.stated.cycle ? 0 : 3, hopeless_ratio, has_depth))
+    for (Problem method : leaders(problem_.stated.cycle ? 0 : 2, worth_tuning, has_depth))
       for (const Cycle cycle : {Cycle::f, Cycle::w}) {
         method.cycle = cycle;
         jobs.emplace_back([this, method] { return std::vector{sampled(method, depth_for(method))}; });

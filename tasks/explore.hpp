@@ -15,13 +15,13 @@ struct ExploreRequest {
 };
 
 struct Candidate {
-  /// How well the factor is known. Each step costs more, and seldom lowers it.
-  enum class Knowledge { sampled, supremum, sampled_at_depth, at_depth };
-
   Problem method;
   Hierarchy hierarchy;  // of the analysis that gave the factor
   bool in_cg = false;
-  Knowledge knowledge = Knowledge::sampled;
+  /// Where the factor was sought: on a few frequencies, by a scan, or everywhere. Only the last is no lower
+  /// bound.
+  enum class Search { samples, scan, supremum };
+  Search search = Search::samples;
   /// Of the cycle; in CG, the bound (√κ - 1)/(√κ + 1) that follows from it.
   double factor = 0;
   double cost = 0;
@@ -29,10 +29,8 @@ struct Candidate {
   bool pareto = false;
   std::optional<double> seconds_per_digit;
 
+  bool is_lower_bound() const { return search != Search::supremum; }
   int levels() const { return static_cast<int>(hierarchy.levels.size()); }
-  bool is_lower_bound() const {
-    return knowledge == Knowledge::sampled || knowledge == Knowledge::sampled_at_depth;
-  }
 };
 
 struct ExploreResult {

@@ -132,6 +132,18 @@ std::vector<Peak> PeakSearch::peaks(const FrequencyFunction& f, double floor) co
   return found;
 }
 
+Peak PeakSearch::polished(const FrequencyFunction& f, const Frequency& start) const {
+  const double step = resolution_.spacing / 4;
+  for (const Patch& patch : patches_) {
+    const auto holds = [&](int axis) {
+      return start[axis] >= patch.region.low[axis] && start[axis] <= patch.region.high[axis];
+    };
+    if (holds(0) && holds(1) && holds(2))
+      return polish(f, {f(start), start}, patch.region, {step, step, step}, search::cycle_tolerance);
+  }
+  return {f(start), start};
+}
+
 void sort_by_height(std::vector<Peak>& peaks) {
   std::stable_sort(peaks.begin(), peaks.end(),
                    [](const Peak& a, const Peak& b) { return a.value > b.value; });

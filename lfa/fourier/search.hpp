@@ -87,6 +87,9 @@ class PeakSearch {
   /// The local maxima, highest first: the global one, and all that may exceed `floor`.
   std::vector<Peak> peaks(const FrequencyFunction& f,
                           double floor = std::numeric_limits<double>::infinity()) const;
+  /// The local maximum that is reached from a frequency of the regions.
+  Peak polished(const FrequencyFunction& f, const Frequency& start) const;
+
   /// The grid, one node of each orbit.
   std::vector<Frequency> nodes() const;
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <optional>
+#include <span>
 #include <utility>
 
 #include "lfa/core/limits.hpp"
@@ -124,9 +125,25 @@ Symbol::Symbol(const Stencil& stencil) : reach_(largest_radius(stencil)) {
 void Symbol::add_up(const std::vector<Term>& terms, const Harmonics& harmonics, double* values) const {
   const int size = harmonics.size();
   std::array<double, limits::symbol_rows> bulk;
-  std::fill_n(values, size, 0.0);
-  std::fill_n(bulk.begin(), size, 0.0);
-  for (const Term& term : terms) {
+  if (size ==
+      1) {  // the usual case in a search for a smoothing factor, which loops over harmonics would slow
+    const double* x = harmonics.values(0, 0);
+    const double* y = harmonics.values(1, 0);
+    const double* z = harmonics.values(2, 0);
+    double sum = 0;
+    double sizes = 0;
+    for (const auto& [coefficient, function] : terms) {
+      const double value = coefficient * x[function[0]] * y[function[1]] * z[function[2]];
+      sum += value;
+      sizes += std::abs(value);
+    }
+    values[0] = sum;
+    bulk[0] = sizes;
+  } else {
+    std::fill_n(values, size, 0.0);
+    std::fill_n(bulk.begin(), size, 0.0);
+  }
+  for (const Term& term : std::span(terms).first(size == 1 ? 0 : terms.size())) {
     const double* x = harmonics.values(0, term.function[0]);
     const double* y = harmonics.values(1, term.function[1]);
     const double* z = harmonics.values(2, term.function[2]);

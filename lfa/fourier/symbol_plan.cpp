@@ -60,6 +60,41 @@ std::vector<SymbolPlan::Part> SymbolPlan::stencil_parts(const SystemStencil& ste
   return parts;
 }
 
+/// Small symbols are mostly zeros, and looking for those at each frequency would take most of the time.
+void SymbolPlan::find_pattern(Step& step) const {
+  constexpr int largest = 32;
+  const bool is_leaf = step.kind == Kind::stencil || step.kind == Kind::injection;
+  if (std::max(step.rows, step.columns) > largest ||
+      (!is_leaf &&
+       (steps_[step.operands[0]].pattern.empty() || ((step.kind == Kind::sum || step.kind == Kind::product) &&
+                                                     steps_[step.operands[1]].pattern.empty()))))
+    return;
+  step.pattern.resize(1UL * step.rows * step.columns);
+  for (const Part& part : step.parts)
+    for (const Coupling& c : part.couplings) step.pattern[c.column * step.rows + c.row] = 1;
+  if (is_leaf) return;
+  const Step& first = steps_[step.operands[0]];
+  const Step& second = steps_[step.operands[1]];
+  std::vector<std::array<int, 3>> terms;
+  bool is_diagonal = true;
+  for (int j = 0; j < step.columns; ++j)
+    for (int i = 0; i < step.rows; ++i) {
+      const int place = j * step.rows + i;
+      bool filled = step.kind != Kind::product &&
+                    first.pattern[step.kind == Kind::adjoint ? i * step.columns + j : place] != 0;
+      filled = filled || (step.kind == Kind::sum && second.pattern[place] != 0);
+      for (int k = 0; step.kind == Kind::product && k < second.rows; ++k) {
+        if (first.pattern[k * step.rows + i] == 0 || second.pattern[j * second.rows + k] == 0) continue;
+        terms.push_back({place, k * step.rows + i, j * second.rows + k});
+        filled = true;
+      }
+      step.pattern[place] = filled ? 1 : 0;
+      is_diagonal = is_diagonal && (!filled || i == j);
+    }
+  if (step.kind == Kind::inverse && !is_diagonal) std::fill(step.pattern.begin(), step.pattern.end(), 1);
+  if (step.kind == Kind::product && terms.size() <= 4 * step.pattern.size()) step.terms = std::move(terms);
+}
+
 SymbolPlan::SymbolPlan(const Operator& op, const Offset& period) : period_(period), reach_(op.node().reach) {
   for (const OperatorNode* node : nodes_in_order(op.node())) {
     Step step;
@@ -89,6 +124,7 @@ SymbolPlan::SymbolPlan(const Operator& op, const Offset& period) : period_(perio
             {index_in(coarse, point_in(counts, column / fields)) * fields + column % fields, column, 0,
              weight});
     }
+    find_pattern(step);
     positions_[node] = static_cast<int>(steps_.size());
     steps_.push_back(std::move(step));
   }
@@ -121,7 +157,13 @@ bool SymbolPlan::run(std::size_t index, Workspace& work, std::span<const double>
       break;
     }
     case Kind::product:
-      sparse_product(first, second, result);
+      if (!step.terms) {
+        sparse_product(first, second, result);
+        break;
+      }
+      result.set_zero(step.rows, step.columns);
+      for (const auto& [to, a, b] : *step.terms)
+        result.entries[to] += multiply(first.entries[a], second.entries[b]);
       break;
     case Kind::adjoint:
       set_adjoint(first, result);

@@ -58,9 +58,14 @@ class SymbolPlan {
     int parameter = 0;
     bool varies = false;
     std::vector<Part> parts;
+    /// Which entries can be non-zero; empty for a large matrix.
+    std::vector<char> pattern;
+    /// Of a product of sparse matrices: the places in the result and in the two operands, for each term.
+    std::optional<std::vector<std::array<int, 3>>> terms;
   };
 
   static std::vector<Part> stencil_parts(const SystemStencil& stencil, const Offset& counts);
+  void find_pattern(Step& step) const;
   bool run(std::size_t index, Workspace& work, std::span<const double> parameters) const;
   void backward(int index, const Workspace& work, const Vector& left, const Vector& right, double factor,
                 std::span<const double> parameters, std::span<double> result) const;

@@ -45,10 +45,10 @@ double tree_height(const CycleTree& tree, const Frequency& theta, bool normal, d
   powers.advance(2);
   const double scale = powers.advance(5);
   if (!(scale > 1e-14)) return scale;
-  const int power = tree.size() > search::huge_symbol ? search::tree_power : search::tree_power / 2;
-  const double top =
-      outermost_eigenvalue([&](const Vector& x) { return tree.apply(values, x, power, 1 / scale, normal); },
-                           powers.vector(), [](Complex x) { return std::abs(x); }, power * tolerance);
+  const int power = search::tree_power;
+  const double top = outermost_eigenvalue(
+      [&](const Vector& x) { return tree.apply(values, x, power, 1 / scale, normal); }, powers.vector(),
+      nullptr, power * tolerance, tree.size() > limits::symbol_rows ? 10 : 6);
   const double radius = scale * std::pow(top, 1.0 / power);
   return normal ? std::sqrt(radius) : radius;
 }

@@ -73,14 +73,15 @@ Matrix matrix_of(const LinearMap& map, int columns) {
   return result;
 }
 
-double outermost_eigenvalue(const LinearMap& map, Vector start, double (*score)(Complex), double tolerance) {
+double outermost_eigenvalue(const LinearMap& map, Vector start, double (*score)(Complex), double tolerance,
+                            int first_look) {
   std::vector<Vector> basis;
   std::vector<Vector> columns;  // of the Hessenberg matrix
   const int size = static_cast<int>(start.size());
   Vector w = std::move(start);
   double length = length_of(w);
   double before = HUGE_VAL;
-  for (int steps = 1, next_look = 12;; ++steps) {
+  for (int steps = 1, next_look = first_look;; ++steps) {
     for (Complex& entry : w) entry /= length;
     basis.push_back(w);
     w = map(w);
@@ -92,9 +93,9 @@ double outermost_eigenvalue(const LinearMap& map, Vector start, double (*score)(
     hessenberg.set_zero(steps, steps);
     for (int j = 0; j < steps; ++j)
       std::copy_n(columns[j].begin(), std::min(j + 2, steps), &hessenberg(0, j));
-    double best = -HUGE_VAL;
-    double radius = 0;
-    for (const Complex& value : eigenvalues(hessenberg)) {
+    double radius = score == nullptr ? largest_eigenvalue_modulus(hessenberg) : 0;
+    double best = score == nullptr ? radius : -HUGE_VAL;
+    for (const Complex& value : score == nullptr ? Vector() : eigenvalues(hessenberg)) {
       best = std::max(best, score(value));
       radius = std::max(radius, std::abs(value));
     }

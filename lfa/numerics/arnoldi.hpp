@@ -15,9 +15,11 @@ Vector generic_vector(int size);
 /// The matrix of a map, column by column.
 Matrix matrix_of(const LinearMap& map, int columns);
 
-/// The largest `score` of an eigenvalue, by Arnoldi's method. The Krylov space grows by half until the score
-/// has settled to `tolerance`, or the space is invariant. NaN if the map overflows.
-double outermost_eigenvalue(const LinearMap& map, Vector start, double (*score)(Complex), double tolerance);
+/// The largest `score` of an eigenvalue, or without one its modulus, by Arnoldi's method. The Krylov space
+/// grows by half until the score has settled to `tolerance`, or the space is invariant. NaN if the map
+/// overflows.
+double outermost_eigenvalue(const LinearMap& map, Vector start, double (*score)(Complex), double tolerance,
+                            int first_look = 12);
 
 /// The spectral radius of a map that is self-adjoint in the inner product xᴴ A y, by Lanczos's method. NaN if
 /// A turns out not to be positive.

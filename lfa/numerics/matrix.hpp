@@ -18,7 +18,8 @@ struct Matrix {
   void set_zero(int new_rows, int new_columns) {
     rows = new_rows;
     columns = new_columns;
-    entries.assign(static_cast<std::size_t>(rows) * columns, 0.0);
+    entries.resize(static_cast<std::size_t>(rows) * columns);
+    std::fill_n(reinterpret_cast<double*>(entries.data()), 2 * entries.size(), 0.0);
   }
   Complex& operator()(int row, int column) { return entries[static_cast<std::size_t>(column) * rows + row]; }
   const Complex& operator()(int row, int column) const {

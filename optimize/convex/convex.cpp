@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "lfa/core/parallel.hpp"
 #include "lfa/fourier/factors.hpp"
 #include "optimize/numerics/complex_minimax.hpp"
 #include "optimize/numerics/linear_program.hpp"
@@ -49,7 +50,12 @@ class Exchange {
          ++round) {
       const double gap = upper_ - lower_;
       y = best_;
-      lower_ = std::max(lower_, complex_minimax(products_, y, gap, gap / 50));
+      // Following the known peaks is much cheaper than a search for all.
+      double seen = gap;
+      for (int step = 0; step < 8 && seen > std::max(gap / 200, closed_round_gap / 2); ++step) {
+        lower_ = std::max(lower_, complex_minimax(products_, y, seen, seen / 20));
+        seen = follow_peaks(y) - lower_;
+      }
       try_point(y);
       stalled = upper_ - lower_ < 0.97 * gap || gap > 1e-8 ? 0 : stalled + 1;
     }
@@ -160,22 +166,44 @@ class Exchange {
     return sum;
   }
 
+  FrequencyFunction error_size(const Symbol& smoother, std::size_t op) const {
+    return [&, op](const Frequency& theta) {
+      thread_local Harmonics at;
+      thread_local Vector a;
+      thread_local Vector b;
+      at.set(theta, unit_box, std::max(smoother.reach(), operators_[op].reach()));
+      smoother.evaluate(at, a);
+      operators_[op].evaluate(at, b);
+      return std::sqrt(squared(1.0 - multiply(a[0], b[0])));
+    };
+  }
+
+  /// Climbs from the last peaks, and cuts where they are now. Returns the highest.
+  double follow_peaks(const Trial& y) {
+    const Trial m = coefficients(y);
+    const Symbol smoother(combination(problem_.basis, m));
+    parallel_for(peaks_.size(), [&](std::size_t i) {
+      auto& [op, peak] = peaks_[i];
+      const FrequencyFunction size = error_size(smoother, op);
+      peak = search_.polished(size, peak.theta);
+    });
+    double worst = 0;
+    for (const auto& [op, peak] : peaks_) {
+      worst = std::max(worst, peak.value);
+      if (peak.value > lower_) add_cut(peak.theta, op, m);
+    }
+    return worst;
+  }
+
   /// Finds the true maximum at y and cuts at its peaks. Keeps y if that is at most `good_enough`.
   bool try_point(const Trial& y, double good_enough = 0) {
     const Trial m = coefficients(y);
     const Symbol smoother(combination(problem_.basis, m));
     double worst = 0;
+    peaks_.clear();
     for (std::size_t op = 0; op < operators_.size(); ++op) {
-      const auto size = [&](const Frequency& theta) {
-        thread_local Harmonics at;
-        thread_local Vector a;
-        thread_local Vector b;
-        at.set(theta, unit_box, std::max(smoother.reach(), operators_[op].reach()));
-        smoother.evaluate(at, a);
-        operators_[op].evaluate(at, b);
-        return std::sqrt(squared(1.0 - multiply(a[0], b[0])));
-      };
-      for (const Peak& peak : search_.peaks(size, lower_)) {
+      for (const Peak& peak : search_.peaks(error_size(smoother, op), is_round_ ? 0.97 * lower_ : lower_)) {
+        peaks_.emplace_back(op, peak);
         worst = std::max(worst, peak.value);
         if (peak.value > lower_ + closed_gap / 10) add_cut(peak.theta, op, m);
       }
@@ -253,6 +281,7 @@ class Exchange {
   std::vector<Symbol> basis_;
   std::vector<Trial> directions_;  // the coefficients m of each y_j
   std::vector<Cut> cuts_;
+  std::vector<std::pair<std::size_t, Peak>> peaks_;  // of the last search, each with its operator
   std::vector<Vector> products_;  // in place of the cuts: φ_j A for each y_j, at each frequency
   std::vector<unsigned char> lowest_basis_;
   std::vector<unsigned char> central_basis_;

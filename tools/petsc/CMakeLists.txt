@@ -2,14 +2,16 @@ find_package(MPI REQUIRED COMPONENTS CXX)
 pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc)
 
 # PETSc derives the name of the entry point from the name of the file.
-add_library(lfapetsc MODULE preconditioner.cpp level_stencil.cpp)
+add_library(lfapetsc MODULE preconditioner.cpp level_rows.cpp level_smoother.cpp local_grid.cpp stage_matrix.cpp)
+set_target_properties(lfapetsc PROPERTIES UNITY_BUILD ${LFA_BUILD_BY_FOLDER})
 set_target_properties(lfapetsc PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 target_link_libraries(lfapetsc PRIVATE lfa_api)
 install(TARGETS lfapetsc DESTINATION ${CMAKE_INSTALL_LIBDIR})
 
 add_executable(petsc-poisson ${PROJECT_SOURCE_DIR}/examples/petsc/poisson.cpp)
+add_executable(petsc-diffusion ${PROJECT_SOURCE_DIR}/examples/petsc/diffusion.cpp)
 
-foreach(target lfapetsc petsc-poisson)
+foreach(target lfapetsc petsc-poisson petsc-diffusion)
   lfa_configure(${target})
   target_compile_options(${target} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O2>)
   target_compile_definitions(${target} PRIVATE OMPI_SKIP_MPICXX)

@@ -1,14 +1,12 @@
-// The preconditioner `lfa`: y = M x with a designed stencil M, on a DMDA. PETSc does all the distribution.
+// The preconditioner `lfa`: y = M x with a designed smoother M, on a DMDA. PETSc does all the distribution.
 #include <petsc/private/pcimpl.h>
 
 #include <algorithm>
 
-#include "api/lfa_design.hpp"
+#include "lfa/core/fail.hpp"
 #include "lfa/core/parallel.hpp"
-#include "lfa/core/stencil_tools.hpp"
 #include "lfa/core/text.hpp"
-#include "mg/grid/kernels.hpp"
-#include "tools/petsc/level_stencil.hpp"
+#include "tools/petsc/stage_matrix.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -16,35 +14,37 @@ namespace {
 struct State {
   std::array<char, PETSC_MAX_PATH_LEN> pattern{};
   std::array<char, PETSC_MAX_PATH_LEN> design_file{};
-  Stencil op;        // over its centre
-  Stencil smoother;  // for that
-  double centre = 1;
-  double smoothing_factor = 0;
-  DM ghosted = nullptr;  // the program's grid, with corners and with zeros around it
-  LocalGrid local;
-  Vec jacobi = nullptr;
-  Vec masked = nullptr;
-  Vec input = nullptr;
+  PetscInt sweeps = 0;  // a SmootherWish::Sweeps
+  LocalGrid grid;
+  std::vector<StageMatrix> stages;
+  std::string description;
+  std::vector<Plane> planes;  // one for each field
+  Vec residual = nullptr;
+  Vec correction = nullptr;
 };
 
 State& state_of(PC pc) { return *static_cast<State*>(pc->data); }
 MPI_Comm ranks_of(PC pc) { return PetscObjectComm(reinterpret_cast<PetscObject>(pc)); }
 
-/// Every rank designs for itself, with the same result. Returns the complaint, if there is one.
-std::string choose_smoother(State& state) {
+/// Returns the complaint, if there is one.
+std::string build_stages(State& state, const LevelRows& rows) {
   const int threads = thread_count();
   set_thread_count(1);  // the other cores belong to other ranks
   std::string complaint;
   try {
-    Method method{.op = to_string(state.op), .smoother = state.design_file.data()};
-    if (method.smoother.empty()) method.smoother = design(method, {.pattern = state.pattern.data()}).json;
-    const Analysis analysis = analyze(method);
-    if (analysis.sweeps.empty() || analysis.sweeps.front() != analysis.sweeps.back())
-      throw InputError("the design must be a single stencil");
-    state.smoother = analysis.sweeps.front();
-    state.smoothing_factor = analysis.smoothing_factor;
-    if (state.smoothing_factor >= 1)
-      complaint = "this stencil does not smooth the level's operator, " + method.op;
+    const LevelSmoother smoother = choose_smoother(
+        rows,
+        {state.pattern.data(), state.design_file.data(), static_cast<SmootherWish::Sweeps>(state.sweeps)},
+        state.grid.depth);
+    state.description = smoother.description;
+    for (const StageForm& form : smoother.stages) {
+      if (reach_of(form) > state.grid.width)
+        fail(
+            "the smoother reaches {} points, but the DMDA's ghost width is {}; widen it, or choose a smaller "
+            "pattern",
+            reach_of(form), state.grid.width);
+      state.stages.emplace_back(form, rows, state.grid);
+    }
   } catch (const std::exception& error) {
     complaint = error.what();
   }
@@ -54,33 +54,9 @@ std::string choose_smoother(State& state) {
 
 PetscErrorCode reset(PC pc) {
   State& state = state_of(pc);
-  for (Vec* vector : {&state.jacobi, &state.masked, &state.input}) PetscCall(VecDestroy(vector));
-  return DMDestroy(&state.ghosted);
-}
-
-/// A star-shaped DMDA exchanges no corners, so this is a twin with the same ownership.
-PetscErrorCode create_ghosted(DM grid, const LocalGrid& local, DM& twin) {
-  std::array<PetscInt, 3> ranks{};
-  std::array<const PetscInt*, 3> ranges{};
-  PetscCall(DMDAGetInfo(grid, nullptr, nullptr, nullptr, nullptr, &ranks[0], &ranks[1], &ranks[2], nullptr,
-                        nullptr, nullptr, nullptr, nullptr, nullptr));
-  PetscCall(DMDAGetOwnershipRanges(grid, &ranges[0], &ranges[1], &ranges[2]));
-  const auto boundary = [&](int axis) {
-    return axis >= local.dimension ? DM_BOUNDARY_NONE
-                                   : (local.periodic[axis] ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_GHOSTED);
-  };
-  PetscCall(DMDACreate(PetscObjectComm(reinterpret_cast<PetscObject>(grid)), &twin));
-  PetscCall(DMSetDimension(twin, local.dimension));
-  PetscCall(DMDASetSizes(twin, local.points[0], local.points[1], local.points[2]));
-  PetscCall(DMDASetNumProcs(twin, ranks[0], local.dimension > 1 ? ranks[1] : 1,
-                            local.dimension > 2 ? ranks[2] : 1));
-  PetscCall(DMDASetBoundaryType(twin, boundary(0), boundary(1), boundary(2)));
-  PetscCall(DMDASetDof(twin, 1));
-  PetscCall(DMDASetStencilType(twin, DMDA_STENCIL_BOX));
-  PetscCall(DMDASetStencilWidth(twin, local.width));
-  PetscCall(DMDASetOwnershipRanges(twin, ranges[0], local.dimension > 1 ? ranges[1] : nullptr,
-                                   local.dimension > 2 ? ranges[2] : nullptr));
-  return DMSetUp(twin);
+  state.stages.clear();
+  for (Vec* vector : {&state.residual, &state.correction}) PetscCall(VecDestroy(vector));
+  return state.grid.destroy();
 }
 
 PetscErrorCode set_up(PC pc) {
@@ -92,72 +68,65 @@ PetscErrorCode set_up(PC pc) {
   PetscCall(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(grid), DMDA, &is_structured));
   PetscCheck(is_structured, ranks_of(pc), PETSC_ERR_ARG_WRONG,
              "lfa: the preconditioner needs a DMDA; give it with KSPSetDM");
-  PetscCall(read_grid(grid, state.local));
-  PetscCall(create_ghosted(grid, state.local, state.ghosted));
-  PetscCall(read_grid(state.ghosted, state.local));
-  PetscCall(DMCreateGlobalVector(state.ghosted, &state.jacobi));
-  PetscCall(VecDuplicate(state.jacobi, &state.masked));
-  PetscCall(DMCreateLocalVector(state.ghosted, &state.input));
-  // The rows of a symmetric format hold only the upper triangle.
-  PetscBool is_half = PETSC_FALSE;
-  PetscCall(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(pc->pmat), &is_half, MATSEQSBAIJ,
-                                      MATMPISBAIJ, ""));
-  Mat whole = nullptr;
-  if (is_half) PetscCall(MatConvert(pc->pmat, MATAIJ, MAT_INITIAL_MATRIX, &whole));
-  const PetscErrorCode status =
-      read_level_stencil(is_half ? whole : pc->pmat, state.ghosted, state.op, state.centre, state.jacobi);
-  PetscCall(MatDestroy(&whole));
-  PetscCall(status);
-
-  const std::string complaint = choose_smoother(state);
+  PetscCall(state.grid.create(grid));
+  PetscInt size = 0;
+  PetscCall(MatGetLocalSize(pc->pmat, &size, nullptr));
+  PetscCheck(size == volume(state.grid.owned) * state.grid.fields, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
+             "lfa: the matrix does not have the rows of the DMDA");
+  LevelRows rows;
+  PetscCall(read_rows(pc->pmat, state.grid, rows));
+  const std::string complaint = build_stages(state, rows);
   PetscCheck(complaint.empty(), ranks_of(pc), PETSC_ERR_ARG_WRONG, "lfa: %s", complaint.c_str());
-  PetscCheck(largest_radius(state.smoother) <= state.local.width, ranks_of(pc), PETSC_ERR_ARG_WRONG,
-             "lfa: the smoother reaches %d points, but the DMDA's ghost width is %d; widen it, or choose a "
-             "smaller pattern",
-             largest_radius(state.smoother), state.local.width);
-  return 0;
+  state.planes.assign(state.grid.fields, state.grid.plane());
+  return state.stages.size() > 1 ? MatCreateVecs(pc->pmat, &state.correction, &state.residual) : 0;
 }
 
-/// The stencil neither reads nor writes the rows that have a Jacobi weight.
+/// Calls copy(index in a vector, value in a plane) for each owned unknown.
+template <class Copy>
+void pair_up(State& state, const Copy& copy) {
+  const LocalGrid& grid = state.grid;
+  for (int field = 0; field < grid.fields; ++field)
+    for (int line = 0; line < grid.lines(); ++line) {
+      double* const values = &state.planes[field][grid.line_index(line)];
+      for (int x = 0; x < grid.owned[0]; ++x)
+        copy((1L * line * grid.owned[0] + x) * grid.fields + field, values[x]);
+    }
+}
+
+PetscErrorCode apply_stage(State& state, const StageMatrix& stage, bool transpose, Vec x, Vec y) {
+  const PetscScalar* in = nullptr;
+  PetscScalar* out = nullptr;
+  PetscCall(VecGetArrayRead(x, &in));
+  PetscCall(VecGetArrayWrite(y, &out));
+  if (transpose) {
+    for (Plane& plane : state.planes) std::fill(plane.begin(), plane.end(), 0);
+    stage.add_transposed(state.grid, in, state.planes);
+    for (Plane& plane : state.planes) PetscCall(state.grid.add_ghosts(plane));
+    pair_up(state, [&](long i, double value) { out[i] = value; });
+  } else {
+    pair_up(state, [&](long i, double& value) { value = in[i]; });
+    for (Plane& plane : state.planes) PetscCall(state.grid.fill_ghosts(plane));
+    stage.apply(state.grid, state.planes, out);
+  }
+  PetscCall(VecRestoreArrayWrite(y, &out));
+  return VecRestoreArrayRead(x, &in);
+}
+
+/// The stages in turn on A y = x, from y = 0.
 template <bool transpose>
 PetscErrorCode apply(PC pc, Vec x, Vec y) {
   State& state = state_of(pc);
-  const LocalGrid& local = state.local;
-  const int size = volume(local.owned);
-  const PetscScalar *own = nullptr, *jacobi = nullptr, *input = nullptr;
-  PetscScalar* out = nullptr;
-  PetscCall(VecGetArrayRead(x, &own));
-  PetscCall(VecGetArrayRead(state.jacobi, &jacobi));
-  PetscCall(VecGetArrayWrite(state.masked, &out));
-  for (int i = 0; i < size; ++i) out[i] = jacobi[i] == 0 ? own[i] : 0;
-  PetscCall(VecRestoreArrayWrite(state.masked, &out));
-  PetscCall(DMGlobalToLocal(state.ghosted, state.masked, INSERT_VALUES, state.input));
-
-  PetscCall(VecGetArrayRead(state.input, &input));
-  PetscCall(VecGetArrayWrite(y, &out));
-  std::vector<double> weights;
-  std::vector<int> shifts;
-  for (const auto& [o, value] : state.smoother.entries()) {
-    weights.push_back(value.to_double() / state.centre);
-    shifts.push_back((transpose ? -1 : 1) * (o[0] + local.ghosted[0] * (o[1] + local.ghosted[1] * o[2])));
+  const std::size_t count = state.stages.size();
+  if (count == 0) return VecSet(y, 0);
+  PetscCall(apply_stage(state, state.stages[transpose ? count - 1 : 0], transpose, x, y));
+  for (std::size_t i = 1; i < count; ++i) {
+    PetscCall((transpose ? MatMultTranspose : MatMult)(pc->pmat, y, state.residual));
+    PetscCall(VecAYPX(state.residual, -1, x));
+    PetscCall(apply_stage(state, state.stages[transpose ? count - 1 - i : i], transpose, state.residual,
+                          state.correction));
+    PetscCall(VecAXPY(y, 1, state.correction));
   }
-  std::vector<const double*> taps(shifts.size());
-  for (int row = 0; row < size; row += local.owned[0]) {
-    const double* centre = input + local.local_index(plus(local.start, point_in(local.owned, row)));
-    std::transform(shifts.begin(), shifts.end(), taps.begin(), [&](int shift) { return centre + shift; });
-    kernels().row_sum({.out = out + row,
-                       .taps = taps.data(),
-                       .weights = weights.data(),
-                       .count = static_cast<int>(taps.size()),
-                       .end = local.owned[0]},
-                      false);
-    for (int i = row; i < row + local.owned[0]; ++i) out[i] = jacobi[i] == 0 ? out[i] : jacobi[i] * own[i];
-  }
-  PetscCall(VecRestoreArrayWrite(y, &out));
-  PetscCall(VecRestoreArrayRead(state.input, &input));
-  PetscCall(VecRestoreArrayRead(state.jacobi, &jacobi));
-  PetscCall(VecRestoreArrayRead(x, &own));
-  return PetscLogFlops(2.0 * size * static_cast<double>(taps.size()));
+  return 0;
 }
 
 #if PETSC_VERSION_GE(3, 23, 0)
@@ -175,6 +144,9 @@ PetscErrorCode set_from_options(PC pc, OptionItems PetscOptionsObject) {
   PetscCall(PetscOptionsString("-pc_lfa_design", "A file written by lfa-design design", nullptr,
                                state.design_file.data(), state.design_file.data(), state.design_file.size(),
                                nullptr));
+  const std::array<const char*, 3> sweeps{"all", "pre", "post"};
+  PetscCall(PetscOptionsEList("-pc_lfa_sweeps", "Which of a design's distinct sweeps to run", nullptr,
+                              sweeps.data(), sweeps.size(), sweeps[state.sweeps], &state.sweeps, nullptr));
   PetscOptionsHeadEnd();
   PetscCheck(state.pattern[0] == 0 || state.design_file[0] == 0, ranks_of(pc), PETSC_ERR_ARG_INCOMP,
              "lfa: give a pattern or a design file, not both");
@@ -185,19 +157,9 @@ PetscErrorCode view(PC pc, PetscViewer viewer) {
   const State& state = state_of(pc);
   PetscBool is_text = PETSC_FALSE;
   PetscCall(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(viewer), PETSCVIEWERASCII, &is_text));
-  if (!is_text || state.smoother.entries().empty()) return 0;
-  PetscCall(PetscViewerASCIIPrintf(viewer,
-                                   "  predicted smoothing factor %.9f (computed); stencil, lowest z first:\n",
-                                   state.smoothing_factor));
-  const auto write = [&](const Rational& value) {
-    std::array<char, 32> text{};
-    std::snprintf(text.data(), text.size(), "%14.6e", value.to_double() / state.centre);
-    return std::string(text.data());
-  };
-  for (const auto& plane : layout(state.smoother, write))
-    for (const auto& row : plane)
-      PetscCall(PetscViewerASCIIPrintf(viewer, "  %s%s\n", &row == &plane.front() ? "[" : " ",
-                                       join(row, "").c_str()));
+  if (!is_text || state.description.empty()) return 0;
+  for (const std::string& line : split(trim(state.description), "\n"))
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  %s\n", line.c_str()));
   return 0;
 }
 

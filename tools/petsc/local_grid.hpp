@@ -1,0 +1,54 @@
+#pragma once
+
+#include <petscdmda.h>
+
+#include <vector>
+
+#include "lfa/core/lattice.hpp"
+
+namespace lfa::detail {
+
+/// One number for each point that a rank owns or has as a ghost.
+using Plane = std::vector<double>;
+
+/// The part of a DMDA that one rank holds. Its ghosts include the corners, and are zero beyond a wall.
+class LocalGrid {
+ public:
+  PetscErrorCode create(DM grid);
+  PetscErrorCode destroy();
+
+  int dimension = 0;
+  int fields = 0;
+  int width = 0;  // of the ghost layer
+  int depth = 0;  // how often the program's grid was coarsened
+  Offset points{};
+  Offset start{};
+  Offset owned{};
+
+  MPI_Comm ranks() const { return PetscObjectComm(reinterpret_cast<PetscObject>(twin_)); }
+  Plane plane() const { return Plane(volume(ghosted_)); }
+  /// How far a plane's index moves with an offset.
+  int shift(const Offset& o) const { return o[0] + ghosted_[0] * (o[1] + ghosted_[1] * o[2]); }
+
+  /// The owned points lie on lines along x. These are a line's first point, and its index in a plane.
+  int lines() const { return owned[1] * owned[2]; }
+  Offset line_start(int line) const { return plus(start, {0, line % owned[1], line / owned[1]}); }
+  int line_index(int line) const { return shift(minus(line_start(line), ghost_start_)); }
+  int distance_to_wall(const Offset& point) const;
+
+  /// For each index of a plane, its point's number among all ranks, or -1 beyond a wall.
+  PetscErrorCode numbers(std::vector<PetscInt>& global) const;
+  /// Gives the ghosts the values of their owners; and the transpose of that.
+  PetscErrorCode fill_ghosts(Plane& values) const;
+  PetscErrorCode add_ghosts(Plane& values) const;
+
+ private:
+  Offset ghost_start_{};
+  Offset ghosted_{};
+  std::array<bool, 3> periodic_{};
+  DM twin_ = nullptr;  // with one field
+  Vec whole_ = nullptr;
+  Vec local_ = nullptr;
+};
+
+}  // namespace lfa::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "tools/petsc/level_smoother.hpp"
+
+namespace lfa::detail {
+
+/// The entries of one stage on a rank's points. Lines with equal entries share them, so a coefficient that is
+/// constant in parts stays in the cache.
+class StageMatrix {
+ public:
+  StageMatrix(const StageForm& form, const LevelRows& rows, const LocalGrid& grid);
+
+  /// out = C in, with the fields of each owned point in a row. `in` has a plane for each field, with its
+  /// ghosts.
+  void apply(const LocalGrid& grid, const std::vector<Plane>& in, double* out) const;
+  /// out += Cᵀ in, also on the ghosts.
+  void add_transposed(const LocalGrid& grid, const double* in, std::vector<Plane>& out) const;
+
+ private:
+  void fill_line(const StageForm& form, const LevelRows& rows, const LocalGrid& grid, int line,
+                 Plane& entries) const;
+  std::size_t place_of(const Offset& offset) const;
+
+  std::vector<Offset> offsets_;
+
+  /// Each holds a line's values for every offset, row and column in turn.
+  std::vector<Plane> distinct_;
+  std::vector<std::size_t> of_line_;
+};
+
+/// How far a stage reaches.
+int reach_of(const StageForm& form);
+
+}  // namespace lfa::detail
