@@ -185,7 +185,7 @@ Document describe(const AnalysisResult& result, bool symbolic) {
     facts.rows.push_back(
         {range.first, fixed(problem.variables.at(range.first).to_double(), 6), "best found"});
   if (!problem.labels.has_formula || result.method.omega != 1)
-    for (const auto& row : weight_rows(result.method)) facts.rows.push_back(row);
+    for (const auto& row : weight_rows(problem, result.method)) facts.rows.push_back(row);
   if (!std::isnan(result.smoothing.value))
     facts.rows.push_back({"smoothing factor μ", supremum_text(result.smoothing, 9),
                           kind + ", per sweep, at θ = " + frequency_text(result.smoothing.theta, dimension)});

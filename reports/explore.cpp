@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "lfa/core/text.hpp"
+#include "lfa/input/read_problem.hpp"
 #include "reports/formats/numbers.hpp"
 #include "reports/parts/command_text.hpp"
 #include "reports/parts/method_text.hpp"
@@ -31,7 +32,7 @@ std::string candidate_name(const Candidate& candidate) {
   const Problem& method = candidate.method;
   const std::string& omega = method.labels.omega;
   return fmt::format("{}{} {}({},{}){}", method.labels.smoother,
-                     omega.empty() ? "" : (contains(omega, ",") ? ", designed weights" : ", ω " + omega),
+                     omega.empty() ? "" : (is_weight_list(omega) ? ", designed weights" : ", ω " + omega),
                      cycle_name(method.cycle), method.pre, method.post, candidate.in_cg ? " in CG" : "");
 }
 
@@ -122,7 +123,7 @@ Figure picture(const ExploreResult& result) {
   for (const Candidate& candidate : result.candidates) {
     const std::array point{candidate.cost, std::max(candidate.factor, 1e-4)};
     const Labels& labels = candidate.method.labels;
-    const bool is_designed = labels.smoother.starts_with("optimal") || contains(labels.omega, ",");
+    const bool is_designed = labels.smoother.starts_with("optimal") || is_weight_list(labels.omega);
     figure.series[is_designed ? 0 : 1].points.push_back(point);
     if (candidate.pareto) figure.series[2].points.push_back(point);
     if (figure.series[3].points.empty()) figure.series[3].points.push_back(point);

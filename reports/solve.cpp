@@ -80,7 +80,7 @@ Document describe(const SolveResult& result) {
                {"rate", fixed(run.rate, 4), "measured, mean per iteration"},
                {"residual", fmt::format("{:.2e}", run.residuals.back() / std::max(run.residuals[0], 1e-300)),
                 "measured, relative to the first"}}};
-  const TextRows weights = weight_rows(setup.method);
+  const TextRows weights = weight_rows(setup.problem, setup.method);
   facts.rows.insert(facts.rows.begin(), weights.begin(), weights.end());
   if (result.max_error)
     facts.rows.push_back({"max error", fmt::format("{:.4e}", *result.max_error), "measured"});

@@ -51,7 +51,7 @@ Document describe(const VerifyResult& result) {
   if (!setup.choice.empty()) document.paragraph("Chosen: " + setup.choice);
   document.table(
       {{},
-       {omega_row(setup.method),
+       {omega_row(setup.problem, setup.method),
         {"predicted",
          supremum_text({result.predicted, {}, result.predicted_at_least, false, result.predicted_rough}, 4),
          fmt::format("{}, {} grids",

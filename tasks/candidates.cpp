@@ -117,13 +117,9 @@ Problem with_smoother(Problem problem, const std::string& smoother) {
 }
 
 Problem with_listed_weights(Problem problem, DesignedWeights::Stages stages) {
-  std::vector<std::string> sweeps;
-  for (std::vector<double>& sweep : stages) {
-    std::vector<std::string> words;
-    for (double& weight : sweep) words.push_back(fmt::format("{}", weight = std::round(weight * 1e4) / 1e4));
-    sweeps.push_back(join(words, ","));
-  }
-  problem.labels.omega = join(sweeps, ":");
+  for (std::vector<double>& sweep : stages)
+    for (double& weight : sweep) weight = std::round(weight * 1e4) / 1e4;
+  problem.labels.omega = weight_list(stages);
   if (stages.size() > 1 || stages[0].size() > 1) return with_weights(problem, {stages});
   problem.omega = {Weight::Rule::given,
                    [omega = stages[0][0]](const Variables&) { return Rational::from_double(omega); }};

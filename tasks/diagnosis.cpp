@@ -65,7 +65,7 @@ class Doctor {
   Diagnosis run() {
     const double smoothed = std::pow(smoothing_.value, static_cast<double>(all_sweeps(fine_).size()));
     if (!is_indefinite()) {
-      if (smoothed >= 0.6 * std::min(factor_, 1.0))
+      if (smoothed >= 0.6 * factor_)
         blame_smoother();
       else if (!has_low_orders())
         blame_coarse_grids(smoothed);
@@ -94,6 +94,9 @@ class Doctor {
   /// What the solver would pick for a system or for elements.
   void offer_usual_choice() {
     offer("a stronger smoother", [this] {
+      // A sequence of large patches takes long to analyse.
+      if (fine_.op.rows() * volume(fine_.coarsening) > 16 && !has_pressure(fine_.op))
+        return with_listed_weights(with_smoother(problem_, "chebyshev:degree=4,ratio=10"), {{1}});
       Problem other = with_smoother(problem_, "jacobi");
       other.stated.sweeps = other.stated.coarsening = true;
       choose_method(other, fine_.op, {});
@@ -102,8 +105,10 @@ class Doctor {
   }
 
   bool is_indefinite() {
-    if (!is_scalar_ || !is_symmetric(fine_.op.scalar())) return false;
-    const Stencil& op = fine_.op.scalar();
+    // Of a complex operator, this is the real part.
+    const Stencil& op = fine_.op.at({}, 0, 0);
+    const bool is_complex_scalar = fine_.crystal.is_complex && fine_.op.blocks().size() == 4;
+    if (!(is_scalar_ || is_complex_scalar) || !is_symmetric(op)) return false;
     const auto [low, high] = real_range(op, {});
     if (!(low < -1e-12 * high && high > -1e-12 * low)) return false;
     result_ = {Cause::indefinite,
@@ -139,7 +144,7 @@ class Doctor {
                                "The smoother is the limit: a sweep leaves {} of some high frequency, which "
                                "the coarse grid cannot hold.",
                                share);
-    if (problem_.omega.rule == Weight::Rule::given)
+    if (problem_.omega.rule == Weight::Rule::given && !is_weight_list(problem_.labels.omega))
       offer("the usual ω", [this] {
         Problem other = problem_;
         other.omega = {};

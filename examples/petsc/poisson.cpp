@@ -1,6 +1,5 @@
 // The paper's third example as an ordinary PETSc program: -Δu = 3π² sin πx sin πy sin πz on the unit cube,
 // from a random start. It knows nothing of lfa-design. N is 4 · 2^k for -da_refine k.
-// -varying makes the coefficient depend on x.
 #include <petscdmda.h>
 #include <petscksp.h>
 
@@ -41,12 +40,10 @@ PetscErrorCode fill(KSP solver, Vec vector, Value value) {
 
 /// The equations are multiplied by h³, so that the transpose of the interpolation is full weighting.
 PetscErrorCode assemble(KSP solver, Mat /*unused*/, Mat matrix, void* /*unused*/) {
-  PetscBool varying = PETSC_FALSE;
-  PetscCall(PetscOptionsGetBool(nullptr, nullptr, "-varying", &varying, nullptr));
   PetscCall(for_each_point(solver, [&](const DMDALocalInfo& grid, const MatStencil& p, double h) {
     // The large diagonal of a Dirichlet row keeps coarse corrections off the boundary.
     std::array<MatStencil, 7> columns{p};
-    std::array<PetscScalar, 7> values{on_boundary(grid, p) ? 1e8 * h : (varying ? 6 + p.i * h : 6) * h};
+    std::array<PetscScalar, 7> values{on_boundary(grid, p) ? 1e8 * h : 6 * h};
     PetscInt count = 1;
     for (int side = 0; side < 6 && !on_boundary(grid, p); ++side) {
       columns[count] = p;

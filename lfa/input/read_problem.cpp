@@ -138,11 +138,6 @@ Weight read_weight(const std::string& text, const Variables& variables) {
           }};
 }
 
-/// "1.07,1.49:0.86,1.05" has commas between the stages of a sweep, and colons between sweeps.
-bool is_weight_list(const std::string& text) {
-  return !contains(text, "(") && text.find_first_of(",:") != std::string::npos;
-}
-
 void read_weight_list(const std::string& text, Problem& problem) {
   if (!problem.smoother || problem.post_smoother)
     fail("a list in --omega needs --smoother, and no --post-smoother");
@@ -288,6 +283,10 @@ Problem read_problem(Method method, Smoothers smoothers) {
   require_used(method, problem);
   problem.labels.options = options_to_repeat(given, problem);
   return problem;
+}
+
+bool is_weight_list(const std::string& omega) {
+  return !contains(omega, "(") && omega.find_first_of(",:") != std::string::npos;
 }
 
 }  // namespace lfa::detail

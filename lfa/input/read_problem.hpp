@@ -13,4 +13,7 @@ Problem read_problem(Method method, Smoothers smoothers = Smoothers::read);
 
 Transfer read_transfer(TransferRole role, const std::string& value, int dimension);
 
+/// "1.07,1.49:0.86,1.05" has commas between the stages of a sweep, and colons between sweeps.
+bool is_weight_list(const std::string& omega);
+
 }  // namespace lfa::detail

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "lfa/core/text.hpp"
+#include "lfa/input/read_problem.hpp"
 #include "reports/formats/numbers.hpp"
 
 namespace lfa::detail {
@@ -66,7 +67,8 @@ std::string supremum_text(const Peak& peak, int places) {
   return (peak.at_least ? "at least " : "") + fixed(peak.value, places);
 }
 
-std::vector<std::string> omega_row(const TunedMethod& method) {
+std::vector<std::string> omega_row(const Problem& problem, const TunedMethod& method) {
+  if (is_weight_list(problem.labels.omega)) return {"ω", "one for each stage", "given"};
   std::string kind = method.rule == Weight::Rule::smoothing ? "least smoothing factor" : "least cycle factor";
   kind = method.rule != Weight::Rule::given ? (method.omega_is_global ? "computed: " : "best found: ") + kind
                                             : "given";
@@ -77,13 +79,13 @@ std::vector<std::string> omega_row(const TunedMethod& method) {
           kind};
 }
 
-TextRows weight_rows(const TunedMethod& method) {
-  if (!method.interval) return {omega_row(method)};
+TextRows weight_rows(const Problem& problem, const TunedMethod& method) {
+  if (!method.interval) return {omega_row(problem, method)};
   return {{"Chebyshev interval",
            fmt::format("{} to {}", fixed(method.interval->low, 7), fixed(method.interval->high, 7)),
            method.interval->stated ? "given, in the spectrum of ω M A"
                                    : "computed, in the spectrum of ω M A at ω = 1"},
-          omega_row(method)};
+          omega_row(problem, method)};
 }
 
 void add_system(Document& document, const std::string& name, const SystemStencil& stencil,

@@ -19,9 +19,9 @@ std::string grid_text(const SolverSetup& setup);
 
 std::string factor_kind(const Sampling& sampling);
 std::string supremum_text(const Peak& peak, int places);
-std::vector<std::string> omega_row(const TunedMethod& method);
+std::vector<std::string> omega_row(const Problem& problem, const TunedMethod& method);
 /// ω, after the interval of a Chebyshev smoother.
-TextRows weight_rows(const TunedMethod& method);
+TextRows weight_rows(const Problem& problem, const TunedMethod& method);
 
 /// Each non-zero block, under its fields and its place in the period.
 void add_system(Document& document, const std::string& name, const SystemStencil& stencil,

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "lfa/core/text.hpp"
 #include "lfa/model/carried.hpp"
 #include "lfa/smoothers/incomplete_lu.hpp"
 #include "lfa/smoothers/relaxation.hpp"
@@ -18,6 +19,7 @@ struct Choice {
   int pre = 1;
   int post = 1;
   std::optional<Rational> omega;
+  DesignedWeights::Stages weights;  // in place of ω, unless the user states that or the sweeps
 };
 
 Choice relaxing(const char* name, Relaxation::Pattern pattern, bool collective = false) {
@@ -34,6 +36,13 @@ double anisotropy(const Stencil& op) {
   }
   const auto [least, largest] = std::minmax_element(strengths.begin(), strengths.end());
   return *largest / std::max(*least, 1e-300);
+}
+
+/// Red and black weights for Poisson's equation in V(3,2) and V(2,2). They are the best found for the
+/// residual that four cycles leave in 2D, and five in 3D; docs/performance.md has their factors.
+DesignedWeights::Stages poisson_weights(int dimension) {
+  if (dimension == 3) return {{1.4, 1.17}, {1.23, 1.22}, {1.4, 1.13}, {0.91, 1.25}};
+  return {{1.05, 1.04}, {1.84, 1.77}, {1.07, 1.44}, {1, 1.08}, {1.32, 1.01}};
 }
 
 Choice patches_for(const SystemStencil& op) {
@@ -65,6 +74,8 @@ Choice smoother_for(const SystemStencil& system, const Circumstances& circumstan
   choice.omega = op.dimension() == 2 ? Rational(6, 5) : Rational(61, 50);
   if (circumstances.fused && op.dimension() == 2) choice.pre = choice.post = 3;
   if (circumstances.fused && op.dimension() == 3 && !circumstances.symmetric) choice.post = 1;
+  if (circumstances.fused && !circumstances.symmetric && anisotropy(op) < 1.01 && row_sum(op).is_zero())
+    choice.weights = poisson_weights(op.dimension());
   return choice;
 }
 
@@ -87,7 +98,12 @@ std::string choose_method(Problem& problem, const SystemStencil& op, const Circu
     problem.post_smoother = relaxing("", Relaxation::Pattern::black_red).smoother;
     options += " --post-smoother " + (problem.labels.post_smoother = "black-red");
   }
-  if (choice.omega && problem.omega.rule == Weight::Rule::usual) {
+  if (!choice.weights.empty() && problem.omega.rule == Weight::Rule::usual && !problem.stated.sweeps) {
+    problem.smoother = with_weights(choice.smoother, {choice.weights});
+    choice.post = 2;
+    choice.pre = static_cast<int>(choice.weights.size()) - choice.post;
+    options += " --omega " + (problem.labels.omega = weight_list(choice.weights));
+  } else if (choice.omega && problem.omega.rule == Weight::Rule::usual) {
     problem.omega = {Weight::Rule::given, [omega = *choice.omega](const Variables&) { return omega; }};
     problem.labels.omega = choice.omega->to_string();
     options += " --omega " + problem.labels.omega;
@@ -108,6 +124,14 @@ bool has_pressure(const SystemStencil& op) {
   for (int row = 0; row < op.rows(); ++row)
     if (op.at({}, row, row).entries().empty()) return true;
   return false;
+}
+
+std::string weight_list(const DesignedWeights::Stages& stages) {
+  std::string text;
+  for (const std::vector<double>& sweep : stages)
+    for (const double& weight : sweep)
+      text += fmt::format("{}{}", text.empty() ? "" : (&weight == sweep.data() ? ":" : ","), weight);
+  return text;
 }
 
 }  // namespace lfa::detail

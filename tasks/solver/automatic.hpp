@@ -18,4 +18,7 @@ std::string choose_method(Problem& problem, const SystemStencil& op, const Circu
 /// True if some field has no diagonal block.
 bool has_pressure(const SystemStencil& op);
 
+/// As --omega takes them: "1.07,1.49:0.86,1.05".
+std::string weight_list(const DesignedWeights::Stages& stages);
+
 }  // namespace lfa::detail

@@ -10,11 +10,15 @@ OPTIONS = (
 )
 
 
-def poisson(ranks, options, succeeds=True):
-    command = f"mpirun -n {ranks} {BUILD}/bin/petsc-poisson {OPTIONS} {options}"
+def poisson(ranks, options, succeeds=True, program="poisson"):
+    command = f"mpirun -n {ranks} {BUILD}/bin/petsc-{program} {OPTIONS} {options}"
     done = subprocess.run(command.split(), capture_output=True, text=True, timeout=300)
     assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
     return done.stdout + done.stderr
+
+
+def diffusion(ranks, options):
+    return poisson(ranks, f"-refine 2 -pc_mg_levels 3 {options}", program="diffusion")
 
 
 def iterations(output):
@@ -53,10 +57,72 @@ def test_a_method_that_needs_the_transpose():
 @pytest.mark.parametrize(
     ("options", "part"),
     [
-        ("-varying", "coefficients vary"),
         ("-mg_levels_pc_lfa_pattern star:2", "ghost width is 1"),
         ("-mg_levels_pc_lfa_pattern 9", "no 9-point pattern"),
     ],
 )
 def test_refusals(options, part):
     assert part in poisson(2, f"-da_refine 2 {options}", succeeds=False)
+
+
+CHEBYSHEV = "-mg_levels_ksp_type chebyshev -mg_levels_ksp_max_it 2 -mg_levels_pc_type"
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        "-jump 1000",
+        "-jump 1000 -pc_mg_galerkin both",
+        "-jump 0.001 -cells -neumann",
+        "-neumann -periodic",
+        "-cells -periodic -fields 2 -jump 1000",
+        "-fields 2 -pc_mg_galerkin both",
+    ],
+)
+def test_real_problems_on_any_ranks_beside_chebyshev(problem):
+    outputs = [diffusion(ranks, f"{problem} -mg_levels_pc_lfa_pattern 27") for ranks in (1, 2, 4)]
+    peer = diffusion(2, f"{problem} {CHEBYSHEV} jacobi")
+    counts = [iterations(output) for output in outputs]
+    assert max(counts) - min(counts) <= 1 and max(counts) <= iterations(peer)
+    largest = [float(output.split()[-1]) for output in (*outputs, peer)]
+    assert max(largest) - min(largest) < 1e-6
+
+
+@pytest.mark.parametrize(
+    "design",
+    [
+        "--pattern 7 --objective two-grid --distinct-sweeps",
+        "--smoother red-black --distinct-sweeps",
+    ],
+)
+def test_distinct_sweeps_take_the_iterations_of_solve(design):
+    run(f"design --operator laplace3d {design} --output design.json")
+    options = "-da_refine 3 -mg_levels_pc_lfa_design design.json"
+    apart = (
+        "-pc_mg_distinct_smoothup -mg_levels_pc_lfa_sweeps pre -mg_levels_up_ksp_type richardson"
+        " -mg_levels_up_ksp_max_it 1 -mg_levels_up_pc_type lfa -mg_levels_up_pc_lfa_design design.json"
+        " -mg_levels_up_pc_lfa_sweeps post"
+    )
+    own = result("solve --example 3 --n 32 --smoother design.json")["iterations"]
+    assert abs(iterations(poisson(2, f"{options} {apart}")) - own) <= 1
+    assert iterations(poisson(4, options)) < own
+    assert (
+        iterations(diffusion(2, "-jump 1000 -fields 2 -ksp_type gmres -mg_levels_pc_lfa_design design.json"))
+        < 30
+    )
+
+
+def test_a_design_for_a_system():
+    blocks = 'format_version = 1\ndimension = 3\nfields = ["u", "v"]\n[operator]\n'
+    with open("two.toml", "w") as file:
+        file.write(blocks + 'u.u = "laplace3d"\nv.v = "laplace3d"\n')
+    run("design --method two.toml --output design.json")
+    assert (
+        iterations(
+            diffusion(
+                2, "-fields 2 -refine 3 -pc_mg_levels 2 -mg_levels_pc_lfa_design design.json -ksp_type gmres"
+            )
+        )
+        < 30
+    )
+    assert "2 field(s)" in poisson(2, "-da_refine 2 -mg_levels_pc_lfa_design design.json", succeeds=False)

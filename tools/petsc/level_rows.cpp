@@ -26,10 +26,11 @@ class RowReader {
 
   PetscErrorCode run() {
     PetscCall(grid_.numbers(global_));
-    rows_.fixed.assign(n_, grid_.plane());
-    rows_.reciprocals.assign(n_, grid_.plane());
-    rows_.inverse.assign(1UL * n_ * n_, grid_.plane());
-    for (Plane& plane : blocks_[centre_]) plane = grid_.plane();
+    rows_.fixed.resize(n_);
+    rows_.reciprocals.resize(n_);
+    rows_.inverse.resize(1UL * n_ * n_);
+    for (auto* planes : {&rows_.fixed, &rows_.reciprocals, &rows_.inverse, &blocks_[centre_]})
+      for (Plane& plane : *planes) plane = grid_.plane();
     for (int line = 0; line < grid_.lines(); ++line)
       for (int at = grid_.line_index(line), end = at + grid_.owned[0]; at < end; ++at) {
         for (int field = 0; field < n_; ++field) PetscCall(read_row(at, field));

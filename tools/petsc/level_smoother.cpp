@@ -13,6 +13,7 @@
 #include "lfa/input/read_pattern.hpp"
 #include "lfa/input/read_problem.hpp"
 #include "lfa/input/read_smoother.hpp"
+#include "lfa/model/carried.hpp"
 #include "mg/grid/point_stages.hpp"
 #include "optimize/convex/convex.hpp"
 #include "optimize/tuning.hpp"
@@ -91,8 +92,9 @@ LevelSmoother polynomial_smoother(const LevelRows& rows) {
   const double middle = rows.bound * 5 / 8;
   const double half = rows.bound * 3 / 8;
   const double product = middle * middle - half * half / 2;  // of its roots
-  StageForm form{{{{}, (2 * middle - 1) / product}}};
-  for (const auto& coupling : rows.couplings) form.paths.push_back({{coupling.first}, -1 / product});
+  StageForm form;
+  form.factors[{}] = (2 * middle - 1) / product;
+  for (const auto& coupling : rows.couplings) form.factors[coupling.first] = -1 / product;
   return {{form},
           fmt::format("no designed stencil carries over to these rows; Chebyshev's polynomial of degree 2 on "
                       "{:.4g} to {:.4g}\n",
@@ -102,7 +104,7 @@ LevelSmoother polynomial_smoother(const LevelRows& rows) {
 StageForm form_for(const Stage& stage, const SystemStencil& reference, const LevelRows& rows) {
   StageForm form{.colour = stage.colour()};
   if (is_pointwise(stage)) {
-    form.paths = {{{}, stage.weight}};
+    form.factors[{}] = stage.weight;
     return form;
   }
   if (stage.as<StencilStage>() == nullptr)
@@ -110,7 +112,7 @@ StageForm form_for(const Stage& stage, const SystemStencil& reference, const Lev
   const SystemStencil m = scaled(Rational::from_double(stage.weight), stage.as<StencilStage>()->inverse);
   if (rows.is_cross() && m.is_scalar() && is_cross(reference.scalar()) && largest_radius(m.scalar()) <= 1) {
     for (const auto& [offset, value] : m.scalar().entries())
-      for (const CarriedTerm& path : paths_to(offset, value, reference.scalar())) form.paths.push_back(path);
+      form.factors[offset] = paths_to(offset, value, reference.scalar())[0].factor;
     return form;
   }
   const int fields = rows.mean.rows();

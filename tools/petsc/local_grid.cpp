@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <climits>
+#include <numeric>
 
 namespace lfa::detail {
 namespace {
@@ -12,7 +13,6 @@ Offset offset_of(PetscInt x, PetscInt y, PetscInt z) {
 
 }  // namespace
 
-/// A star-shaped DMDA exchanges no corners, so this makes a twin with the same ownership.
 PetscErrorCode LocalGrid::create(DM grid) {
   DMDALocalInfo info;
   PetscInt coarsened = 0;
@@ -28,37 +28,45 @@ PetscErrorCode LocalGrid::create(DM grid) {
   periodic_ = {info.bx == DM_BOUNDARY_PERIODIC, info.by == DM_BOUNDARY_PERIODIC,
                info.bz == DM_BOUNDARY_PERIODIC};
 
+  ghost_start_ = minus(start, on_axes(dimension, width, 0));
+  ghosted_ = plus(owned, on_axes(dimension, 2 * width, 0));
+  return link_ghosts(grid);
+}
+
+/// A star-shaped DMDA exchanges no corners, and copies all owned values each time. This does neither.
+PetscErrorCode LocalGrid::link_ghosts(DM grid) {
   std::array<PetscInt, 3> parts{};
   std::array<const PetscInt*, 3> ranges{};
   PetscCall(DMDAGetInfo(grid, nullptr, nullptr, nullptr, nullptr, &parts[0], &parts[1], &parts[2], nullptr,
                         nullptr, nullptr, nullptr, nullptr, nullptr));
   PetscCall(DMDAGetOwnershipRanges(grid, &ranges[0], &ranges[1], &ranges[2]));
-  const auto boundary = [&](int axis) {
-    return axis >= dimension ? DM_BOUNDARY_NONE
-                             : (periodic_[axis] ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_GHOSTED);
+  std::vector<PetscInt> places;
+  std::vector<PetscSFNode> owners;
+  const auto link = [&](const Offset& point) {
+    PetscSFNode owner{0, 0};
+    for (int axis = dimension; axis-- > 0;) {
+      if (!periodic_[axis] && (point[axis] < 0 || point[axis] >= points[axis])) return;
+      PetscInt part = 0;
+      PetscInt within = modulo(point[axis], points[axis]);
+      while (within >= ranges[axis][part]) within -= ranges[axis][part++];
+      owner.rank = owner.rank * parts[axis] + part;
+      owner.index = owner.index * (ranges[axis][part] + 2 * width) + within + width;
+    }
+    places.push_back(shift(minus(point, ghost_start_)));
+    owners.push_back(owner);
   };
-  PetscCall(DMDACreate(PetscObjectComm(reinterpret_cast<PetscObject>(grid)), &twin_));
-  PetscCall(DMSetDimension(twin_, dimension));
-  PetscCall(DMDASetSizes(twin_, points[0], points[1], points[2]));
-  PetscCall(DMDASetNumProcs(twin_, parts[0], dimension > 1 ? parts[1] : 1, dimension > 2 ? parts[2] : 1));
-  PetscCall(DMDASetBoundaryType(twin_, boundary(0), boundary(1), boundary(2)));
-  PetscCall(DMDASetDof(twin_, 1));
-  PetscCall(DMDASetStencilType(twin_, DMDA_STENCIL_BOX));
-  PetscCall(DMDASetStencilWidth(twin_, width));
-  PetscCall(DMDASetOwnershipRanges(twin_, ranges[0], dimension > 1 ? ranges[1] : nullptr,
-                                   dimension > 2 ? ranges[2] : nullptr));
-  PetscCall(DMSetUp(twin_));
-  PetscCall(DMDAGetLocalInfo(twin_, &info));
-  ghost_start_ = offset_of(info.gxs, info.gys, info.gzs);
-  ghosted_ = offset_of(info.gxm, info.gym, info.gzm);
-  PetscCall(DMCreateGlobalVector(twin_, &whole_));
-  return VecCreateSeqWithArray(PETSC_COMM_SELF, 1, volume(ghosted_), nullptr, &local_);
+  for (int line = 0; line < ghosted_[1] * ghosted_[2]; ++line) {
+    Offset point = plus(ghost_start_, {0, line % ghosted_[1], line / ghosted_[1]});
+    const bool crosses = divide(minus({start[0], point[1], point[2]}, start), owned) == Offset{};
+    for (int x = 0; x < ghosted_[0]; ++x, ++point[0])
+      if (!crosses || x < width || x >= width + owned[0]) link(point);
+  }
+  PetscCall(PetscSFCreate(PetscObjectComm(reinterpret_cast<PetscObject>(grid)), &ghosts_));
+  return PetscSFSetGraph(ghosts_, volume(ghosted_), static_cast<PetscInt>(places.size()), places.data(),
+                         PETSC_COPY_VALUES, owners.data(), PETSC_COPY_VALUES);
 }
 
-PetscErrorCode LocalGrid::destroy() {
-  for (Vec* vector : {&whole_, &local_}) PetscCall(VecDestroy(vector));
-  return DMDestroy(&twin_);
-}
+PetscErrorCode LocalGrid::destroy() { return PetscSFDestroy(&ghosts_); }
 
 int LocalGrid::distance_to_wall(const Offset& point) const {
   int distance = INT_MAX;
@@ -68,40 +76,25 @@ int LocalGrid::distance_to_wall(const Offset& point) const {
 }
 
 PetscErrorCode LocalGrid::numbers(std::vector<PetscInt>& global) const {
+  const PetscInt count = volume(owned);
   PetscInt next = 0;
-  PetscCall(VecGetOwnershipRange(whole_, &next, nullptr));
-  Plane counted = plane();
-  for (int line = 0; line < lines(); ++line)
-    for (int x = 0, first = line_index(line); x < owned[0]; ++x)
-      counted[first + x] = static_cast<double>(++next);
-  PetscCall(fill_ghosts(counted));
-  global.resize(counted.size());
-  std::transform(counted.begin(), counted.end(), global.begin(),
-                 [](double x) { return static_cast<PetscInt>(x) - 1; });
-  return 0;
+  PetscCallMPI(MPI_Scan(&count, &next, 1, MPIU_INT, MPI_SUM, ranks()));
+  next -= count;
+  global.assign(volume(ghosted_), -1);
+  for (int line = 0; line < lines(); ++line, next += owned[0])
+    std::iota(&global[line_index(line)], &global[line_index(line)] + owned[0], next);
+  PetscCall(PetscSFBcastBegin(ghosts_, MPIU_INT, global.data(), global.data(), MPI_REPLACE));
+  return PetscSFBcastEnd(ghosts_, MPIU_INT, global.data(), global.data(), MPI_REPLACE);
 }
 
 PetscErrorCode LocalGrid::fill_ghosts(Plane& values) const {
-  PetscScalar* own = nullptr;
-  PetscCall(VecGetArrayWrite(whole_, &own));
-  for (int line = 0; line < lines(); ++line)
-    std::copy_n(&values[line_index(line)], owned[0], own + 1L * line * owned[0]);
-  PetscCall(VecRestoreArrayWrite(whole_, &own));
-  PetscCall(VecPlaceArray(local_, values.data()));
-  PetscCall(DMGlobalToLocal(twin_, whole_, INSERT_VALUES, local_));
-  return VecResetArray(local_);
+  PetscCall(PetscSFBcastBegin(ghosts_, MPI_DOUBLE, values.data(), values.data(), MPI_REPLACE));
+  return PetscSFBcastEnd(ghosts_, MPI_DOUBLE, values.data(), values.data(), MPI_REPLACE);
 }
 
 PetscErrorCode LocalGrid::add_ghosts(Plane& values) const {
-  PetscCall(VecSet(whole_, 0));
-  PetscCall(VecPlaceArray(local_, values.data()));
-  PetscCall(DMLocalToGlobal(twin_, local_, ADD_VALUES, whole_));
-  PetscCall(VecResetArray(local_));
-  const PetscScalar* own = nullptr;
-  PetscCall(VecGetArrayRead(whole_, &own));
-  for (int line = 0; line < lines(); ++line)
-    std::copy_n(own + 1L * line * owned[0], owned[0], &values[line_index(line)]);
-  return VecRestoreArrayRead(whole_, &own);
+  PetscCall(PetscSFReduceBegin(ghosts_, MPI_DOUBLE, values.data(), values.data(), MPI_SUM));
+  return PetscSFReduceEnd(ghosts_, MPI_DOUBLE, values.data(), values.data(), MPI_SUM);
 }
 
 }  // namespace lfa::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <petscdmda.h>
+#include <petscsf.h>
 
 #include <vector>
 
@@ -25,7 +26,7 @@ class LocalGrid {
   Offset start{};
   Offset owned{};
 
-  MPI_Comm ranks() const { return PetscObjectComm(reinterpret_cast<PetscObject>(twin_)); }
+  MPI_Comm ranks() const { return PetscObjectComm(reinterpret_cast<PetscObject>(ghosts_)); }
   Plane plane() const { return Plane(volume(ghosted_)); }
   /// How far a plane's index moves with an offset.
   int shift(const Offset& o) const { return o[0] + ghosted_[0] * (o[1] + ghosted_[1] * o[2]); }
@@ -43,12 +44,12 @@ class LocalGrid {
   PetscErrorCode add_ghosts(Plane& values) const;
 
  private:
+  PetscErrorCode link_ghosts(DM grid);
+
   Offset ghost_start_{};
   Offset ghosted_{};
   std::array<bool, 3> periodic_{};
-  DM twin_ = nullptr;  // with one field
-  Vec whole_ = nullptr;
-  Vec local_ = nullptr;
+  PetscSF ghosts_ = nullptr;  // from the owner's plane to each ghost
 };
 
 }  // namespace lfa::detail

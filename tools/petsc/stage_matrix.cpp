@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <cstring>
 #include <set>
 #include <span>
 
@@ -11,13 +11,9 @@
 namespace lfa::detail {
 namespace {
 
-Offset end_of(const CarriedTerm& path) {
-  return std::accumulate(path.steps.begin(), path.steps.end(), Offset{}, plus);
-}
-
 std::vector<Offset> offsets_of(const StageForm& form) {
   std::set<Offset> offsets{Offset{}};
-  for (const CarriedTerm& path : form.paths) offsets.insert(end_of(path));
+  for (const auto& entry : form.factors) offsets.insert(entry.first);
   for (const Offset& offset : form.scaled ? support(pattern_of(*form.scaled)) : std::vector<Offset>{})
     offsets.insert(offset);
   return {offsets.begin(), offsets.end()};
@@ -28,29 +24,65 @@ void add_line_products(double factor, const double* a, const double* b, double* 
   for (int x = 0; x < count; ++x) sum[x] += factor * a[x] * b[x];
 }
 
-/// sum += the path's product of blocks, for the points from `at` on. It is formed from the far end.
-void add_path(const CarriedTerm& path, const LevelRows& rows, const LocalGrid& grid, int at, double* sum) {
-  const int n = grid.fields;
-  const std::size_t count = grid.owned[0];
-  thread_local std::array<Plane, 2> partial;
-  at += grid.shift(end_of(path));
-  const auto so_far = [&](std::size_t step, int entry) {
-    return step + 1 == path.steps.size() ? &rows.inverse[entry][at + grid.shift(path.steps[step])]
-                                         : &partial[(step + 1) % 2][entry * count];
-  };
-  for (int entry = 0; path.steps.empty() && entry < n * n; ++entry)
-    for (std::size_t x = 0; x < count; ++x)
-      sum[entry * count + x] += path.factor * rows.inverse[entry][at + x];
-  for (std::size_t step = path.steps.size(); step-- > 0;) {
-    at -= grid.shift(path.steps[step]);
-    if (step > 0) partial[step % 2].assign(count * n * n, 0);
-    const Blocks& coupling = rows.couplings.at(path.steps[step]);
-    for (int entry = 0; entry < n * n; ++entry)
-      for (int k = 0; k < n; ++k)
-        add_line_products(step == 0 ? path.factor : 1, &coupling[entry / n * n + k][at],
-                          so_far(step, k * n + entry % n),
-                          (step == 0 ? sum : partial[step % 2].data()) + entry * count, grid.owned[0]);
+/// The L_o of one line. Each is built from those that are one step shorter.
+class PathSums {
+ public:
+  PathSums(const LevelRows& rows, const LocalGrid& grid)
+      : rows_(rows), grid_(grid), n_(grid.fields), count_(grid.owned[0]) {}
+
+  void start_line(int at) {
+    at_ = at;
+    for (auto& sum : sums_) sum.second.clear();
   }
+
+  /// out += factor · L_o(x) last(x + o).
+  void add(double factor, const Offset& o, const Blocks& last, double* out) {
+    for (int entry = 0; entry < n_ * n_; ++entry, out += count_) {
+      for (int x = 0; o == Offset{} && x < count_; ++x) out[x] += factor * last[entry][at_ + x];
+      for (int k = 0; o != Offset{} && k < n_; ++k)
+        add_line_products(factor, values(o, entry / n_ * n_ + k),
+                          &last[k * n_ + entry % n_][at_ + grid_.shift(o)], out, count_);
+    }
+  }
+
+ private:
+  const double* values(const Offset& o, int entry) {
+    if (const auto own = rows_.couplings.find(o); own != rows_.couplings.end())
+      return &own->second[entry][at_];
+    Plane& sum = sums_[o];
+    if (sum.empty()) {
+      sum.resize(1UL * n_ * n_ * count_);
+      for (int axis = 0; axis < 3; ++axis) {
+        Offset step{};
+        step[axis] = o[axis];
+        if (o[axis] != 0) add(1, minus(o, step), rows_.couplings.at(step), sum.data());
+      }
+    }
+    return &sum[1UL * entry * count_];
+  }
+
+  const LevelRows& rows_;
+  const LocalGrid& grid_;
+  int n_;
+  int count_;
+  int at_ = 0;
+  std::map<Offset, Plane> sums_;
+};
+
+/// For each line of a plane, ghosts included: whether the matrix there is that of the line before.
+std::vector<char> repeated_lines(const LevelRows& rows, std::size_t length) {
+  std::vector<char> repeats(rows.inverse[0].size() / length, 1);
+  const auto compare = [&](const std::vector<Plane>& planes) {
+    for (const Plane& plane : planes)
+      for (std::size_t line = 0; line < repeats.size(); ++line)
+        if (line == 0 ||
+            (repeats[line] != 0 &&
+             std::memcmp(&plane[line * length], &plane[(line - 1) * length], length * sizeof(double)) != 0))
+          repeats[line] = 0;
+  };
+  for (const auto* planes : {&rows.inverse, &rows.fixed, &rows.reciprocals}) compare(*planes);
+  for (const auto& coupling : rows.couplings) compare(coupling.second);
+  return repeats;
 }
 
 /// sum = S M S for one entry of M. A field without a diagonal is scaled as the first is.
@@ -76,9 +108,27 @@ int reach_of(const StageForm& form) {
 
 StageMatrix::StageMatrix(const StageForm& form, const LevelRows& rows, const LocalGrid& grid)
     : offsets_(offsets_of(form)) {
+  const int length = grid.shift({0, 1, 0});
+  const std::vector<char> repeats = repeated_lines(rows, length);
+  Offset reach = on_axes(grid.dimension, reach_of(form), 0);
+  reach[0] = 0;
+  const std::vector<Offset> around = offsets_within(reach);
+  PathSums paths(rows, grid);
   Plane entries;
   for (int line = 0; line < grid.lines(); ++line) {
-    fill_line(form, rows, grid, line, entries);
+    const int at = grid.line_index(line);
+    if (line % grid.owned[1] > 0 && form.colour.modulus == unit_box &&
+        std::all_of(around.begin(), around.end(),
+                    [&](const Offset& o) { return repeats[(at + grid.shift(o)) / length] != 0; })) {
+      of_line_.push_back(of_line_.back());
+      continue;
+    }
+    entries.assign(offsets_.size() * grid.fields * grid.fields * grid.owned[0], 0);
+    paths.start_line(at);
+    for (const auto& [offset, factor] : form.factors)
+      paths.add(factor, offset, rows.inverse,
+                &entries[place_of(offset) * grid.fields * grid.fields * grid.owned[0]]);
+    finish_line(form, rows, grid, line, entries);
     std::size_t twin = distinct_.size();
     for (const int before : {line - 1, line - 2, line - grid.owned[1]})
       if (twin == distinct_.size() && before >= 0 && distinct_[of_line_[before]] == entries)
@@ -92,16 +142,16 @@ std::size_t StageMatrix::place_of(const Offset& offset) const {
   return std::lower_bound(offsets_.begin(), offsets_.end(), offset) - offsets_.begin();
 }
 
-void StageMatrix::fill_line(const StageForm& form, const LevelRows& rows, const LocalGrid& grid, int line,
-                            Plane& entries) const {
+void StageMatrix::finish_line(const StageForm& form, const LevelRows& rows, const LocalGrid& grid, int line,
+                              Plane& entries) const {
   const int n = grid.fields;
   const std::size_t count = grid.owned[0];
   const int at = grid.line_index(line);
-  entries.assign(offsets_.size() * n * n * count, 0);
+
   const auto values = [&](const Offset& offset, int row, int column) {
     return &entries[((place_of(offset) * n + row) * n + column) * count];
   };
-  for (const CarriedTerm& path : form.paths) add_path(path, rows, grid, at, values(end_of(path), 0, 0));
+
   for (int entry = 0; form.scaled && entry < n * n; ++entry)
     for (const auto& [offset, value] : form.scaled->at({}, entry / n, entry % n).entries())
       set_scaled(form, rows, value.to_double(), {entry / n, entry % n}, {at, at + grid.shift(offset)},

@@ -17,8 +17,9 @@ class StageMatrix {
   void add_transposed(const LocalGrid& grid, const double* in, std::vector<Plane>& out) const;
 
  private:
-  void fill_line(const StageForm& form, const LevelRows& rows, const LocalGrid& grid, int line,
-                 Plane& entries) const;
+  /// Adds what is not a path: a scaled stencil, the colour, and the rows that are set aside.
+  void finish_line(const StageForm& form, const LevelRows& rows, const LocalGrid& grid, int line,
+                   Plane& entries) const;
   std::size_t place_of(const Offset& offset) const;
 
   std::vector<Offset> offsets_;
