@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(lfa-design VERSION 0.1.0 LANGUAGES CXX
+project(lfa-design VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Local Fourier analysis and smoother design for multigrid")
 
 option(LFA_BUILD_CLI "Build the lfa-design command" ${PROJECT_IS_TOP_LEVEL})
@@ -40,6 +40,9 @@ if(LFA_BUILD_CLI)
   add_executable(lfa-design tools/cli/main.cpp tools/cli/manual.cpp tools/cli/parse.cpp)
   lfa_configure(lfa-design)
   target_link_libraries(lfa-design PRIVATE lfa_api CLI11::CLI11)
+  if(SKBUILD)
+    install(TARGETS lfa-design DESTINATION ${SKBUILD_SCRIPTS_DIR})
+  endif()
 endif()
 if(LFA_BUILD_PYTHON)
   add_subdirectory(tools/python)

@@ -18,6 +18,7 @@
 #include "reports/export.hpp"
 #include "reports/import.hpp"
 #include "reports/list.hpp"
+#include "reports/plots/figures.hpp"
 #include "reports/report.hpp"
 #include "reports/solve.hpp"
 #include "reports/table.hpp"
@@ -27,9 +28,22 @@
 namespace lfa::detail {
 namespace {
 
+/// For results that hold a solver, or many methods: the picture is cheap, and is kept in their place.
 template <class Result>
 Outcome deliver_with_picture(const Session& session, const Result& result) {
-  return session.deliver(describe(result), [&] { return picture(result); });
+  const auto made = [figure = picture(result)] { return figure; };
+  Outcome outcome = session.deliver(describe(result), made);
+  outcome.picture = made;
+  return outcome;
+}
+
+/// A map takes a while, so it is made on demand.
+Outcome deliver_with_map(const Session& session, Document document, const Hierarchy& hierarchy,
+                         bool of_cycle) {
+  const auto map = [=] { return of_cycle ? cycle_figure(hierarchy) : smoothing_figure(hierarchy.levels[0]); };
+  Outcome outcome = session.deliver(std::move(document), map);
+  outcome.picture = map;
+  return outcome;
 }
 
 std::optional<Offset> given_intervals(const Arguments& arguments, const Problem& problem) {
@@ -72,7 +86,16 @@ Outcome run_analyze(const Session& session) {
   AnalysisRequest request = analysis_request(arguments.method(), options);
   set_coefficient_box(request, arguments.text("n"), arguments.text("size"));
   const AnalysisResult result = analyze_method(request);
-  return session.deliver(describe(result, arguments.has("symbolic")), [&] { return picture(result); });
+  Document document = describe(result, arguments.has("symbolic"));
+  if (result.problem.lacks_transfers())
+    return session.deliver(
+        document, []() -> Figure { fail("there is nothing to plot: {}", missing_transfers_text()); });
+  if (result.by_depth.empty())
+    return deliver_with_map(session, document, result.method.hierarchy, std::isnan(result.smoothing.value));
+  const auto depths = [figure = depth_figure(result)] { return figure; };
+  Outcome outcome = session.deliver(document, depths);
+  outcome.picture = depths;
+  return outcome;
 }
 
 Outcome run_design(const Session& session) {
@@ -87,9 +110,12 @@ Outcome run_design(const Session& session) {
                         arguments.text("free")};
   if (const std::string loss = arguments.text("round"); arguments.has("round"))
     options.round = read_number("--round", replace_all(loss.empty() ? "1%" : loss, "%", "/100")).to_double();
-  if (arguments.has("smoother"))
-    return deliver_with_picture(session, design_weights(weight_request(arguments.method(), options)));
-  return deliver_with_picture(session, design_method(design_request(arguments.method(), options)));
+  if (arguments.has("smoother")) {
+    const WeightResult result = design_weights(weight_request(arguments.method(), options));
+    return deliver_with_map(session, describe(result), result.method.hierarchy, true);
+  }
+  const DesignResult result = design_method(design_request(arguments.method(), options));
+  return deliver_with_map(session, describe(result), result.hierarchy, result.goal.whole_cycle);
 }
 
 Outcome run_check(const Session& session) {

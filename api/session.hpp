@@ -15,6 +15,8 @@ struct Outcome {
   Buffer solution;
   std::vector<std::size_t> shape;
   bool interrupted = false;
+  /// Makes the result's main picture, if it has one.
+  std::function<Figure()> picture;
 };
 
 /// Must be safe to call from several threads.

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lfa/core/fail.hpp"
 #include "lfa/core/text.hpp"
 #include "optimize/check/proof_file.hpp"
 #include "reports/formats/latex.hpp"
@@ -16,7 +15,6 @@
 #include "reports/parts/result_json.hpp"
 #include "reports/parts/symbolic.hpp"
 #include "reports/parts/theorem_text.hpp"
-#include "reports/plots/figures.hpp"
 #include "tasks/solver/grid_data.hpp"
 
 namespace lfa::detail {
@@ -164,7 +162,7 @@ Document describe(const AnalysisResult& result, bool symbolic) {
   const std::string kind = result.frozen ? "estimate" : factor_kind(result.problem.sampling);
   const int dimension = problem.dimension();
   Document document{.notes = result.notes};
-  document.heading(fmt::format("{} on {}", smoother_name(problem), operator_name(problem)));
+  document.heading(fmt::format("Analysis of {} on {}", smoother_name(problem), operator_name(problem)));
   add_source(document, problem);
   if (!problem.lacks_transfers())
     document.paragraph("Cycle: " + cycle_text(problem, result.method.hierarchy.levels[0], problem.levels) +
@@ -213,8 +211,7 @@ Document describe(const AnalysisResult& result, bool symbolic) {
   return document;
 }
 
-Figure picture(const AnalysisResult& result) {
-  if (result.problem.lacks_transfers()) fail("there is nothing to plot: {}", missing_transfers_text());
+Figure depth_figure(const AnalysisResult& result) {
   Figure depths{"depth",
                 "The factor against the number of grids",
                 "grids",
@@ -224,15 +221,14 @@ Figure picture(const AnalysisResult& result) {
     depths.series[0].points.push_back({static_cast<double>(depths.categories.size()), peak.value});
     depths.categories.push_back(std::to_string(depths.categories.size() + 2));
   }
-  if (!result.by_depth.empty()) return depths;
-  return std::isnan(result.smoothing.value) ? cycle_figure(result.method.hierarchy)
-                                            : smoothing_figure(result.method.hierarchy.levels[0]);
+  return depths;
 }
 
 Document describe(const SweepResult& result) {
   const AnalysisResult& first = result.analyses[0];
   Document document;
-  document.heading(fmt::format("{} on {}", smoother_name(first.problem), operator_name(first.problem)));
+  document.heading(
+      fmt::format("Analysis of {} on {}", smoother_name(first.problem), operator_name(first.problem)));
   document.paragraph(
       fmt::format("Cycle: {}. Factors: {}.",
                   cycle_text(first.problem, first.method.hierarchy.levels[0], first.problem.levels),

@@ -8,7 +8,7 @@ namespace lfa::detail {
 
 Document describe(const AnalysisResult& result, bool symbolic = false);
 /// The map of what one sweep leaves of each frequency.
-Figure picture(const AnalysisResult& result);
+Figure depth_figure(const AnalysisResult& result);
 
 Document describe(const SweepResult& result);
 /// The factors against the swept value.

@@ -12,7 +12,6 @@
 #include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
 #include "reports/parts/theorem_text.hpp"
-#include "reports/plots/figures.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -140,11 +139,6 @@ Document describe(const DesignResult& result) {
   if (stencils.theorem) add_theorem(document, *stencils.theorem);
   set_data(document, result);
   return document;
-}
-
-Figure picture(const DesignResult& result) {
-  return result.goal.whole_cycle ? cycle_figure(result.hierarchy)
-                                 : smoothing_figure(result.hierarchy.levels[0]);
 }
 
 }  // namespace lfa::detail

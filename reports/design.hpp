@@ -7,6 +7,5 @@ namespace lfa::detail {
 
 Document describe(const DesignResult& result);
 /// The map of the factor that was minimised.
-Figure picture(const DesignResult& result);
 
 }  // namespace lfa::detail

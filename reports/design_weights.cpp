@@ -9,7 +9,6 @@
 #include "reports/parts/method_text.hpp"
 #include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
-#include "reports/plots/figures.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -125,7 +124,5 @@ Document describe(const WeightResult& result) {
   finish(document, json, records);
   return document;
 }
-
-Figure picture(const WeightResult& result) { return cycle_figure(result.method.hierarchy); }
 
 }  // namespace lfa::detail

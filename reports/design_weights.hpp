@@ -7,6 +7,5 @@
 namespace lfa::detail {
 
 Document describe(const WeightResult& result);
-Figure picture(const WeightResult& result);
 
 }  // namespace lfa::detail

@@ -27,15 +27,6 @@ std::string solve_command(const Candidate& candidate, const Offset& intervals) {
   return command_text("solve", method, more);
 }
 
-/// "optimal:pattern=9 V(1,1)".
-std::string candidate_name(const Candidate& candidate) {
-  const Problem& method = candidate.method;
-  const std::string& omega = method.labels.omega;
-  return fmt::format("{}{} {}({},{}){}", method.labels.smoother,
-                     omega.empty() ? "" : (is_weight_list(omega) ? ", designed weights" : ", ω " + omega),
-                     cycle_name(method.cycle), method.pre, method.post, candidate.in_cg ? " in CG" : "");
-}
-
 void set_data(Document& document, const ExploreResult& result) {
   Json json = start("explore");
   json.update({{"operator", system_json(finest_operator(result.problem), true)},
@@ -130,6 +121,14 @@ Figure picture(const ExploreResult& result) {
   }
   std::sort(figure.series[2].points.begin(), figure.series[2].points.end());
   return figure;
+}
+
+std::string candidate_name(const Candidate& candidate) {
+  const Problem& method = candidate.method;
+  const std::string& omega = method.labels.omega;
+  return fmt::format("{}{} {}({},{}){}", method.labels.smoother,
+                     omega.empty() ? "" : (is_weight_list(omega) ? ", designed weights" : ", ω " + omega),
+                     cycle_name(method.cycle), method.pre, method.post, candidate.in_cg ? " in CG" : "");
 }
 
 }  // namespace lfa::detail

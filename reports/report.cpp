@@ -32,6 +32,8 @@ th, td { text-align: left; padding: 0.2rem 0.9rem 0.2rem 0; border-bottom: 1px s
 pre { white-space: pre-wrap; background: #f5f5f5; padding: 0.6rem; overflow-x: auto; }
 figure { display: inline-block; vertical-align: top; margin: 0.8rem 0; width: min(100%, 33rem); }
 figure.wide { width: 100%; }
+.verdict { border-left: 4px solid #0072B2; background: #f3f8fb; padding: 0.5rem 1rem; }
+.verdict p { margin: 0.25rem 0; }
 img { width: 100%; }
 figcaption { font-size: 0.8rem; text-align: center; }
 )";
@@ -91,7 +93,11 @@ class Builder {
                                        figure.maps.size() > 1 ? " class=\"wide\"" : "", image, links)});
   }
 
-  Report finish(const std::string& default_title) {
+  /// The page opens with the lines of the verdict.
+  Report finish(const std::string& default_title, const std::array<std::string, 3>& verdict) {
+    std::string opening = "<div class=\"verdict\">\n";
+    for (const std::string& line : verdict) opening += "<p>" + html_escaped(line) + "</p>\n";
+    page.blocks.insert(page.blocks.begin(), {Document::Block::Kind::html, opening + "</div>\n"});
     for (const std::string& obstacle : obstacles_)
       report_.notes.push_back("the tables and data are written, but " + obstacle);
     const std::string title = html_escaped(options_.title.empty() ? default_title : options_.title);
@@ -138,7 +144,9 @@ void add_examples(Builder& report) {
     }
 }
 
-void add_rates(Builder& report) {
+/// Returns the largest difference.
+double add_rates(Builder& report) {
+  double largest = 0;
   report.page.heading("Predicted beside measured rates");
   report.page.paragraph("Two grids, one sweep, Dirichlet boundaries, N = 128 in 2D and 32 in 3D.");
   Table table{{"smoother", "operator", "predicted (computed)", "measured (asymptotic)"}, {}};
@@ -154,6 +162,7 @@ void add_rates(Builder& report) {
       const VerifyResult result = verify_method(
           dirichlet_request(read_problem({.op = op, .smoother = smoother, .pre = 1, .post = 0})), 1);
       table.rows.push_back({smoother, op, fixed(result.predicted, 4), fixed(result.measured.rate, 4)});
+      largest = std::max(largest, std::abs(result.predicted - result.measured.rate));
       const auto place = static_cast<double>(figure.categories.size());
       figure.categories.push_back(smoother == "jacobi" ? fmt::format("Jacobi {}D", op[7]) : smoother);
       figure.series[0].points.push_back({place, result.predicted});
@@ -161,6 +170,7 @@ void add_rates(Builder& report) {
     }
   report.page.table(table);
   report.add(figure);
+  return largest;
 }
 
 Report paper_report(const ReportRequest& options) {
@@ -171,17 +181,47 @@ Report paper_report(const ReportRequest& options) {
       "its results recomputed, and the 19- and 27-point cases that it leaves open.");
   report.add(describe(paper_tables()), "tables");
   add_examples(report);
-  add_rates(report);
+  const double difference = add_rates(report);
+  std::vector<std::string> optima;
   for (const int points : {19, 27}) {
     const std::string pattern = std::to_string(points);
     const DesignResult design =
         design_method({read_problem({.op = "laplace3d"}), nearest_offsets(3, points), {.prove = true}});
     report.add(describe(design), "m" + pattern);
+    optima.push_back(fixed(design.smoothing.value, 6));
     report.add(smoothing_figure(design.hierarchy.levels[0]), "-m" + pattern);
     report.add(equioscillation_figure(design.hierarchy.levels[0], design.stencils.sweeps[0].scalar()),
                "-m" + pattern);
   }
-  return report.finish("Optimal smoothers for the Laplacian");
+  return report.finish(
+      "Optimal smoothers for the Laplacian",
+      {"The paper's smoothers and its two-grid table are recomputed below, with a list of the places where "
+       "it differs.",
+       fmt::format("The best smoothing factors in 3D are {} for 19 points and {} for 27 (proved).", optima[0],
+                   optima[1]),
+       fmt::format("The solver's measured rates are within {:.2g} of the predicted ones.", difference)});
+}
+
+std::string speed_verdict(const AnalysisResult& analysis) {
+  const double factor = analysis.convergence.value;
+  return fmt::format("With {}, the factor on {} grids is {} ({}), so {}.", smoother_name(analysis.problem),
+                     analysis.problem.levels, supremum_text(analysis.convergence, 4),
+                     analysis.frozen ? "an estimate" : "computed",
+                     factor < 1 - 1e-6 ? fmt::format("ten digits take about {:.0f} cycles",
+                                                     std::ceil(-10 / std::log10(std::max(factor, 1e-10))))
+                                       : "the cycle does not converge");
+}
+
+void add_figures(Builder& report, const AnalysisResult& analysis) {
+  const Hierarchy& hierarchy = analysis.method.hierarchy;
+  const bool smooths = !std::isnan(analysis.smoothing.value);
+  if (smooths) report.add(smoothing_figure(hierarchy.levels[0]));
+  report.add(cycle_figure(hierarchy));
+  if (smooths) report.add(weight_figure(hierarchy, analysis.method.omega));
+  report.add(spectrum_figure(hierarchy));
+  if (smooths && analysis.method.stencil)
+    report.add(equioscillation_figure(
+        hierarchy.levels[0], Rational::from_double(analysis.method.omega) * *analysis.method.stencil));
 }
 
 /// A part that does not apply to the method says why, and the rest of the report goes on.
@@ -204,8 +244,12 @@ Report make_report(const ReportRequest& request) {
   Problem method = given;
   const SystemStencil op = finest_operator(given);
   report.page.heading("Operator");
-  add_system(report.page, "A", op, given.crystal().names());
-  if (request.pattern || (!given.smoother && op.is_scalar())) {
+  if (given.lacks_transfers()) fail("{}", missing_transfers_text());
+  if (given.crystal().is_element)
+    report.page.paragraph(fmt::format("Finite elements, with {} unknown(s) in each cell.", op.rows()));
+  else
+    add_system(report.page, "A", op, given.crystal().names());
+  if (request.pattern || (!given.smoother && op.is_scalar() && !given.crystal().is_element)) {
     const DesignResult design = design_method({given, request.pattern});
     const Document document = describe(design);
     report.add(document, "design");
@@ -213,23 +257,19 @@ Report make_report(const ReportRequest& request) {
     method.labels.smoother = document.json;
     method.labels.has_formula = false;
   }
-  const AnalysisResult analysis = analyze_method({method});
-  const Hierarchy& hierarchy = analysis.method.hierarchy;
+  const AnalysisResult analysis = analyze_method({.problem = method, .diagnose = true});
+  std::array<std::string, 3> verdict{speed_verdict(analysis), "The solver could not run this method.",
+                                     "No other method was found to compare it with."};
   report.add(describe(analysis), "analysis");
   if (analysis.method.stencil && given.smoother)
     add_stencil(report.page, "M, without ω,", *analysis.method.stencil);
-  report.add(smoothing_figure(hierarchy.levels[0]));
-  report.add(cycle_figure(hierarchy));
-  report.add(weight_figure(hierarchy, analysis.method.omega));
-  report.add(spectrum_figure(hierarchy));
-  if (analysis.method.stencil)
-    report.add(equioscillation_figure(
-        hierarchy.levels[0], Rational::from_double(analysis.method.omega) * *analysis.method.stencil));
-
+  add_if_possible(report, "Further pictures", [&] { add_figures(report, analysis); });
   method.stated.h = false;
   add_if_possible(report, "Measured convergence", [&] {
     const VerifyResult verified =
         verify_method(dirichlet_request(method, request.intervals.value_or(Offset{})), 1);
+    verdict[1] = fmt::format("The solver measures {}, which {} the prediction.",
+                             fixed(verified.measured.rate, 4), verified.agrees ? "agrees with" : "misses");
     const SolveResult run =
         solve_problem(dirichlet_request(method, verified.setup.request.box.intervals), {});
     Figure history = history_figure("residuals", fmt::format("{}-cycles on {} grids, from a random start",
@@ -245,9 +285,14 @@ Report make_report(const ReportRequest& request) {
     const ExploreResult explored = explore_methods({open, false, request.intervals, request.progress});
     if (explored.interrupted) throw Interrupted{};
     report.add(describe(explored), "explore");
-    if (!explored.candidates.empty()) report.add(picture(explored));
+    if (explored.candidates.empty()) return;
+    report.add(picture(explored));
+    const Candidate& best = explored.candidates[0];
+    verdict[2] = fmt::format(
+        "Of {} methods tried, the least work for each digit has {}, with {} on {} grids (computed).",
+        explored.tried, candidate_name(best), fixed(best.factor, 4), best.levels());
   });
-  return report.finish("Local Fourier analysis of " + operator_name(given));
+  return report.finish("Local Fourier analysis of " + operator_name(given), verdict);
 }
 
 }  // namespace lfa::detail

@@ -62,7 +62,7 @@ Document describe(const SolveResult& result) {
   else if (!run.obstacle.empty())
     document.notes.push_back((run.converged ? "" : "no convergence: ") + run.obstacle);
   document.heading(
-      fmt::format("{} on {}: {}", smoother_name(setup.problem), operator_name(setup.problem),
+      fmt::format("Multigrid with {} on {}: {}", smoother_name(setup.problem), operator_name(setup.problem),
                   run.converged ? "converged" : (one_pass ? "one pass of full multigrid" : "not converged")));
   add_source(document, setup.problem);
   document.paragraph(fmt::format("Equation: {}, with {}.",

@@ -43,8 +43,9 @@ void set_data(Document& document, const VerifyResult& result) {
 Document describe(const VerifyResult& result) {
   const SolverSetup& setup = result.setup;
   Document document{.notes = setup.notes, .answer_is_no = !result.agrees};
-  document.heading(fmt::format("{} on {}: the solver {} the prediction", smoother_name(setup.problem),
-                               operator_name(setup.problem), result.agrees ? "agrees with" : "misses"));
+  document.heading(fmt::format("Check of {} on {}: the solver {} the prediction",
+                               smoother_name(setup.problem), operator_name(setup.problem),
+                               result.agrees ? "agrees with" : "misses"));
   add_source(document, setup.problem);
   document.paragraph(fmt::format("Grid: {}. Cycle: {}.", grid_text(setup),
                                  cycle_text(setup.problem, setup.method.hierarchy.levels[0], setup.levels)));

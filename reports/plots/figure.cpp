@@ -88,6 +88,15 @@ std::string data_blocks(const Figure& figure) {
   return text;
 }
 
+/// A round step that leaves about two ticks on each side of zero, so that their labels stay apart.
+double round_step(const Figure& figure) {
+  double reach = 1e-300;
+  for (const Figure::Series& series : figure.series)
+    for (const auto& [x, y] : series.points) reach = std::fmax(reach, std::abs(x));
+  const double unit = std::pow(10, std::floor(std::log10(reach / 2.5)));
+  return unit * (reach > 12.5 * unit ? 10 : (reach > 5 * unit ? 5 : 2));
+}
+
 std::string axes_settings(const Figure& figure) {
   std::string text = fmt::format("set xlabel {}\nset ylabel {}\nset tics out nomirror scale 0.6\n",
                                  quoted(figure.x_label), quoted(figure.y_label));
@@ -96,6 +105,11 @@ std::string axes_settings(const Figure& figure) {
   if (figure.log_x) text += "set logscale x 2\n";
   if (figure.log_y) text += "set logscale y\nset format y '%g'\n";
   if (figure.square) text += "set size ratio -1\n";
+  if (figure.square && !figure.x) text += fmt::format("set xtics {0}\nset ytics {0}\n", round_step(figure));
+  // Room between the data and the frame.
+  if (figure.maps.empty() && !figure.log_y && figure.categories.empty())
+    text += fmt::format("set autoscale fix\nset offsets graph {0}, graph {0}, graph 0.06, graph 0.06\n",
+                        figure.x ? 0 : (figure.square ? 0.06 : 0.03));
   if (figure.maps.empty()) text += "set grid lc rgb '#DDDDDD' lt 1\n";
   std::vector<std::string> ticks;
   for (std::size_t i = 0; i < figure.categories.size(); ++i)

@@ -7,7 +7,7 @@
 
 #include "lfa/core/parallel.hpp"
 #include "lfa/fourier/factors.hpp"
-#include "lfa/fourier/symbol_plan.hpp"
+#include "lfa/fourier/symbol_action.hpp"
 #include "lfa/model/error_operator.hpp"
 #include "reports/formats/numbers.hpp"
 
@@ -92,18 +92,19 @@ Figure map_figure(const std::string& name, const std::string& title, const Lands
         map.values[j * size + i] =
             height({along(0, i, size), along(1, static_cast<int>(j), size), slices[panel]});
     });
-    // Only one panel has a legend.
+    // Only one panel names the worst points, and only the first has low frequencies for certain.
     const bool legend = !labelled && std::any_of(worst.begin(), worst.end(), in_slice(slices[panel]));
     labelled = labelled || legend;
     if (outline) {
       const auto [left, bottom, unused_low] = outline->low;
       const auto [right, top, front] = outline->high;
-      Series frame{legend ? "low frequencies" : "",
+      Series frame{panel == 0 ? "low frequencies" : "",
                    Style::line,
                    4,
                    {{left, bottom}, {right, bottom}, {right, top}, {left, top}, {left, bottom}},
                    panel};
-      if (std::abs(slices[panel]) <= front + 1e-9) figure.series.push_back(frame);
+      if (dimension == 2 || std::abs(slices[panel]) < front - 1e-9 || front > pi - 1e-9)
+        figure.series.push_back(frame);
     }
     Series marks{legend ? "worst points" : "", Style::marks, 1, {}, panel};
     for (const Frequency& theta : worst)
@@ -165,19 +166,19 @@ Figure spectrum_figure(const Hierarchy& whole) {
   const Hierarchy hierarchy = first_grids(whole, pictured_rows);
   const Landscape landscape = cycle_landscape(hierarchy);
   const Operator error = cycle_error(hierarchy);
-  const SymbolPlan plan(error, error.node().period);
+  const SymbolAction action(error, error.node().period);
   Figure figure{"spectrum",
                 fmt::format("Sampled eigenvalues of the {}-grid cycle", hierarchy.levels.size()),
                 "real part",
                 "imaginary part",
                 {{"eigenvalues", Style::dots}, {"radius ρ", Style::dashed, -1}}};
   figure.square = true;
-  const double frequencies = 4000.0 / symbol_size(error.input(), error.node().period);
+  const double frequencies = 4000.0 / symbol_size(error.input(), error.node().period, 256);
   const double spacing = 2 * landscape.base.high[0] / std::pow(frequencies, 1.0 / landscape.dimension);
-  SymbolPlan::Workspace work;
+  SymbolAction::Values values;
   for (const Frequency& theta : PeakSearch({{landscape.base.low, landscape.base.high}}, {spacing}).nodes())
-    if (const Matrix* symbol = plan.evaluate(theta, work))
-      for (const Complex& value : eigenvalues(*symbol))
+    if (theta != Frequency{} && action.prepare(theta, values))
+      for (const Complex& value : eigenvalues(balanced(action.matrix(values))))
         figure.series[0].points.push_back({value.real(), value.imag()});
   const double radius = highest(landscape, {}).value;
   for (int i = 0; i <= 180 && std::isfinite(radius); ++i)

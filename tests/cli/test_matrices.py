@@ -135,9 +135,8 @@ def test_an_interpolation_on_a_grid_needs_no_points():
     saved(poisson(15, 15))
     for p, coarsening in ((sp.kron(line, line), "2"), (sp.kron(line, sp.eye(15)), "1x2")):
         found = result(f"analyze --operator a.npz --interpolation {saved(p, 'p.npz')} --smoother red-black")
-        named = result(
-            f"analyze --operator laplace2d --smoother red-black --coarse-operator galerkin --coarsening {coarsening}"
-        )
+        galerkin = "--smoother red-black --coarse-operator galerkin"
+        named = result(f"analyze --operator laplace2d {galerkin} --coarsening {coarsening}")
         assert found["convergence_factor"] == pytest.approx(named["convergence_factor"], abs=1e-6)
 
 

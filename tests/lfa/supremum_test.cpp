@@ -45,7 +45,7 @@ TEST_CASE("no sample of a nearly singular method exceeds its supremum", "[lfa]")
     INFO(options);
     const Landscape landscape =
         cycle_landscape(hierarchy_of(options), trial % 8 == 2 ? Measure::norm : Measure::radius);
-    const auto [supremum, where, at_least, over_a_zero] = highest(landscape, {});
+    const auto [supremum, where, at_least, over_a_zero, rough] = highest(landscape, {});
     const Peak sample = sample_near_line(landscape, weak, random, 6000);
     INFO(sample.theta[0] << ", " << sample.theta[1]);
     CHECK(sample.value <= supremum + 2e-6 * std::max(1.0, supremum));

@@ -23,7 +23,7 @@ double relative_distance(const std::vector<double>& a, const std::vector<double>
 
 std::vector<double> after_two_cycles(std::unique_ptr<WholeLevels> levels, Cycle cycle) {
   const std::size_t last = levels->count() - 1;
-  Multigrid multigrid(std::move(levels), nullptr, cycle, last);
+  Multigrid multigrid(std::move(levels), nullptr, {{}, cycle}, last);
   const std::vector<double> f = noise(multigrid.shape().size(), 1);
   std::vector<double> u = noise(f.size(), 2);
   multigrid.cycle(f.data(), u.data(), true);

@@ -1,9 +1,11 @@
 import _thread
+import pickle
 import runpy
 import signal
 import threading
 from fractions import Fraction
 from pathlib import Path
+from xml.etree import ElementTree
 
 import lfa_design as lfa
 import numpy as np
@@ -118,3 +120,23 @@ def test_examples(name, most, capsys):
     runpy.run_path(ROOT / f"examples/python/{name}.py")
     words = capsys.readouterr().out.split()
     assert int(words[0]) <= most and float(words[-1]) <= 1e-9
+
+
+def test_a_notebook_shows_the_picture_without_gnuplot(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    results = [
+        lfa.design("laplace3d", pattern=7),
+        lfa.analyze("laplace1d"),
+        lfa.analyze("laplace2d", by_depth=True, levels=3),
+        lfa.explore("laplace1d"),
+        lfa.solve("laplace2d", n=16),
+    ]
+    for result in results:
+        assert pickle.loads(pickle.dumps(result)) == result
+        drawn = {element.tag.split("}")[1] for element in ElementTree.fromstring(result.svg)}
+        assert (
+            result.svg in result._repr_html_()
+            and drawn & {"image", "polyline"}
+            and "nan" not in result.svg.split("href")[0]
+        )
+    assert lfa.table().svg == ""

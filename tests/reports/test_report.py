@@ -33,8 +33,17 @@ def test_the_report_on_an_operator():
     )
 
 
-def test_the_report_on_a_system_says_what_it_leaves_out():
+def test_the_report_on_a_system_opens_with_its_verdict():
     run(f"report --method {ROOT}/examples/biharmonic.toml --output out")
+    page = check_page("out", ["smoothing", "spectrum"])
+    verdict = re.search(r'</h1>\s*<div class="verdict">(.*?)</div>', page, re.S).group(1)
+    assert verdict.count("<p>") == 3 and "0.36" in verdict and "The solver measures" in verdict
+    assert all(heading[0].isupper() for heading in re.findall(r"<h2>(.*?)</h2>", page))
+
+
+def test_the_report_on_elements_says_what_it_leaves_out():
+    run("report --operator taylor-hood2d --smoother schwarz:patch=vanka --omega 0.7 --pre 1 --output out")
+    assert "Left out: elements take periodic faces" in check_page("out", ["cycle", "spectrum"])
     assert "Left out: explore needs a constant scalar operator" in check_page(
         "out", ["smoothing", "spectrum"]
     )

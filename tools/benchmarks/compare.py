@@ -11,9 +11,11 @@ from functools import partial
 
 from boxes import automatic, jumps, walls
 from matrices import matrices
+from petsc import petsc
 from turns import BUILD, PROGRAM, Run, hypre, medians, output_of, report, solve
 
-TUNED = {3: "red-black --omega 1.22 --pre 2 --post 1", 2: "red-black --omega 1.2 --pre 3 --post 3"}
+ONE_OMEGA = {3: "red-black --omega 1.22 --pre 2 --post 1", 2: "red-black --omega 1.2 --pre 3 --post 3"}
+LOPSIDED = "[2,0,0;0,-15,0;-3,0,-1|2,-18,1;-18,84,-15;0,-6,0|0,0,0;0,-6,-4;2,0,-4]"
 OTHERS = {
     3: ["m7", "m19", "m27", "red-black", "chebyshev:degree=2", "jacobi"],
     2: ["m5", "m9", "m13", "red-black", "chebyshev:degree=2", "jacobi"],
@@ -67,8 +69,8 @@ def analysis() -> None:
         1.1,
     )
 
-    def against_plain(command: str, target: float) -> float:
-        seconds = wall_seconds(command)
+    def against_plain(command: str, target: float, repeats: int = 3) -> float:
+        seconds = wall_seconds(command, repeats)
         report(
             f"{re.sub(r' --output .*| --operator', '', command)}: {seconds:.2f} s",
             seconds / timed["table_plain"],
@@ -82,10 +84,15 @@ def analysis() -> None:
     against_plain("design --operator laplace3d --pattern 27", 0.05)
     for design in DESIGNS:
         against_plain(f"design --operator {design}", 1)
+    against_plain("analyze --operator laplace3d --smoother m27 --levels 4", 0.25)
+    against_plain("analyze --operator laplace2d --smoother gs --levels 7", 0.25)
+    against_plain("explore --operator laplace3d", 0.25)
+    against_plain(f"design --operator {LOPSIDED} --pattern 27", 0.25)
+    against_plain("explore --operator anisotropic3d:eps=0.001", 0.5)
     chebyshev = "--smoother chebyshev:degree=3,ratio=10"
     against_plain(f"analyze --operator lagrange2d:degree=8 --coarse-degrees 4 {chebyshev}", 0.1)
     against_plain("analyze --operator lagrange3d:degree=4 --coarse-degrees 2 --omega opt-two-grid", 0.25)
-    against_plain(f"analyze --operator lagrange3d:degree=8 --coarse-degrees 4 {chebyshev}", 3)
+    against_plain(f"analyze --operator lagrange3d:degree=8 --coarse-degrees 4 {chebyshev}", 3, 1)
     with tempfile.TemporaryDirectory() as folder:
         proving = against_plain(
             f"design --operator laplace3d --pattern 27 --prove --output {folder}/proof.json", 1
@@ -120,7 +127,7 @@ def best_pfmg(dimension: int) -> Callable[[], Run]:
 def solver_on_grid(dimension: int, timed: dict[str, float]) -> None:
     grid = GRID[dimension]
     print(f"{dimension}D, {grid}:")
-    smoothers = [TUNED[dimension], *OTHERS[dimension]]
+    smoothers = ["auto", ONE_OMEGA[dimension], *OTHERS[dimension]]
     runs = medians(
         {"PFMG": best_pfmg(dimension)}
         | {name: partial(solve, f"{grid} --smoother {name}") for name in smoothers}
@@ -133,8 +140,8 @@ def solver_on_grid(dimension: int, timed: dict[str, float]) -> None:
             f"{peer / run['seconds']:.1f} times PFMG; "
             f"u and f alone take {share:.0%} of the bandwidth"
         )
-    name, best = min(runs.items(), key=lambda item: item[1]["seconds"])
-    report(f"PFMG's best {peer:.2f} s over ours {best['seconds']:.2f} s", peer / best["seconds"], ">=", 15)
+    name, best = "auto", runs["auto"]
+    report(f"PFMG's best {peer:.2f} s over auto {best['seconds']:.2f} s", peer / best["seconds"], ">=", 25)
     report("bytes for each unknown", best["bytes"] / best["unknowns"], "<=", 24)
 
     options = f"{grid} --smoother {name}"
@@ -202,38 +209,6 @@ def explore() -> None:
         )
         published = min(c["seconds_per_digit"] for c in timed if c["smoother"] == paper)
         print(f"  the paper's smoother takes {published / chosen:.2f} times as long")
-
-
-def petsc() -> None:
-    designed = (
-        f"-dll_append {BUILD}/lib/liblfapetsc.so -mg_levels_ksp_type richardson"
-        " -mg_levels_pc_type lfa -mg_levels_pc_lfa_pattern"
-    )
-    smoothers = {"Chebyshev-SOR (default)": "", "Chebyshev-Jacobi": "-mg_levels_pc_type jacobi"}
-    smoothers |= {
-        f"lfa {p}, {s} sweep(s)": f"{designed} {p} -mg_levels_ksp_max_it {s}" for p in (7, 27) for s in (1, 2)
-    }
-    for name, options in smoothers.items():
-        lines = [
-            output_of(
-                "mpirun",
-                "-n",
-                2,
-                BUILD / "bin/petsc-poisson",
-                "-da_refine",
-                5,
-                "-pc_type",
-                "mg",
-                *options.split(),
-            )
-            for _ in range(3)
-        ]
-        print(
-            f"{name:<26}",
-            min(lines, key=lambda line: sum(map(float, re.findall(r"([\d.]+) s", line)))),
-            end="",
-            flush=True,
-        )
 
 
 if __name__ == "__main__":

@@ -67,3 +67,24 @@ build_targets() {
 allow_mpi() {
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
 }
+
+# make_root RELEASE FOLDER PACKAGE...: a minimal Debian system, from the package source that this machine uses.
+make_root() {
+  need_packages debootstrap
+  local release=$1 folder=$2 mirror
+  shift 2
+  apt-get update -qq >&2
+  # shellcheck disable=SC2016
+  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' 'Identifier: Packages' | sed -n 1p)
+  debootstrap --variant=minbase --include="$(IFS=, && echo "$*")" "$release" "$folder" "$mirror" >/dev/null
+  # pip there must trust and reach what it does here.
+  for file in /etc/pip.conf /etc/ssl/certs/ca-certificates.crt; do
+    [[ ! -e $file ]] || install -D -m 644 "$file" "$folder$file"
+  done
+}
+
+# in_root FOLDER COMMAND...: its /proc and /dev are mounted only for this command.
+in_root() {
+  # shellcheck disable=SC2016
+  unshare --mount sh -c 'mount --rbind /proc "$0/proc" && mount --rbind /dev "$0/dev" && exec chroot "$0" "$@"' "$@"
+}

@@ -22,6 +22,24 @@ py::str text_of(const std::string& text) {
       PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "replace"));
 }
 
+py::dict figure_data(const std::function<Figure()>& make) {
+  using namespace pybind11::literals;
+  const Figure figure = released(make);
+  py::list series;
+  for (const Figure::Series& one : figure.series)
+    series.append(py::dict("label"_a = text_of(one.label), "colour"_a = one.colour, "points"_a = one.points,
+                           "panel"_a = one.panel,
+                           "style"_a = std::array{"line", "dashed", "joined_points", "points", "dots",
+                                                  "marks"}[static_cast<std::size_t>(one.style)]));
+  py::list maps;
+  for (const Figure::Map& map : figure.maps)
+    maps.append(py::dict("title"_a = map.title, "size"_a = map.size, "values"_a = map.values));
+  return py::dict(
+      "title"_a = text_of(figure.title), "labels"_a = py::make_tuple(text_of(figure.x_label), figure.y_label),
+      "ranges"_a = py::make_tuple(figure.x, figure.y), "logs"_a = py::make_tuple(figure.log_x, figure.log_y),
+      "categories"_a = figure.categories, "series"_a = series, "maps"_a = maps);
+}
+
 py::dict run(const std::string& command, const Options& options) {
   const Outcome outcome = released([&] { return run_command(command, {command, options}); });
   py::dict result;
@@ -29,6 +47,8 @@ py::dict run(const std::string& command, const Options& options) {
   result["text"] = text_of(outcome.printed);
   result["html"] = text_of(render(outcome.document, Format::html));
   result["latex"] = text_of(render(outcome.document, Format::latex));
+  if (outcome.picture)
+    result["figure"] = py::cpp_function([make = outcome.picture] { return figure_data(make); });
   result["shape"] = outcome.shape;
   result["solution"] = as_bytes(outcome.solution.data(), outcome.solution.size());
   return result;

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._picture import svg_of
 from ._stencil import Stencil
 
 
@@ -78,6 +79,18 @@ class Result(Mapping[str, Any]):
             raise AttributeError
         return np.frombuffer(self._outcome["solution"]).reshape(self._outcome["shape"])
 
+    @property
+    def svg(self) -> str:
+        """The picture that a notebook shows; empty if the command has none."""
+        if "figure" in self._outcome:
+            self._outcome["svg"] = svg_of(self._outcome["figure"]())
+            self._outcome.pop("figure", None)
+        return str(self._outcome.get("svg", ""))
+
+    def __getstate__(self) -> dict[str, Any]:
+        outcome = {key: value for key, value in self._outcome.items() if key != "figure"}
+        return {**self.__dict__, "_outcome": outcome}
+
     def to_sympy(self, key: str = "smoothing_factor") -> Any:
         """A closed form ("smoothing_factor", "omega") found with prove=True, or a symbol ("A", "M", "S")."""
         import sympy
@@ -99,5 +112,9 @@ class Result(Mapping[str, Any]):
 
     def _repr_html_(self) -> str:
         return "".join(
-            [self._outcome["html"], *(f"<p>Note: {html.escape(note)}</p>" for note in self["notes"])]
+            [
+                self._outcome["html"],
+                self.svg,
+                *(f"<p>Note: {html.escape(note)}</p>" for note in self["notes"]),
+            ]
         )
