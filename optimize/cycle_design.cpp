@@ -184,28 +184,51 @@ Choices perturbed_start(const CycleFamily& family, int number) {
   Random random(number + 1);
   Choices x(family.size(), 1);
   for (std::size_t i = 0; i < family.weight_count(); ++i)
-    x[i] += (number == 0 ? 0.03 : 0.15) * random.uniform(-1, 1);
+    x[i] += (number == 0 ? 0.03 : 0.15 + 0.15 * (number % 2)) * random.uniform(-1, 1);
   return x;
 }
 
-Choices softened_optimum(const CycleFamily& family, const LandscapeAt& landscape, bool quick) {
+Choices softened_optimum(const CycleFamily& family, const LandscapeAt& landscape, bool quick,
+                         const Choices& hint) {
   std::pair<double, Choices> best{HUGE_VAL, Choices(family.size(), 1)};
   SoftenedSearch search(family, landscape(best.second));
   const int steps = 25 + static_cast<int>(family.size());
   if (!quick) best.first = search.accept(landscape(best.second));
-  std::vector<std::pair<double, Choices>> ends(quick ? 1 : (family.size() <= 12 ? 6 : 2));
+  // As many starts as take about ten seconds.
+  const double effort = volume(landscape(best.second).period) * std::pow(family.size(), 2);
+  std::vector<std::pair<double, Choices>> ends(
+      quick ? 1 : static_cast<std::size_t>(std::clamp(2e4 / effort, 4.0, 16.0)));
   parallel_for(ends.size(), [&](std::size_t i) {
     ends[i].second = perturbed_start(family, static_cast<int>(i));
     ends[i].first =
         search.descend(ends[i].second, quick ? 48 : 24, quick ? (family.size() == 1 ? 10 : 24) : steps);
   });
+  if (quick) return ends[0].second;
+  // A low power favours other minima than the radius does, so the better half go on.
+  std::sort(ends.begin(), ends.end());
+  ends.resize(ends.size() / 2);
+  if (!hint.empty()) ends.emplace_back(0, hint);
+  parallel_for(ends.size(),
+               [&](std::size_t i) { ends[i].first = search.descend(ends[i].second, 192, steps); });
   Choices x = std::min_element(ends.begin(), ends.end())->second;
-  if (quick) return x;
-  for (const int power : {48, 96, 192, 384}) {
+  best = std::min(best, {search.accept(landscape(x)), x});
+  for (const int power : {384, 768}) {
     search.descend(x, power, steps);
     best = std::min(best, {search.accept(landscape(x)), x});
   }
   return best.second;
+}
+
+/// The best weights for two grids, on every level. They lie in a narrow basin, which random starts miss.
+Choices two_grid_hint(const Problem& problem, double omega, const Freedom& free, const CycleFamily& family) {
+  const DesignedWeights two = best_cycle_weights(problem, 2, omega, {{free.stages, free.sweeps}});
+  Choices x;
+  while (x.size() < family.weight_count())
+    for (const std::vector<double>& sweep : two.stages)
+      for (const double weight : sweep)
+        x.push_back(std::clamp(weight / omega, least_variable, largest_variable));
+  x.resize(family.size(), 1);
+  return x;
 }
 
 }  // namespace
@@ -228,8 +251,11 @@ DesignedWeights best_cycle_weights(const Problem& problem, int grids, double ome
                            Choices(start.size(), largest_variable));
   };
   if (softens) {
-    const Choices x = softened_optimum(family, landscape, goal.quick);
-    return family.weights(grids == 2 && !goal.quick && x.size() <= 16 ? polished(x) : x);
+    const Choices hint =
+        grids > 2 && !goal.quick ? two_grid_hint(problem, omega, goal.free, family) : Choices{};
+    const Choices x = softened_optimum(family, landscape, goal.quick, hint);
+    const bool is_cheap = grids == 2 ? x.size() <= 16 : x.size() <= 6 && volume(landscape(x).period) <= 16;
+    return family.weights(is_cheap && !goal.quick ? polished(x) : x);
   }
   std::pair<double, Choices> best{HUGE_VAL, Choices(family.size(), 1)};
   for (const Choices& start : {Choices(best.second), beside}) {

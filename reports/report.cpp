@@ -288,9 +288,10 @@ Report make_report(const ReportRequest& request) {
     if (explored.candidates.empty()) return;
     report.add(picture(explored));
     const Candidate& best = explored.candidates[0];
-    verdict[2] = fmt::format(
-        "Of {} methods tried, the least work for each digit has {}, with {} on {} grids (computed).",
-        explored.tried, candidate_name(best), fixed(best.factor, 4), best.levels());
+    verdict[2] =
+        fmt::format("Of {} methods tried, the least work for each digit has {}, with {} on {} grids ({}).",
+                    explored.tried, candidate_name(best), fixed(best.factor, 4), best.levels(),
+                    best.is_lower_bound() ? "sampled" : "computed");
   });
   return report.finish("Local Fourier analysis of " + operator_name(given), verdict);
 }

@@ -93,6 +93,7 @@ class Doctor {
   }
   /// What the solver would pick for a system or for elements.
   void offer_usual_choice() {
+    if (fine_.crystal.is_element && has_pressure(fine_.op)) return;  // it would take a minute to analyse
     offer("a stronger smoother", [this] {
       // A sequence of large patches takes long to analyse.
       if (fine_.op.rows() * volume(fine_.coarsening) > 16 && !has_pressure(fine_.op))

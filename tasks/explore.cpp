@@ -6,6 +6,7 @@
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/parallel.hpp"
+#include "lfa/core/text.hpp"
 #include "lfa/fourier/factors.hpp"
 #include "lfa/fourier/valley_floor.hpp"
 #include "lfa/input/read_smoother.hpp"
@@ -60,6 +61,15 @@ bool never_overshoots(const Hierarchy& hierarchy) {
   return true;
 }
 
+/// The supremum for a sequence of large patches takes minutes.
+Search closest_search(const Candidate& candidate) {
+  const Stage stage = all_sweeps(candidate.hierarchy.levels[0])[0][0];
+  const auto* patches = stage.as<PatchStage>();
+  return patches != nullptr && patches->order != Visit::simultaneous && patches->members.size() > 9
+             ? Search::samples
+             : Search::supremum;
+}
+
 /// Branch and bound: a factor on a few frequencies bounds the work from below, and only the candidates that
 /// could still win are analysed further.
 class Explorer {
@@ -99,8 +109,7 @@ class Explorer {
 
   int depth_for(const Problem& method) const {
     const bool ends = !method.coarse_grids.empty() && !method.coarse_grids[0].element;
-    return ends ? first_grids_
-                : std::max(first_grids_, grids_within(method, is_scalar_ ? 7 : 3, is_scalar_ ? 81 : 256));
+    return ends ? first_grids_ : std::max(first_grids_, grids_within(method, is_scalar_ ? 7 : 3, 81));
   }
 
   Candidate assessed(Candidate candidate, Search search) const {
@@ -155,8 +164,12 @@ class Explorer {
     if (problem_.stated.sweeps) counts = {{problem_.pre, problem_.post}};
     std::tie(method.pre, method.post) = counts[0];
     // A saddle point needs damping, also in a sequence.
-    if (has_pressure(finest_operator(method))) method.omega = {Weight::Rule::cycle};
+    if (has_pressure(finest_operator(method)) && contains(family.smoother, "multiplicative"))
+      method = with_listed_weights(method, {{0.7}});
+    // The command lists an ω that was searched for, so the search may be rough.
+    if (problem_.crystal().is_element) method.sampling = {problem_.dimension() == 3 ? 4 : 12, 0.5};
     TunedMethod tuned = tune(method, first_grids_, false);
+    method.sampling = {};
     if (tuned.rule == Weight::Rule::cycle) {
       method = with_listed_weights(method, {{tuned.omega}});
       tuned = tune(method, first_grids_, false);
@@ -219,7 +232,7 @@ class Explorer {
         if (due.size() < 4 && c.work_per_digit <= (last ? contention : 1) * least_work() &&
             c.levels() < depth_for(c.method))
           due.push_back(&c);
-      if (due.empty() && last && list_[0].is_lower_bound()) due.push_back(list_.data());
+      if (due.empty() && last && list_[0].search < closest_search(list_[0])) due.push_back(list_.data());
       if (due.empty()) return;
       request_.progress("a closer look at " + due[0]->method.labels.smoother);
       std::vector<Candidate> closer(due.size());

@@ -86,7 +86,7 @@ def test_answers_that_are_no():
     assert "no smoother" in run("design --operator '[-1 0 -1; 0 4 0; -1 0 -1]'", 1).stderr
     assert "above 1" in run("analyze --operator fem2d --smoother m9-fem --omega 1").stderr
     missed = result("verify --operator biharmonic2d --smoother m9 --cycle V --n 256", 1)
-    assert not missed["agrees"] and "judged by" in missed["reason"]
+    assert not missed["agrees"] and missed["predicted_levels"] == 7 and missed["reason"]
 
 
 def test_a_stencil_file_goes_through_design_to_solve():

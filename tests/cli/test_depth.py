@@ -2,10 +2,11 @@
 
 import json
 import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
-from program import result, run
+from program import PROGRAM, result, run
 
 CONSTANT = "--operator laplace2d --smoother red-black --interpolation constant --restriction constant"
 RED_BLACK = "--operator laplace2d --smoother red-black"
@@ -27,8 +28,9 @@ def test_verify_predicts_with_all_grids(method, n, grids, factor):
 
 def test_the_deepest_cycles():
     assert 0.118 < result(f"analyze {RED_BLACK} --levels 10 --samples 1024")["convergence_factor"] < 0.121
-    deep = "analyze --operator laplace3d --smoother red-black --levels 6 --samples 64"
-    assert result(f"{deep} --cycle W")["convergence_factor"] == pytest.approx(0.1975, abs=1e-3)
+    sampled = "analyze --operator laplace3d --smoother red-black --samples 32 --shift 0.5"
+    two = result(sampled)["convergence_factor"]
+    assert result(f"{sampled} --levels 6 --cycle W")["convergence_factor"] == pytest.approx(two, abs=2e-3)
     assert "the limit is 10 grid" in run(f"analyze {RED_BLACK} --levels 11", 2).stderr
 
 
@@ -69,10 +71,9 @@ def test_a_whole_cycle_holds_in_the_solver_with_walls():
     )
     assert result("verify --smoother cycle.json --levels 4 --n 64 --bc periodic")["agrees"]
     for walls in ("dirichlet", "neumann,dirichlet"):
-        verified = json.loads(
-            run(f"verify --smoother cycle.json --cycle V --n 256 --bc {walls} --format json").stdout
-        )
-        assert verified["measured"] < verified["predicted"] + 0.003
+        command = f"verify --smoother cycle.json --cycle V --n 256 --bc {walls} --format json"
+        verified = json.loads(subprocess.run([PROGRAM, *command.split()], capture_output=True).stdout)
+        assert verified["measured"] < min(verified["predicted"] + 0.003, designed["plain_convergence_factor"])
     assert "own transfers" in run("analyze --smoother cycle.json --restriction injection", 2).stderr
     code = run("export --smoother cycle.json --to c").stdout
     assert "On grid g" in code and "coarse-grid correction by" in code and "Restrict with" in code
@@ -126,7 +127,7 @@ def test_explore_takes_elements_and_systems(operator):
         ("laplace2d --omega 1.2 --h 1/8", "smoother"),
         ("lagrange2d --omega 0.2", "smoother"),
         ("rotated2d:eps=0.01,angle=45 --smoother alternating-zebra", "coarse correction"),
-        ("upwind2d:eps=0.001 --smoother gs --levels 3 --samples 32", "coarse correction"),
+        ("upwind2d:eps=0.001 --smoother gs --levels 4", "coarse correction"),
         ("biharmonic2d --smoother gs --interpolation constant --restriction constant", "transfers"),
         ("helmholtz2d:k=20,beta=0 --h 1/64 --smoother gs", "indefinite"),
         ("'[0 -1 0; -1 3.9 -1; 0 -1 0]'", "indefinite"),

@@ -150,7 +150,7 @@ def test_a_design_is_a_file_that_the_solver_confirms(problem, what, at_most):
         ("analyze --operator lagrange3d:degree=9", "from 1 to 8"),
         ("analyze --operator lagrange2d:degree=2.5", "whole number"),
         ("analyze --operator elasticity3d:degree=6", "the limit is 512"),
-        ("analyze --operator lagrange2d:degree=16 --levels 4", "the limit is 4096"),
+        ("analyze --operator lagrange2d:degree=16 --levels 4", "the limit is 3 grid"),
         (f"analyze --operator lagrange2d:degree=11 {STAR}", "the limit is 400"),
         ("analyze --operator lagrange2d --coarse-degrees 3", "from 1 to 2"),
         ("analyze --operator laplace2d --coarse-degrees 1", "needs elements"),

@@ -140,7 +140,7 @@ TEST_CASE("the operator algebra reads like the formula, and names both sides of 
   CHECK_REFUSED(a * r, "spacing 1x1 with field u, but the right one gives the 2D grid of spacing 2x2");
   CHECK_REFUSED(a + system, "fields u, v");
   CHECK_REFUSED(inverse(p), "cannot invert");
-  CHECK_REFUSED(analysis_of("laplace3d --levels 5"), "the limit is 512");
+  CHECK_REFUSED(analysis_of("laplace3d --levels 8"), "the limit is 7 grid");
 }
 
 }  // namespace

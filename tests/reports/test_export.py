@@ -16,7 +16,7 @@ METHODS = {
     "--operator upwind2d:bx=3 --smoother optimal:pattern=13 --n 8": 2,
     "--operator laplace3d --smoother red-black": 3,
     "--operator fem2d --smoother multicolor": 2,
-    "--operator laplace1d --smoother black-red": 1,
+    "--operator '[-1 3 -1]' --smoother red-black --n 8": 1,
     "--operator biharmonic2d --smoother chebyshev": 2,
     "--operator '[1 -16 30 -16 1]' --smoother jacobi": 1,
 }
