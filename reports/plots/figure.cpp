@@ -115,8 +115,9 @@ std::string axes_settings(const Figure& figure) {
   for (std::size_t i = 0; i < figure.categories.size(); ++i)
     ticks.push_back(fmt::format("{} {}", quoted(figure.categories[i]), i));
   if (!ticks.empty())
-    text += fmt::format("set xrange [-0.5:{}]\nset yrange [0:*]\nset xtics ({})\n",
-                        static_cast<double>(ticks.size()) - 0.5, join(ticks, ", "));
+    text += fmt::format(
+        "set xrange [-0.5:{}]\nset yrange [0:*]\nset offsets 0, 0, graph 0.06, 0\nset xtics ({})\n",
+        static_cast<double>(ticks.size()) - 0.5, join(ticks, ", "));
   return text;
 }
 

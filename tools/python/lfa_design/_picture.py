@@ -19,6 +19,11 @@ def _text(x: float, y: float, words: str, anchor: str = "middle", more: str = ""
     return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" {more}>{html.escape(words)}</text>'
 
 
+def _angle(theta: float) -> str:
+    turns = f"{theta / math.pi:.3g}"
+    return {"0": "0", "1": "π", "-1": "-π"}.get(turns, turns + "π")
+
+
 def _image(shares: NDArray[np.float64], x: float, width: float) -> str:
     """Values from 0 to 1 as a PNG, with the first row at the bottom."""
     stops = np.linspace(0, 1, len(_VIRIDIS))
@@ -43,12 +48,10 @@ class _Axis:
         if which == 1 and figure["categories"]:
             values.append(0)
         room = 0.05 * (max(values) - min(values)) or 0.5
-        frequencies = figure["ranges"][which]
+        frequencies: list[float] | None = figure["ranges"][which]
         self.low, self.high = frequencies or (min(values) - room, max(values) + room)
         if frequencies:
-            self.ticks = [
-                (t, f"{t / math.pi:.3g}π" if t else "0") for t in np.linspace(self.low, self.high, 3)
-            ]
+            self.ticks = [(t, _angle(t)) for t in np.linspace(self.low, self.high, 3)]
         elif which == 0 and figure["categories"]:
             self.ticks = list(enumerate(figure["categories"]))
         else:
