@@ -139,7 +139,8 @@ class Doctor {
                          ? fmt::format(
                                "The smoother misses a direction. The coupling along {0} is weak, so a sweep "
                                "leaves {1} of an error that "
-                               "oscillates along {0} alone, and the coarse grid cannot hold that error.",
+                               "is smooth along the other axes and oscillates along {0}, and the coarse grid "
+                               "cannot hold that error.",
                                join(missed, " and "), share)
                          : fmt::format(
                                "The smoother is the limit: a sweep leaves {} of some high frequency, which "
@@ -222,6 +223,7 @@ class Doctor {
     std::vector<std::pair<double, Diagnosis::Remedy>> found(trials_.size(), {HUGE_VAL, {}});
     parallel_for(trials_.size(), [&](std::size_t i) {
       try {
+        if (problem_.smoother && problem_.smoother->transfers) return;  // no command could repeat them
         Problem other = trials_[i].second();
         other.sampling = problem_.sampling;
         // The remedy is to come at once, so a large symbol is cut down to fewer grids.
@@ -256,7 +258,11 @@ class Doctor {
 std::optional<Diagnosis> diagnose(const Problem& problem, const TunedMethod& method, const Peak& smoothing,
                                   const Peak& convergence) {
   if (!(convergence.value >= poor_factor)) return std::nullopt;
-  return Doctor(problem, method, smoothing, convergence).run();
+  // A design may have brought its own sweep counts, which a remedy's command must state.
+  Problem counted = problem;
+  counted.pre = static_cast<int>(method.hierarchy.levels[0].pre.size());
+  counted.post = static_cast<int>(method.hierarchy.levels[0].post.size());
+  return Doctor(counted, method, smoothing, convergence).run();
 }
 
 }  // namespace lfa::detail

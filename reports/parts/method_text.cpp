@@ -50,7 +50,12 @@ std::string cycle_text(const Problem& problem, const Level& level, int levels) {
 std::string grid_text(const SolverSetup& setup) {
   if (!setup.slots.empty()) return fmt::format("that of the matrix, {} unknowns", setup.slots.size());
   const Box& box = setup.request.box;
-  std::string faces = replace_all(faces_text(box), ",", ", ");
+  const std::vector<std::string> each = split(faces_text(box), ",");
+  std::vector<std::string> axes;
+  for (std::size_t i = 0; each.size() == 2UL * box.dimension && i < each.size(); i += 2)
+    axes.push_back(fmt::format("{}{} in {}", each[i], each[i + 1] == each[i] ? "" : " and " + each[i + 1],
+                               "xyz"[i / 2]));
+  std::string faces = join(axes.empty() ? each : axes, ", ");
   for (const char* name : {"Dirichlet", "Neumann", "Robin"})
     faces = replace_all(faces, lowercase(name), name);
   return fmt::format("{} {}, {}, {:.0f} unknowns", sizes_text(box.intervals, box.dimension),

@@ -140,3 +140,13 @@ def test_a_notebook_shows_the_picture_without_gnuplot(monkeypatch):
             and "nan" not in result.svg.split("href")[0]
         )
     assert lfa.table().svg == ""
+
+
+def test_the_weights_of_a_design_are_an_omega():
+    designed = lfa.design("laplace1d", smoother="jacobi", distinct_sweeps=True, free=["correction"])
+    assert (
+        designed.convergence_factor < designed.plain_convergence_factor
+        and len(designed.correction_weights) == 1
+    )
+    listed = lfa.analyze("laplace2d", "red-black", omega=[[1.066, 1.494], [0.864, 1.045]])
+    assert listed.convergence_factor == pytest.approx(0.032008, abs=1e-6)

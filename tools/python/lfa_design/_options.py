@@ -18,6 +18,7 @@ _SEPARATORS = {
     "size": ",",
     "coarse_degrees": ",",
     "bc": ",",
+    "free": ",",
     "rhs": ";",
     "boundary": ";",
     "exact": ";",
@@ -67,6 +68,10 @@ def as_options(options: Mapping[str, Any]) -> dict[str, list[str]]:
             texts = [f"{key}={as_text(item).strip('[]')}" for key, item in value.items()]
         elif name == "coefficient" and isinstance(value, tuple | list):
             texts = [as_text(item) for item in value]
+        elif name == "omega" and isinstance(value, tuple | list | np.ndarray):
+            texts = [":".join(",".join(map(_nested, sweep)) for sweep in np.atleast_2d(value).tolist())]
+        elif name == "cost" and isinstance(value, Mapping):
+            texts = [",".join(f"{key}={item}" for key, item in value.items())]
         elif name in _SEPARATORS and isinstance(value, tuple | list | np.ndarray):
             texts = [_SEPARATORS[name].join(map(_nested, value))]
         else:
