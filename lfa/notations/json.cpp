@@ -31,24 +31,25 @@ Json parse_json(const std::string& text, const std::string& origin) {
   return document;
 }
 
-const Json& member(const Json& object, const std::string& key) {
-  if (!object.is_object() || !object.contains(key)) fail("the key \"{}\" is missing", key);
-  return object[key];
+const Json& member(const Json& object, std::string_view key) {
+  const auto found = object.find(std::string(key));
+  if (found == object.end()) fail("the key \"{}\" is missing", key);
+  return *found;
 }
 
-const Json& list_member(const Json& object, const std::string& key) {
+const Json& list_member(const Json& object, std::string_view key) {
   const Json& value = member(object, key);
   if (!value.is_array()) fail("\"{}\" must be a list", key);
   return value;
 }
 
-std::string text_member(const Json& object, const std::string& key) {
+std::string text_member(const Json& object, std::string_view key) {
   const Json& value = member(object, key);
   if (!value.is_string()) fail("\"{}\" must be a string", key);
   return value.get<std::string>();
 }
 
-int integer_member(const Json& object, const std::string& key, int least, int most) {
+int integer_member(const Json& object, std::string_view key, int least, int most) {
   return read_integer(fmt::format("\"{}\"", key), member(object, key).dump(), least, most);
 }
 

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 #include <string>
+#include <string_view>
 
 #include "lfa/core/limits.hpp"
 #include "lfa/notations/stencil_text.hpp"
@@ -16,10 +17,10 @@ constexpr int format_version = 1;
 /// Fails with the place of a syntax error, on excessive nesting, on a key that is given twice, and on a later
 /// `format_version`.
 Json parse_json(const std::string& text, const std::string& origin);
-const Json& member(const Json& object, const std::string& key);
-const Json& list_member(const Json& object, const std::string& key);
-std::string text_member(const Json& object, const std::string& key);
-int integer_member(const Json& object, const std::string& key, int least, int most);
+const Json& member(const Json& object, std::string_view key);
+const Json& list_member(const Json& object, std::string_view key);
+std::string text_member(const Json& object, std::string_view key);
+int integer_member(const Json& object, std::string_view key, int least, int most);
 
 Offset read_offset(const Json& list, int dimension);
 Json offset_json(const Offset& offset, int dimension);

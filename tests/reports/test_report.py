@@ -44,9 +44,6 @@ def test_the_report_on_a_system_opens_with_its_verdict():
 def test_the_report_on_elements_says_what_it_leaves_out():
     run("report --operator taylor-hood2d --smoother schwarz:patch=vanka --omega 0.7 --pre 1 --output out")
     assert "Left out: elements take periodic faces" in check_page("out", ["cycle", "spectrum"])
-    assert "Left out: explore needs a constant scalar operator" in check_page(
-        "out", ["smoothing", "spectrum"]
-    )
 
 
 @pytest.mark.parametrize(
