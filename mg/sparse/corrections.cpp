@@ -154,7 +154,8 @@ class PatchSweep {
 
 /// L and U in the matrix's own places, with the unit diagonal of L left out.
 Correction incomplete_lu(const Sparse& matrix, double omega) {
-  Sparse factors = matrix;
+  Sparse factors;  // changed below, through its iterators
+  factors = matrix;
   const int size = static_cast<int>(factors.rows());
   std::vector<double> pivots(size);
   for (int row = 0; row < size; ++row) {
