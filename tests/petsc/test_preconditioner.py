@@ -115,7 +115,10 @@ def test_distinct_sweeps_take_the_iterations_of_solve(design):
 def test_a_design_for_a_system():
     blocks = 'format_version = 1\ndimension = 3\nfields = ["u", "v"]\n[operator]\n'
     with open("two.toml", "w") as file:
-        file.write(blocks + 'u.u = "laplace3d"\nv.v = "laplace3d"\n')
+        # The pull between the fields, on the one grid that is smoothed.
+        own, other = '"Laplace + 10000/1024"', '"-10000/1024"'
+        file.write(blocks + f"u.u = {own}\nv.v = {own}\nu.v = {other}\nv.u = {other}\n")
+        file.write('[define]\nLaplace = "laplace3d"\n')
     run("design --method two.toml --output design.json")
     assert (
         iterations(
