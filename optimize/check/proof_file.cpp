@@ -57,7 +57,7 @@ void add_closed_form(Json& forms, const char* key, const char* polynomial_key, c
     polynomial["coefficients"].push_back(coefficient.to_string());
 }
 
-const Json& bounded_list(const Json& object, const std::string& key, std::size_t size = 0) {
+const Json& bounded_list(const Json& object, std::string_view key, std::size_t size = 0) {
   const Json& list = list_member(object, key);
   if (size != 0 && list.size() != size) fail("\"{}\" must have {} entries", key, size);
   if (list.size() > longest_list) fail("\"{}\" has more entries than the limit of {}", key, longest_list);
