@@ -1,0 +1,11 @@
+"""The installed command `lfa-design`: it hands over to the program inside the package."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+
+def main() -> None:
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and the program would inherit that
+    os.execv(Path(__file__).with_name("bin") / "lfa-design", ["lfa-design", *sys.argv[1:]])
