@@ -27,10 +27,22 @@ void add_option(CLI::App& command, const OptionInfo& info) {
   if (info.kind == Kind::optional_value) option->expected(0, 1);
 }
 
+/// CLI11 from 2.5 on refuses the options -h and --h side by side, so it gets only --help.
+void spell_out_help(std::vector<std::string>& words) {
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    const auto takes_it = [&](const OptionInfo& option) {
+      return option.kind != Kind::flag && words[i - 1] == "--" + option.name;
+    };
+    if (words[i] == "-h" && (i == 0 || std::ranges::none_of(option_infos(), takes_it))) words[i] = "--help";
+  }
+}
+
 }  // namespace
 
 Invocation parse_command_line(std::vector<std::string> words) {
   CLI::App app("Local Fourier analysis and smoother design for multigrid.", "lfa-design");
+  app.set_help_flag("--help", "Print this help; also -h");
+  spell_out_help(words);
   app.add_flag("--version")->description("Print the version");
   app.add_flag("--manual")->description("Print the manual page");
   app.add_flag("--completion")->description("Print the completion script for bash");
