@@ -31,19 +31,15 @@ namespace {
 /// For results that hold a solver, or many methods: the picture is cheap, and is kept in their place.
 template <class Result>
 Outcome deliver_with_picture(const Session& session, const Result& result) {
-  const auto made = [figure = picture(result)] { return figure; };
-  Outcome outcome = session.deliver(describe(result), made);
-  outcome.picture = made;
-  return outcome;
+  return session.deliver(describe(result), [figure = picture(result)] { return figure; });
 }
 
 /// A map takes a while, so it is made on demand.
 Outcome deliver_with_map(const Session& session, Document document, const Hierarchy& hierarchy,
                          bool of_cycle) {
-  const auto map = [=] { return of_cycle ? cycle_figure(hierarchy) : smoothing_figure(hierarchy.levels[0]); };
-  Outcome outcome = session.deliver(std::move(document), map);
-  outcome.picture = map;
-  return outcome;
+  return session.deliver(std::move(document), [=] {
+    return of_cycle ? cycle_figure(hierarchy) : smoothing_figure(hierarchy.levels[0]);
+  });
 }
 
 std::optional<Offset> given_intervals(const Arguments& arguments, const Problem& problem) {
@@ -87,15 +83,13 @@ Outcome run_analyze(const Session& session) {
   set_coefficient_box(request, arguments.text("n"), arguments.text("size"));
   const AnalysisResult result = analyze_method(request);
   Document document = describe(result, arguments.has("symbolic"));
+  if (result.problem.lacks_transfers() && !arguments.has("plot")) return session.deliver(document);
   if (result.problem.lacks_transfers())
     return session.deliver(
         document, []() -> Figure { fail("there is nothing to plot: {}", missing_transfers_text()); });
   if (result.by_depth.empty())
     return deliver_with_map(session, document, result.method.hierarchy, std::isnan(result.smoothing.value));
-  const auto depths = [figure = depth_figure(result)] { return figure; };
-  Outcome outcome = session.deliver(document, depths);
-  outcome.picture = depths;
-  return outcome;
+  return session.deliver(document, [figure = depth_figure(result)] { return figure; });
 }
 
 Outcome run_design(const Session& session) {

@@ -56,6 +56,7 @@ Outcome Session::deliver_text(std::string text, Document document) const {
 Outcome Session::deliver(Document document, const std::function<Figure()>& picture) const {
   std::string text = render(document, output_format(arguments));
   Outcome outcome = deliver_text(std::move(text), std::move(document));
+  outcome.picture = picture;
   if (!picture || !arguments.has("plot")) return outcome;
   const std::string path = arguments.text("plot");
   Figure figure = picture();

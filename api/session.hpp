@@ -35,7 +35,8 @@ class Session {
   /// Fails if the path is an input of this run.
   void require_untouched(const std::string& path) const { inputs_.require_untouched(path); }
 
-  /// Prints a result or writes it to --output, and writes its picture to --plot.
+  /// Prints a result or writes it to --output, and writes its picture to --plot. The outcome keeps
+  /// `picture`, which must therefore own what it needs.
   Outcome deliver(Document document, const std::function<Figure()>& picture = {}) const;
   Outcome deliver_text(std::string text, Document document) const;
 
