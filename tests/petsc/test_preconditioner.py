@@ -50,6 +50,14 @@ def test_a_symmetric_format_is_read_whole():
     assert "predicted smoothing factor 0.342465753" in poisson(2, f"{options} -ksp_view")
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_matrix_of_blocks_gives_the_same_smoother(ranks):
+    plain, blocks = (
+        diffusion(ranks, f"-fields 2 -jump 1000 -dm_mat_type {kind}") for kind in ("aij", "baij")
+    )
+    assert iterations(blocks) == iterations(plain) and blocks.split()[-1] == plain.split()[-1]
+
+
 def test_a_method_that_needs_the_transpose():
     assert iterations(poisson(2, "-da_refine 2 -ksp_type bicg -pc_type lfa")) < 60
 

@@ -2,38 +2,40 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <utility>
 
 #include "lfa/numerics/matrix.hpp"
+#include "tools/petsc/owned_rows.hpp"
 
 namespace lfa::detail {
 namespace {
 
 class RowReader {
  public:
-  RowReader(Mat matrix, const LocalGrid& grid, LevelRows& rows)
+  RowReader(const OwnedRows& matrix, const LocalGrid& grid, LevelRows& rows)
       : matrix_(matrix),
         grid_(grid),
         rows_(rows),
         n_(grid.fields),
         offsets_(offsets_within(on_axes(grid.dimension, grid.width, 0))),
         centre_(static_cast<int>(offsets_.size()) / 2),
-        order_(offsets_.size()),
+        last_targets_(n_),
         blocks_(offsets_.size(), Blocks(1UL * n_ * n_)) {
-    std::iota(order_.begin(), order_.end(), 0);
     for (const Offset& offset : offsets_) shifts_.push_back(grid.shift(offset));
   }
 
   PetscErrorCode run() {
-    PetscCall(grid_.numbers(global_));
+    PetscCall(grid_.first_rows(first_rows_));
+    rows_.store = grid_.planes();
     rows_.fixed.resize(n_);
     rows_.reciprocals.resize(n_);
     rows_.inverse.resize(1UL * n_ * n_);
     for (auto* planes : {&rows_.fixed, &rows_.reciprocals, &rows_.inverse, &blocks_[centre_]})
-      for (Plane& plane : *planes) plane = grid_.plane();
+      for (Plane& plane : *planes) plane = rows_.store.take();
+    PetscInt next = 0;
     for (int line = 0; line < grid_.lines(); ++line)
       for (int at = grid_.line_index(line), end = at + grid_.owned[0]; at < end; ++at) {
-        for (int field = 0; field < n_; ++field) PetscCall(read_row(at, field));
+        for (int field = 0; field < n_; ++field) read_row(next++, at, field);
         invert_block(at);
       }
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, offenders_.data(), 2, MPIU_INT, MPI_MIN, grid_.ranks()));
@@ -48,44 +50,45 @@ class RowReader {
   }
 
  private:
-  PetscErrorCode read_row(int at, int field) {
-    PetscInt count = 0;
-    const PetscInt* columns = nullptr;
-    const PetscScalar* entries = nullptr;
-    const PetscInt row = global_[at] * n_ + field;
-    PetscCall(MatGetRow(matrix_, row, &count, &columns, &entries));
+  /// Where an entry of a row goes: its column is that of this field, this far off in a plane.
+  struct Target {
+    int shift = 0;
+    PetscInt field = 0;
+    double* values = nullptr;
+  };
+
+  /// An entry nearly always has the target that it had in the row before.
+  void read_row(PetscInt owned_row, int at, int field) {
+    const PetscInt* const around = &first_rows_[at];
+    const PetscInt row = *around + field;
+    std::vector<Target>& targets = last_targets_[field];
+    targets.resize(std::max<std::size_t>(targets.size(), matrix_.length(owned_row)));
+    Target* next = targets.data();
     bool is_coupled = false;
-    for (PetscInt k = 0, guess = 0; k < count; ++k) {
-      if (entries[k] == 0) continue;
-      is_coupled = is_coupled || columns[k] != row;
-      const int slot = find_slot(at, n_ == 1 ? columns[k] : columns[k] / n_, guess);
-      if (slot < 0 || !std::isfinite(entries[k])) {
+    matrix_.for_each_entry(owned_row, [&](PetscInt column, double entry) {
+      Target& target = *next++;
+      if (entry == 0) return;
+      is_coupled = is_coupled || column != row;
+      if (target.values == nullptr || around[target.shift] + target.field != column)
+        target = find_target(around, field, column);
+      if (target.values != nullptr && std::isfinite(entry))
+        target.values[at] = entry;
+      else
         offenders_[0] = std::min(offenders_[0], row);
-        continue;
-      }
-      Plane& plane = blocks_[slot][field * n_ + (n_ == 1 ? 0 : columns[k] % n_)];
-      if (plane.empty()) plane = grid_.plane();
-      plane[at] = entries[k];
-    }
+    });
     const double diagonal = blocks_[centre_][field * n_ + field][at];
     (is_coupled ? rows_.reciprocals : rows_.fixed)[field][at] = diagonal == 0 ? 0 : 1 / diagonal;
-    return MatRestoreRow(matrix_, row, &count, &columns, &entries);
   }
 
-  /// The offsets that have been met stand first in `order_`, as the columns have them. So the one after the
-  /// last hit is nearly always the next.
-  int find_slot(int at, PetscInt point, PetscInt& guess) {
-    const auto leads_there = [&](int slot) { return global_[at + shifts_[slot]] == point; };
-    if (guess < met_ && leads_there(order_[guess])) return order_[guess++];
-    const auto found = std::find_if(order_.begin(), order_.end(), leads_there);
-    if (found == order_.end()) return -1;
-    const int slot = *found;
-    guess = static_cast<PetscInt>(found - order_.begin()) + 1;
-    if (guess > met_) {
-      std::iter_swap(found, order_.begin() + met_++);
-      std::sort(order_.begin(), order_.begin() + met_);
+  Target find_target(const PetscInt* around, int row_field, PetscInt column) {
+    for (std::size_t slot = 0; slot < shifts_.size(); ++slot) {
+      const PetscInt field = column - around[shifts_[slot]];
+      if (field < 0 || field >= n_) continue;
+      Plane& plane = blocks_[slot][row_field * n_ + field];
+      if (plane.empty()) plane = rows_.store.take();
+      return {shifts_[slot], field, plane.data()};
     }
-    return slot;
+    return {};
   }
 
   void invert_block(int at) {
@@ -104,7 +107,7 @@ class RowReader {
       for (int i = 0; i < n_ * n_; ++i)
         rows_.inverse[i][at] = is_free(i / n_) ? inverse_(i / n_, i % n_).real() : 0;
     }
-    if (!regular) offenders_[1] = std::min(offenders_[1], global_[at] * n_);
+    if (!regular) offenders_[1] = std::min(offenders_[1], first_rows_[at]);
   }
 
   /// Planes are exchanged, so every rank must hold the same ones.
@@ -117,7 +120,7 @@ class RowReader {
     auto next = used.begin();
     for (Blocks& blocks : blocks_)
       for (Plane& plane : blocks)
-        if (*next++ != 0 && plane.empty()) plane = grid_.plane();
+        if (*next++ != 0 && plane.empty()) plane = rows_.store.take();
     return 0;
   }
 
@@ -167,18 +170,21 @@ class RowReader {
     return 0;
   }
 
-  /// D⁻¹ times these blocks.
-  Blocks divided(Blocks blocks) const {
+  /// D⁻¹ times these blocks, whose planes it reuses.
+  Blocks divided(Blocks blocks) {
     if (n_ == 1) {
-      std::transform(blocks[0].begin(), blocks[0].end(), rows_.inverse[0].begin(), blocks[0].begin(),
-                     std::multiplies());
+      std::ranges::transform(blocks[0], rows_.inverse[0], blocks[0].begin(), std::multiplies());
       return blocks;
     }
-    Blocks result(blocks.size(), grid_.plane());
-    for (int i = 0; i < n_ * n_; ++i)
+    // D itself is no longer needed, so its place holds the spare planes.
+    Blocks result = std::exchange(blocks_[centre_], blocks);
+    for (int i = 0; i < n_ * n_; ++i) {
+      if (result[i].empty()) result[i] = rows_.store.take();
+      std::ranges::fill(result[i], 0);
       for (int k = 0; k < n_; ++k)
         for (std::size_t at = 0; at < blocks[k * n_ + i % n_].size(); ++at)
           result[i][at] += rows_.inverse[i / n_ * n_ + k][at] * blocks[k * n_ + i % n_][at];
+    }
     return result;
   }
 
@@ -195,7 +201,7 @@ class RowReader {
       return 0;
     }
     for (int field = 0; field < n_; ++field) {
-      Plane sums = grid_.plane();
+      Plane sums = rows_.store.take();
       for (const auto& coupling : rows_.couplings)
         for (int column = 0; column < n_; ++column)
           std::transform(sums.begin(), sums.end(), coupling.second[field * n_ + column].begin(), sums.begin(),
@@ -206,19 +212,18 @@ class RowReader {
     return 0;
   }
 
-  Mat matrix_;
+  const OwnedRows& matrix_;
   const LocalGrid& grid_;
   LevelRows& rows_;
   int n_;
   std::vector<Offset> offsets_;
   int centre_;
-  std::vector<int> order_;
-  PetscInt met_ = 0;
+  std::vector<std::vector<Target>> last_targets_;  // for each field's row
   std::vector<int> shifts_;
   std::vector<Blocks> blocks_;  // A, by offset
-  std::vector<PetscInt> global_;
-  std::array<PetscInt, 2> offenders_{PETSC_MAX_INT,
-                                     PETSC_MAX_INT};  // a row that cannot be read, and a singular one
+  std::vector<PetscInt> first_rows_;
+  /// The first row that cannot be read, and the first singular one.
+  std::array<PetscInt, 2> offenders_{PETSC_MAX_INT, PETSC_MAX_INT};
   Matrix block_;
   Matrix last_block_;
   Matrix inverse_;
@@ -236,14 +241,10 @@ bool LevelRows::is_cross() const {
 }
 
 PetscErrorCode read_rows(Mat matrix, const LocalGrid& grid, LevelRows& rows) {
-  // The rows of a symmetric format hold only the upper triangle.
-  PetscBool is_half = PETSC_FALSE;
-  PetscCall(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(matrix), &is_half, MATSEQSBAIJ,
-                                      MATMPISBAIJ, ""));
-  Mat whole = nullptr;
-  if (is_half) PetscCall(MatConvert(matrix, MATAIJ, MAT_INITIAL_MATRIX, &whole));
-  const PetscErrorCode status = RowReader(is_half ? whole : matrix, grid, rows).run();
-  PetscCall(MatDestroy(&whole));
+  OwnedRows owned;
+  PetscCall(owned.open(matrix));
+  const PetscErrorCode status = RowReader(owned, grid, rows).run();
+  PetscCall(owned.close());
   return status;
 }
 

@@ -13,6 +13,7 @@ using Blocks = std::vector<Plane>;
 /// A level's matrix, as A = D (I + Σ C_o), with D the block of each point and C_o = D⁻¹ A_o for each offset.
 /// A row that holds only its diagonal, as a Dirichlet row does, is set aside: it is zero in all of these.
 struct LevelRows {
+  PlaneStore store;
   Blocks inverse;  // D⁻¹
   std::map<Offset, Blocks> couplings;
   /// For each field: 1 over the diagonal, in the rows that are set aside, and in the others.

@@ -10,8 +10,7 @@ namespace lfa::detail {
 /// The C of one stage u += C (f - A u), as a formula in a level's own rows.
 struct StageForm {
   /// Its entry for an offset o is factor · L_o(x) D⁻¹(x + o). L_o is C_o where A has that coupling. Else it
-  /// sums
-  /// the products of the C along all shortest paths from x to x + o, as in lfa/model/carried.hpp.
+  /// sums the products of the C along all shortest paths from x to x + o, as in lfa/model/carried.hpp.
   std::map<Offset, double> factors;
   /// Or C = S M S, where the diagonal S² takes each row's diagonal to that of the reference.
   std::optional<SystemStencil> scaled;

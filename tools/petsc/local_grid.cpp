@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <climits>
-#include <numeric>
 
 namespace lfa::detail {
 namespace {
@@ -75,24 +74,24 @@ int LocalGrid::distance_to_wall(const Offset& point) const {
   return distance;
 }
 
-PetscErrorCode LocalGrid::numbers(std::vector<PetscInt>& global) const {
-  const PetscInt count = volume(owned);
+PetscErrorCode LocalGrid::first_rows(std::vector<PetscInt>& rows) const {
+  const PetscInt count = static_cast<PetscInt>(volume(owned)) * fields;
   PetscInt next = 0;
   PetscCallMPI(MPI_Scan(&count, &next, 1, MPIU_INT, MPI_SUM, ranks()));
   next -= count;
-  global.assign(volume(ghosted_), -1);
-  for (int line = 0; line < lines(); ++line, next += owned[0])
-    std::iota(&global[line_index(line)], &global[line_index(line)] + owned[0], next);
-  PetscCall(PetscSFBcastBegin(ghosts_, MPIU_INT, global.data(), global.data(), MPI_REPLACE));
-  return PetscSFBcastEnd(ghosts_, MPIU_INT, global.data(), global.data(), MPI_REPLACE);
+  rows.assign(volume(ghosted_), -fields);
+  for (int line = 0; line < lines(); ++line)
+    for (int at = line_index(line), end = at + owned[0]; at < end; ++at, next += fields) rows[at] = next;
+  PetscCall(PetscSFBcastBegin(ghosts_, MPIU_INT, rows.data(), rows.data(), MPI_REPLACE));
+  return PetscSFBcastEnd(ghosts_, MPIU_INT, rows.data(), rows.data(), MPI_REPLACE);
 }
 
-PetscErrorCode LocalGrid::fill_ghosts(Plane& values) const {
+PetscErrorCode LocalGrid::fill_ghosts(Plane values) const {
   PetscCall(PetscSFBcastBegin(ghosts_, MPI_DOUBLE, values.data(), values.data(), MPI_REPLACE));
   return PetscSFBcastEnd(ghosts_, MPI_DOUBLE, values.data(), values.data(), MPI_REPLACE);
 }
 
-PetscErrorCode LocalGrid::add_ghosts(Plane& values) const {
+PetscErrorCode LocalGrid::add_ghosts(Plane values) const {
   PetscCall(PetscSFReduceBegin(ghosts_, MPI_DOUBLE, values.data(), values.data(), MPI_SUM));
   return PetscSFReduceEnd(ghosts_, MPI_DOUBLE, values.data(), values.data(), MPI_SUM);
 }

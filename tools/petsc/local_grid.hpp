@@ -6,11 +6,9 @@
 #include <vector>
 
 #include "lfa/core/lattice.hpp"
+#include "tools/petsc/planes.hpp"
 
 namespace lfa::detail {
-
-/// One number for each point that a rank owns or has as a ghost.
-using Plane = std::vector<double>;
 
 /// The part of a DMDA that one rank holds. Its ghosts include the corners, and are zero beyond a wall.
 class LocalGrid {
@@ -27,7 +25,7 @@ class LocalGrid {
   Offset owned{};
 
   MPI_Comm ranks() const { return PetscObjectComm(reinterpret_cast<PetscObject>(ghosts_)); }
-  Plane plane() const { return Plane(volume(ghosted_)); }
+  PlaneStore planes() const { return PlaneStore(volume(ghosted_)); }
   /// How far a plane's index moves with an offset.
   int shift(const Offset& o) const { return o[0] + ghosted_[0] * (o[1] + ghosted_[1] * o[2]); }
 
@@ -37,11 +35,12 @@ class LocalGrid {
   int line_index(int line) const { return shift(minus(line_start(line), ghost_start_)); }
   int distance_to_wall(const Offset& point) const;
 
-  /// For each index of a plane, its point's number among all ranks, or -1 beyond a wall.
-  PetscErrorCode numbers(std::vector<PetscInt>& global) const;
+  /// For each index of a plane, the matrix's first row at that point. Beyond a wall, a point's rows are
+  /// negative.
+  PetscErrorCode first_rows(std::vector<PetscInt>& rows) const;
   /// Gives the ghosts the values of their owners; and the transpose of that.
-  PetscErrorCode fill_ghosts(Plane& values) const;
-  PetscErrorCode add_ghosts(Plane& values) const;
+  PetscErrorCode fill_ghosts(Plane values) const;
+  PetscErrorCode add_ghosts(Plane values) const;
 
  private:
   PetscErrorCode link_ghosts(DM grid);

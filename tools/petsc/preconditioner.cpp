@@ -18,6 +18,7 @@ struct State {
   LocalGrid grid;
   std::vector<StageMatrix> stages;
   std::string description;
+  PlaneStore store;
   std::vector<Plane> planes;  // one for each field
   Vec residual = nullptr;
   Vec correction = nullptr;
@@ -77,7 +78,9 @@ PetscErrorCode set_up(PC pc) {
   PetscCall(read_rows(pc->pmat, state.grid, rows));
   const std::string complaint = build_stages(state, rows);
   PetscCheck(complaint.empty(), ranks_of(pc), PETSC_ERR_ARG_WRONG, "lfa: %s", complaint.c_str());
-  state.planes.assign(state.grid.fields, state.grid.plane());
+  state.store = state.grid.planes();
+  state.planes.resize(state.grid.fields);
+  for (Plane& plane : state.planes) plane = state.store.take();
   return state.stages.size() > 1 ? MatCreateVecs(pc->pmat, &state.correction, &state.residual) : 0;
 }
 

@@ -37,9 +37,10 @@ class PathSums {
 
   /// out += factor · L_o(x) last(x + o).
   void add(double factor, const Offset& o, const Blocks& last, double* out) {
+    const bool is_centre = o == Offset{};
     for (int entry = 0; entry < n_ * n_; ++entry, out += count_) {
-      for (int x = 0; o == Offset{} && x < count_; ++x) out[x] += factor * last[entry][at_ + x];
-      for (int k = 0; o != Offset{} && k < n_; ++k)
+      for (int x = 0; is_centre && x < count_; ++x) out[x] += factor * last[entry][at_ + x];
+      for (int k = 0; !is_centre && k < n_; ++k)
         add_line_products(factor, values(o, entry / n_ * n_ + k),
                           &last[k * n_ + entry % n_][at_ + grid_.shift(o)], out, count_);
     }
@@ -49,7 +50,7 @@ class PathSums {
   const double* values(const Offset& o, int entry) {
     if (const auto own = rows_.couplings.find(o); own != rows_.couplings.end())
       return &own->second[entry][at_];
-    Plane& sum = sums_[o];
+    std::vector<double>& sum = sums_[o];
     if (sum.empty()) {
       sum.resize(1UL * n_ * n_ * count_);
       for (int axis = 0; axis < 3; ++axis) {
@@ -66,7 +67,7 @@ class PathSums {
   int n_;
   int count_;
   int at_ = 0;
-  std::map<Offset, Plane> sums_;
+  std::map<Offset, std::vector<double>> sums_;
 };
 
 /// For each line of a plane, ghosts included: whether the matrix there is that of the line before.
@@ -113,8 +114,10 @@ StageMatrix::StageMatrix(const StageForm& form, const LevelRows& rows, const Loc
   Offset reach = on_axes(grid.dimension, reach_of(form), 0);
   reach[0] = 0;
   const std::vector<Offset> around = offsets_within(reach);
+  const std::size_t size = offsets_.size() * grid.fields * grid.fields * grid.owned[0];
+  distinct_ = Buffer(size * grid.lines());
+  std::span entries(distinct_.data(), size);
   PathSums paths(rows, grid);
-  Plane entries;
   for (int line = 0; line < grid.lines(); ++line) {
     const int at = grid.line_index(line);
     if (line % grid.owned[1] > 0 && form.colour.modulus == unit_box &&
@@ -123,18 +126,20 @@ StageMatrix::StageMatrix(const StageForm& form, const LevelRows& rows, const Loc
       of_line_.push_back(of_line_.back());
       continue;
     }
-    entries.assign(offsets_.size() * grid.fields * grid.fields * grid.owned[0], 0);
     paths.start_line(at);
     for (const auto& [offset, factor] : form.factors)
       paths.add(factor, offset, rows.inverse,
                 &entries[place_of(offset) * grid.fields * grid.fields * grid.owned[0]]);
     finish_line(form, rows, grid, line, entries);
-    std::size_t twin = distinct_.size();
+    const double* twin = nullptr;
     for (const int before : {line - 1, line - 2, line - grid.owned[1]})
-      if (twin == distinct_.size() && before >= 0 && distinct_[of_line_[before]] == entries)
+      if (twin == nullptr && before >= 0 && std::equal(entries.begin(), entries.end(), of_line_[before]))
         twin = of_line_[before];
-    if (twin == distinct_.size()) distinct_.push_back(entries);
-    of_line_.push_back(twin);
+    of_line_.push_back(twin == nullptr ? entries.data() : twin);
+    if (twin == nullptr)
+      entries = {entries.data() + size, size};
+    else
+      std::ranges::fill(entries, 0);
   }
 }
 
@@ -143,7 +148,7 @@ std::size_t StageMatrix::place_of(const Offset& offset) const {
 }
 
 void StageMatrix::finish_line(const StageForm& form, const LevelRows& rows, const LocalGrid& grid, int line,
-                              Plane& entries) const {
+                              std::span<double> entries) const {
   const int n = grid.fields;
   const std::size_t count = grid.owned[0];
   const int at = grid.line_index(line);
@@ -157,7 +162,8 @@ void StageMatrix::finish_line(const StageForm& form, const LevelRows& rows, cons
       set_scaled(form, rows, value.to_double(), {entry / n, entry % n}, {at, at + grid.shift(offset)},
                  {values(offset, entry / n, entry % n), count});
   Offset point = grid.line_start(line);
-  for (std::size_t x = 0; form.colour.modulus != unit_box && x < count; ++x, ++point[0])
+  const bool is_coloured = form.colour.modulus != unit_box;
+  for (std::size_t x = 0; is_coloured && x < count; ++x, ++point[0])
     for (std::size_t i = x; !form.colour.contains(point) && i < entries.size(); i += count) entries[i] = 0;
   for (int field = 0; field < n; ++field) {
     double* const centre = values({}, field, field);
@@ -168,10 +174,10 @@ void StageMatrix::finish_line(const StageForm& form, const LevelRows& rows, cons
 void StageMatrix::apply(const LocalGrid& grid, const std::vector<Plane>& in, double* out) const {
   const int n = grid.fields;
   const int count = grid.owned[0];
-  Plane sums(1UL * n * count);
+  std::vector<double> sums(1UL * n * count);
   for (int line = 0; line < grid.lines(); ++line, out += sums.size()) {
     std::fill(sums.begin(), sums.end(), 0);
-    const double* entries = distinct_[of_line_[line]].data();
+    const double* entries = of_line_[line];
     const int at = grid.line_index(line);
     std::size_t done = 0;
     // Three terms at once spare most of the traffic to the sums.
@@ -197,7 +203,7 @@ void StageMatrix::add_transposed(const LocalGrid& grid, const double* in, std::v
   const int n = grid.fields;
   const int count = grid.owned[0];
   for (int line = 0; line < grid.lines(); ++line, in += 1L * n * count) {
-    const double* entries = distinct_[of_line_[line]].data();
+    const double* entries = of_line_[line];
     for (const Offset& offset : offsets_)
       for (int entry = 0; entry < n * n; ++entry, entries += count) {
         double* const sum = &out[entry % n][grid.line_index(line) + grid.shift(offset)];

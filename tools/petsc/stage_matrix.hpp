@@ -19,14 +19,15 @@ class StageMatrix {
  private:
   /// Adds what is not a path: a scaled stencil, the colour, and the rows that are set aside.
   void finish_line(const StageForm& form, const LevelRows& rows, const LocalGrid& grid, int line,
-                   Plane& entries) const;
+                   std::span<double> entries) const;
   std::size_t place_of(const Offset& offset) const;
 
   std::vector<Offset> offsets_;
 
-  /// Each holds a line's values for every offset, row and column in turn.
-  std::vector<Plane> distinct_;
-  std::vector<std::size_t> of_line_;
+  /// A line has its values for every offset, row and column in turn. There is room for all lines, but only
+  /// the pages of the distinct ones are touched.
+  Buffer distinct_;
+  std::vector<const double*> of_line_;
 };
 
 /// How far a stage reaches.
