@@ -241,8 +241,7 @@ Problem with_tuned_parameters(Problem problem, bool whole_cycle) {
     if (operator_depends_on(problem, name))
       fail(
           "{0} is a parameter of the operator, and only `design` takes a range for it; give one value, or "
-          "tabulate with "
-          "`analyze --sweep {0}=LOW..HIGH`",
+          "tabulate with `analyze --sweep {0}=LOW..HIGH`",
           name);
     start.push_back(problem.variables[name].to_double());
     low.push_back(range.low.to_double());
@@ -272,13 +271,10 @@ bool operator_depends_on(const Problem& problem, const std::string& parameter) {
 }
 
 int grids_within(const Problem& problem, int levels, double most_rows) {
-  double rows = problem.crystal().size();
   Offset spacing = unit_box;
   for (int count = 1; count < levels; ++count) {
-    rows *= volume(coarsening_at(problem, count - 1));
     spacing = times(spacing, coarsening_at(problem, count - 1));
-    if (rows > most_rows || *std::max_element(spacing.begin(), spacing.end()) > limits::grid_spacing)
-      return count;
+    if (!cell_fits(problem.crystal(), spacing, most_rows)) return count;
   }
   return levels;
 }

@@ -7,7 +7,7 @@
 namespace lfa::detail {
 
 Document describe(const AnalysisResult& result, bool symbolic = false);
-/// The map of what one sweep leaves of each frequency.
+/// The factor against the number of grids.
 Figure depth_figure(const AnalysisResult& result);
 
 Document describe(const SweepResult& result);

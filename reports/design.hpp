@@ -1,11 +1,10 @@
 #pragma once
 
-#include "reports/plots/figure.hpp"
+#include "reports/formats/document.hpp"
 #include "tasks/design.hpp"
 
 namespace lfa::detail {
 
 Document describe(const DesignResult& result);
-/// The map of the factor that was minimised.
 
 }  // namespace lfa::detail

@@ -42,8 +42,7 @@ std::vector<Family> scalar_families(const Problem& problem, const Stencil& op) {
         families.push_back({fmt::format("zebra:axis={}", "xyz"[axis]), 2, usual});
   for (const Offset& coarsening : coarsenings) {
     // Jacobi tells cheaply whether points can smooth for this coarsening. A good smoother needs about a third
-    // of
-    // its work, and a wider stencil gains much less than that over a narrower one.
+    // of its work, and a wider stencil gains much less than that over a narrower one.
     const std::size_t jacobi = families.size();
     const double hopeless = coarsening == coarsenings[0] ? HUGE_VAL : 5;
     families.push_back({"jacobi", 4, coarsening});
@@ -92,12 +91,7 @@ std::vector<Family> families_for(const Problem& problem) {
 }
 
 Offset strong_axes(const Stencil& op) {
-  std::array<Rational, 3> strengths;
-  for (int axis = 0; axis < op.dimension(); ++axis) {
-    Offset twice{};
-    twice[axis] = 2;
-    strengths[axis] = magnitude(moment(op, twice));
-  }
+  const auto strengths = axis_strengths(op);
   Offset factors = unit_box;
   for (int axis = 0; axis < op.dimension(); ++axis)
     if (3 * strengths[axis] >= *std::max_element(strengths.begin(), strengths.end())) factors[axis] = 2;

@@ -90,6 +90,9 @@ class Explorer {
     refine(true);
   }
 
+ private:
+  using Job = std::function<std::vector<Candidate>()>;
+
   void rank() {
     std::erase_if(list_, [](const Candidate& candidate) { return !(candidate.factor < 1 - 1e-6); });
     std::stable_sort(list_.begin(), list_.end(), [](const Candidate& a, const Candidate& b) {
@@ -101,9 +104,6 @@ class Explorer {
                (other.cost < own.cost || other.factor < own.factor - 1e-9);
       });
   }
-
- private:
-  using Job = std::function<std::vector<Candidate>()>;
 
   double least_work() const { return list_.empty() ? HUGE_VAL : list_[0].work_per_digit; }
 

@@ -106,6 +106,11 @@ Rational moment(const Stencil& stencil, const Offset& p) {
   return sum;
 }
 
+std::array<Rational, 3> axis_strengths(const Stencil& stencil) {
+  return {magnitude(moment(stencil, {2, 0, 0})), magnitude(moment(stencil, {0, 2, 0})),
+          magnitude(moment(stencil, {0, 0, 2}))};
+}
+
 Order differential_order(const Stencil& stencil) {
   if (!row_sum(stencil).is_zero()) return {std::nullopt, "its row sum is not zero"};
   const Offset reach = radius(stencil);

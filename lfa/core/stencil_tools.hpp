@@ -36,6 +36,8 @@ Rational integer_unit(const Stencil& stencil);
 std::vector<Offset> derivatives_of_order(int dimension, int order);
 /// Σ a_o o^p.
 Rational moment(const Stencil& stencil, const Offset& p);
+/// |Σ a_o o_i²| for each axis i: twice the diffusion along it.
+std::array<Rational, 3> axis_strengths(const Stencil& stencil);
 
 /// The order of the derivative that plain numbers stand for: that of the lowest non-zero moment.
 /// Empty, with the reason, where terms of different order may be mixed.

@@ -4,24 +4,13 @@
 #include <cmath>
 
 #include "lfa/core/parallel.hpp"
+#include "lfa/fourier/denominator.hpp"
 #include "lfa/fourier/generated_group.hpp"
 
 namespace lfa::detail {
 namespace {
 
 enum Piece { smoothing_piece, up_piece, down_piece };
-
-Frequency generic_frequency(const Frequency& shares, int dimension, const Offset& period) {
-  Frequency theta{};
-  for (int axis = 0; axis < dimension; ++axis) theta[axis] = shares[axis] * pi / period[axis];
-  return theta;
-}
-
-/// y += factor · a · x, entry by entry.
-void add_products(double factor, const double* a, const double* x, double* y, int count) {
-#pragma omp simd
-  for (int i = 0; i < count; ++i) y[i] += factor * a[i] * x[i];
-}
 
 /// Eliminating a level from det(I - D E) leaves det(I - D S) and V (I - D S)⁻¹ D U, for a diagonal D. These
 /// are taken for a generic D that has all symmetries.
@@ -137,7 +126,8 @@ void CycleTree::add_piece(const Run& run, std::size_t level, int piece, const Pa
       const double* from = &x[(run.adjoint ? entry.row : entry.column) * blocks + first];
       double* to = &y[(run.adjoint ? entry.column : entry.row) * blocks + first];
       if (real_) {
-        add_products(1, a, from, to, count);
+#pragma omp simd
+        for (int i = 0; i < count; ++i) to[i] += a[i] * from[i];
         continue;
       }
       const double* a_i = a + branch.slots * blocks;

@@ -30,10 +30,7 @@ std::optional<Denominator> determinant_denominator(const Operator& op,
       return symbol != nullptr ? log_determinant(*symbol) : Complex(NAN);
     };
   const auto generic = [&](const Frequency& shares) {
-    Frequency theta{};
-    for (int axis = 0; axis < op.input().dimension; ++axis)
-      theta[axis] = shares[axis] * pi / node.period[axis];
-    return theta;
+    return generic_frequency(shares, op.input().dimension, node.period);
   };
   const Complex unit = logarithm(generic({0.8371, 0.3119, 0.5743}));
   if (!std::isfinite(unit.real())) return std::nullopt;

@@ -8,6 +8,13 @@
 
 namespace lfa::detail {
 
+/// θ = shares · π / period. Shares with many digits keep it off every zero and line of symmetry.
+inline Frequency generic_frequency(const Frequency& shares, int dimension, const Offset& period) {
+  Frequency theta{};
+  for (int axis = 0; axis < dimension; ++axis) theta[axis] = shares[axis] * pi / period[axis];
+  return theta;
+}
+
 /// A symbol that a method inverts, or its determinant: d(θ), a trigonometric polynomial for all but nested
 /// inverses. Narrow peaks and poles of a factor lie where some d is small.
 struct Denominator {

@@ -46,13 +46,16 @@ struct Hierarchy {
   Cycle cycle = Cycle::v;
 };
 
+/// Whether a cell of the grid with this spacing holds at most `rows` unknowns of the finest crystal.
+inline bool cell_fits(const Crystal& finest, const Offset& spacing, double rows) {
+  return 1.0 * finest.size() * spacing[0] * spacing[1] * spacing[2] <= rows &&
+         std::max({spacing[0], spacing[1], spacing[2]}) <= limits::grid_spacing;
+}
+
 /// As many of the first grids as have at most `rows` unknowns over a cell of the last; two at the least.
 inline Hierarchy first_grids(Hierarchy hierarchy, double rows) {
-  const auto fits = [&](const Offset& spacing) {
-    return 1.0 * hierarchy.levels[0].crystal.size() * spacing[0] * spacing[1] * spacing[2] <= rows &&
-           std::max({spacing[0], spacing[1], spacing[2]}) <= limits::grid_spacing;
-  };
-  while (hierarchy.levels.size() > 2 && !fits(hierarchy.levels.back().crystal.spacing))
+  while (hierarchy.levels.size() > 2 &&
+         !cell_fits(hierarchy.levels[0].crystal, hierarchy.levels.back().crystal.spacing, rows))
     hierarchy.levels.pop_back();
   return hierarchy;
 }

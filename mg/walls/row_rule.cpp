@@ -109,10 +109,9 @@ std::vector<Shape> field_shapes(const Box& box, const Crystal& crystal, const Sy
         walls.faces[face] = {Face::Kind::neumann};
     Shape& shape = fields.emplace_back(walls, crystal.half_shift(field));
     if (crystal.is_element) shape.outside = Closure::zero;
+    const auto strengths = axis_strengths(own);
     for (int axis = 0; axis < box.dimension; ++axis) {
-      Offset twice{};
-      twice[axis] = 2;
-      const Rational k = magnitude(moment(own, twice)) * power(box.mesh()[axis], 2) / 2;
+      const Rational k = strengths[axis] * power(box.mesh()[axis], 2) / 2;
       if (!k.is_zero()) shape.conductivity[streamed_axis(axis, box.dimension)] = k.to_double();
     }
   }

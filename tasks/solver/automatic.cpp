@@ -28,14 +28,9 @@ Choice relaxing(const char* name, Relaxation::Pattern pattern, bool collective =
 
 /// The ratio of the largest to the least Σ a_o o_i² over the axes.
 double anisotropy(const Stencil& op) {
-  std::vector<double> strengths;
-  for (int axis = 0; axis < op.dimension(); ++axis) {
-    Offset twice{};
-    twice[axis] = 2;
-    strengths.push_back(magnitude(moment(op, twice)).to_double());
-  }
-  const auto [least, largest] = std::minmax_element(strengths.begin(), strengths.end());
-  return *largest / std::max(*least, 1e-300);
+  const auto strengths = axis_strengths(op);
+  const auto [least, largest] = std::minmax_element(strengths.begin(), strengths.begin() + op.dimension());
+  return largest->to_double() / std::max(least->to_double(), 1e-300);
 }
 
 /// Red and black weights for Poisson's equation in V(3,2) and V(2,2). They are the best found for the
