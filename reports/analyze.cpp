@@ -75,7 +75,7 @@ std::string remedy_command(const Problem& method) {
 void add_diagnosis(Document& document, const Diagnosis& diagnosis) {
   document.paragraph(diagnosis.reason);
   if (!diagnosis.remedy)
-    return document.paragraph("No simple change does much better. `explore` compares many methods.");
+    return document.paragraph("No quick remedy was found. `explore` compares many methods.");
   const Diagnosis::Remedy& remedy = *diagnosis.remedy;
   document.paragraph(fmt::format(
       "Try {}. That gives ρ = {} ({}, {} grids):", remedy.change, supremum_text(remedy.convergence, 4),
@@ -97,11 +97,9 @@ Json factors_json(const AnalysisResult& result) {
             {"smoothing_factor", result.smoothing.value},
             {"convergence_factor", result.convergence.value}};
   if (result.norm) json["convergence_norm"] = result.norm->value;
-  add_at_least(json, {{"smoothing_factor", result.smoothing.at_least},
-                      {"convergence_factor", result.convergence.at_least},
-                      {"convergence_norm", result.norm && result.norm->at_least}});
-  add_rough(json, {{"convergence_factor", result.convergence.rough},
-                   {"convergence_norm", result.norm && result.norm->rough}});
+  add_qualifiers(json, {{"smoothing_factor", result.smoothing},
+                        {"convergence_factor", result.convergence},
+                        {"convergence_norm", result.norm.value_or(Peak{})}});
   for (std::size_t i = 0; i < result.by_depth.size(); ++i)
     json["by_depth"].push_back({{"levels", i + 2},
                                 {"convergence_factor", result.by_depth[i].value},

@@ -70,8 +70,7 @@ void set_data(Document& document, const DesignResult& result) {
     if (stencils.integers.size() > 1) json["integer_sweeps"].push_back(pair);
   }
   json.update(factors);
-  add_at_least(json, {{"smoothing_factor", result.smoothing.at_least},
-                      {"convergence_factor", result.convergence.at_least}});
+  add_qualifiers(json, {{"smoothing_factor", result.smoothing}, {"convergence_factor", result.convergence}});
   if (stencils.lower_bound) json["lower_bound"] = *stencils.lower_bound;
   json["jacobi_smoothing_factor"] = or_null(result.jacobi_factor);
   json["worst_frequency"] = frequency_json(result.smoothing.theta, dimension);

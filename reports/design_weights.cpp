@@ -106,7 +106,6 @@ Document describe(const WeightResult& result) {
     json["deeper"] = {{"levels", result.deeper_grids}, {"convergence_factor", result.deeper.value}};
   }
   document.table(facts);
-  add_rough(json, {{"convergence_factor", result.convergence.rough}, {"deeper", result.deeper.rough}});
   json["method"]["smoother"] = problem.labels.smoother;
   if (result.weights.members.empty())
     json["stage_factors"] = result.weights.stages;
@@ -119,8 +118,9 @@ Document describe(const WeightResult& result) {
                {"status", "best found"},
                {"plain_omega", result.plain_omega},
                {"plain_convergence_factor", result.plain_convergence}});
-  add_at_least(json, {{"smoothing_factor", result.smoothing.at_least},
-                      {"convergence_factor", result.convergence.at_least}});
+  add_qualifiers(json, {{"smoothing_factor", result.smoothing},
+                        {"convergence_factor", result.convergence},
+                        {"deeper", result.deeper}});
   finish(document, json, records);
   return document;
 }

@@ -23,8 +23,8 @@ void set_data(Document& document, const VerifyResult& result) {
                {"predicted_levels", result.predicted_levels},
                {"prediction", result.sampling.samples == 0 ? "computed" : "sampled"},
                {"cycles", result.measured.history.size()}});
-  add_at_least(json, {{"predicted", result.predicted_at_least}});
-  add_rough(json, {{"predicted", result.predicted_rough}});
+  add_qualifiers(json,
+                 {{"predicted", {.at_least = result.predicted_at_least, .rough = result.predicted_rough}}});
   if (result.setup.diffusion || result.setup.problem.variation() != nullptr) json["prediction"] = "estimate";
   if (!result.agrees) json["reason"] = result.reason;
   if (const auto& walls = result.walls) {

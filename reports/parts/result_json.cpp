@@ -66,9 +66,11 @@ Json parameters_json(const Problem& problem, bool only_ranges) {
   return values;
 }
 
-void add_at_least(Json& json, std::initializer_list<std::pair<const char*, bool>> keys) {
-  for (const auto& [key, at_least] : keys)
-    if (at_least) json["at_least"].push_back(key);
+void add_qualifiers(Json& json, std::initializer_list<std::pair<const char*, Peak>> factors) {
+  for (const auto& [key, factor] : factors) {
+    if (factor.at_least) json["at_least"].push_back(key);
+    if (factor.rough) json["rough"].push_back(key);
+  }
 }
 
 Json with_method(const char* command, const Problem& problem, const Level& level, const TunedMethod* tuned) {
@@ -153,11 +155,6 @@ Json system_json(const SystemStencil& stencil, bool exact) {
       if (stencil.period() != unit_box) entry["point"] = offset_json(point, stencil.dimension());
     }
   return list;
-}
-
-void add_rough(Json& json, std::initializer_list<std::pair<const char*, bool>> keys) {
-  for (const auto& [key, rough] : keys)
-    if (rough) json["rough"].push_back(key);
 }
 
 }  // namespace lfa::detail
