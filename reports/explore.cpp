@@ -82,10 +82,10 @@ Document describe(const ExploreResult& result) {
       table.rows.back().push_back(c.seconds_per_digit ? fmt::format("{:.4f}", *c.seconds_per_digit) : "");
   }
   document.paragraph(fmt::format(
-      "{} of {} candidates are left; --format csv lists them all. ρ is a supremum, or with ≥ sampled, on the "
-      "stated number of "
-      "grids. Cost and work are in residual evaluations, by a model of {}.{}",
-      candidates.size(), result.tried,
+      "Of {} candidates, these are the leaders and the Pareto front; --format csv lists all {} that "
+      "converge. ρ is a supremum, or with ≥ sampled, on the stated number of grids. Cost and work are in "
+      "residual evaluations, by a model of {}.{}",
+      result.tried, candidates.size(),
       result.costs.name.empty()
           ? "this project's solver"
           : "another machine (" + result.costs.name + "), which nothing here has measured",

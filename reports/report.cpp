@@ -14,6 +14,7 @@
 #include "reports/explore.hpp"
 #include "reports/formats/numbers.hpp"
 #include "reports/parts/method_text.hpp"
+#include "reports/parts/operator_source.hpp"
 #include "reports/plots/figures.hpp"
 #include "reports/solve.hpp"
 #include "reports/table.hpp"
@@ -57,7 +58,7 @@ class Builder {
   }
 
   void add(const Document& part, const std::string& name) {
-    page.append(part);
+    std::ranges::remove_copy_if(part.blocks, std::back_inserter(page.blocks), &Document::Block::shows_input);
     report_.files[name + ".csv"] = csv_text(part.records);
     report_.files[name + ".json"] = part.json + "\n";
     for (const std::string& note : part.notes) {
@@ -121,8 +122,8 @@ void add_examples(Builder& report) {
   report.page.heading("The three examples");
   report.page.paragraph(
       "Measured residuals from a random start, at N = 256 in 2D and 64 in 3D, with their mean rates. The "
-      "dashed slopes are the computed "
-      "two-grid factors. The first cycles are faster than the asymptotic rate, and a V-cycle can be slower "
+      "dashed slopes are the computed two-grid factors. The first cycles are faster than the asymptotic "
+      "rate, and a V-cycle can be slower "
       "than two grids.");
   for (int example = 1; example <= 3; ++example)
     for (const std::string cycle : {"W", "V"}) {
@@ -177,8 +178,7 @@ Report paper_report(const ReportRequest& options) {
   Builder report(options);
   report.page.paragraph(
       "Y. He, J. Liu and X.-S. Wang, Optimized sparse approximate inverse smoothers for solving Laplacian "
-      "linear systems: "
-      "its results recomputed, and the 19- and 27-point cases that it leaves open.");
+      "linear systems: its results recomputed, and the 19- and 27-point cases that it leaves open.");
   report.add(describe(paper_tables()), "tables");
   add_examples(report);
   const double difference = add_rates(report);
@@ -245,9 +245,10 @@ Report make_report(const ReportRequest& request) {
   const SystemStencil op = finest_operator(given);
   report.page.heading("Operator");
   if (given.lacks_transfers()) fail("{}", missing_transfers_text());
+  add_source(report.page, given);
   if (given.crystal().is_element)
     report.page.paragraph(fmt::format("Finite elements, with {} unknown(s) in each cell.", op.rows()));
-  else
+  else if (report.page.blocks.back().kind != Document::Block::Kind::stencil)
     add_system(report.page, "A", op, given.crystal().names());
   if (request.pattern || (!given.smoother && op.is_scalar() && !given.crystal().is_element)) {
     const DesignResult design = design_method({given, request.pattern});
@@ -288,10 +289,10 @@ Report make_report(const ReportRequest& request) {
     if (explored.candidates.empty()) return;
     report.add(picture(explored));
     const Candidate& best = explored.candidates[0];
-    verdict[2] =
-        fmt::format("Of {} methods tried, the least work for each digit has {}, with {} on {} grids ({}).",
-                    explored.tried, candidate_name(best), fixed(best.factor, 4), best.levels(),
-                    best.is_lower_bound() ? "sampled" : "computed");
+    verdict[2] = fmt::format(
+        "Of {} methods tried, the cheapest for each digit is {}. Its factor on {} grids is {} ({}).",
+        explored.tried, candidate_name(best), best.levels(), fixed(best.factor, 4),
+        best.is_lower_bound() ? "sampled" : "computed");
   });
   return report.finish("Local Fourier analysis of " + operator_name(given), verdict);
 }

@@ -30,7 +30,8 @@ struct Document {
     std::string text;
     Table table;
     Layout planes;
-    bool plain = false;  // left out of LaTeX
+    bool plain = false;        // left out of LaTeX
+    bool shows_input = false;  // a report has it only once
   };
   std::vector<Block> blocks;
   Table records;  // for CSV: one table, at full precision
@@ -44,9 +45,6 @@ struct Document {
   void table(Table table) { blocks.push_back({Block::Kind::table, "", std::move(table)}); }
   void stencil(std::string label, Layout planes) {
     blocks.push_back({Block::Kind::stencil, std::move(label), {}, std::move(planes)});
-  }
-  void append(const Document& other) {
-    blocks.insert(blocks.end(), other.blocks.begin(), other.blocks.end());
   }
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/text.hpp"
@@ -41,6 +42,16 @@ std::string lattice_text(const Problem& problem) {
                      unknowns == 1 ? "" : "s");
 }
 
+void describe_source(Document& document, const Problem& problem) {
+  if (problem.matrix() != nullptr) document.paragraph(join(source_lines(problem), " "));
+  if (problem.matrix() == nullptr && !problem.discretization.is_equation) return;
+  const SystemStencil op = finest_operator(problem);
+  if (op.is_scalar()) add_stencil(document, problem.variation() != nullptr ? "Their mean" : "A", op.scalar());
+  if (!problem.crystal().is_complex || op.rows() != 2 || op.period() != unit_box) return;
+  add_stencil(document, "Re A", op.at({}, 0, 0));
+  if (!op.at({}, 1, 0).entries().empty()) add_stencil(document, "Im A", op.at({}, 1, 0));
+}
+
 }  // namespace
 
 std::vector<std::string> source_lines(const Problem& problem) {
@@ -66,13 +77,9 @@ std::vector<std::string> source_lines(const Problem& problem) {
 }
 
 void add_source(Document& document, const Problem& problem) {
-  if (problem.matrix() != nullptr) document.paragraph(join(source_lines(problem), " "));
-  if (problem.matrix() == nullptr && !problem.discretization.is_equation) return;
-  const SystemStencil op = finest_operator(problem);
-  if (op.is_scalar()) add_stencil(document, problem.variation() != nullptr ? "Their mean" : "A", op.scalar());
-  if (!problem.crystal().is_complex || op.rows() != 2 || op.period() != unit_box) return;
-  add_stencil(document, "Re A", op.at({}, 0, 0));
-  if (!op.at({}, 1, 0).entries().empty()) add_stencil(document, "Im A", op.at({}, 1, 0));
+  const std::size_t first = document.blocks.size();
+  describe_source(document, problem);
+  for (Document::Block& block : std::span(document.blocks).subspan(first)) block.shows_input = true;
 }
 
 Json structure_json(const Problem& problem) {

@@ -33,6 +33,12 @@ def test_the_report_on_an_operator():
     )
 
 
+def test_the_report_shows_a_matrix_once():
+    run(f"report --operator {ROOT}/examples/matrices/uniform.mtx --n 16 --output out")
+    page = check_page("out", ["smoothing"])
+    assert page.count("Found a grid") == page.count("<p>A =") == 1
+
+
 def test_the_report_on_a_system_opens_with_its_verdict():
     run(f"report --method {ROOT}/examples/biharmonic.toml --output out")
     page = check_page("out", ["smoothing", "spectrum"])
