@@ -58,11 +58,7 @@ DesignedWeights::Stages read_stages(const Json& sweeps, const DesignGoal& goal) 
 
 DesignFile read_weight_design(const Json& file) {
   const Json& method = member(file, "method");
-  DesignFile result{{},
-                    method.contains("operator") ? text_member(method, "operator") : "",
-                    false,
-                    DesignedWeights{},
-                    text_member(method, "smoother")};
+  DesignFile result{.weights = DesignedWeights{}, .smoother_text = text_member(method, "smoother")};
   DesignGoal& goal = result.design.goal;
   goal.pre = integer_member(method, "pre", 0, limits::sweeps);
   goal.post = integer_member(method, "post", 0, limits::sweeps);
@@ -90,6 +86,28 @@ DesignFile read_weight_design(const Json& file) {
   return result;
 }
 
+Mesh stored_mesh(const Json& method) {
+  return read_mesh(member(method, "h").is_string() ? text_member(method, "h") : method["h"].dump(),
+                   integer_member(method, "dimension", 1, 3), "h");
+}
+
+/// What a later command needs to take the operator from the file.
+void read_origin(const Json& file, DesignFile& result) {
+  const Json& method = file["method"];
+  if (method.contains("operator")) result.operator_text = text_member(method, "operator");
+  result.as_given = method.contains("as_given") && method["as_given"] == true;
+  if (method.contains("h")) result.design.h = stored_mesh(method);
+  if (method.contains("parameters"))
+    for (const auto& parameter : method["parameters"].items())
+      result.parameters[parameter.key()] = read_entry(parameter.value()).to_double();
+  if (method.contains("coarse_degrees"))
+    for (const Json& degree : list_member(method, "coarse_degrees"))
+      result.coarse_degrees += (result.coarse_degrees.empty() ? "" : ",") + degree.dump();
+  if (result.weights && file.contains("operator") && list_member(method, "fields").size() == 1 &&
+      !method.contains("period") && !method.contains("elements"))
+    result.design.op = read_system(file["operator"], integer_member(method, "dimension", 1, 3), 1, "exact");
+}
+
 DesignFile read_design(const Json& file) {
   member(file, "format_version");
   const Json& method = member(file, "method");
@@ -98,10 +116,7 @@ DesignFile read_design(const Json& file) {
   const int fields = static_cast<int>(list_member(method, "fields").size());
   require_range("the number of fields", fields, 1, limits::fields);
   StoredDesign design{
-      {},
-      read_system(member(file, "operator"), dimension, fields, "exact"),
-      read_mesh(member(method, "h").is_string() ? text_member(method, "h") : method["h"].dump(), dimension,
-                "h")};
+      {}, read_system(member(file, "operator"), dimension, fields, "exact"), stored_mesh(method)};
   if (!file.contains("sweeps"))
     design.sweeps = {read_system(member(file, "stencil"), dimension, fields, "value")};
   else
@@ -121,8 +136,7 @@ DesignFile read_design(const Json& file) {
   design.can_redesign = !method.contains("elements") && !file.contains("worst_parameters") &&
                         !file.contains("rounding_loss") &&
                         (!goal.whole_cycle || integer_member(method, "levels", 2, 30) == 2);
-  return {design, method.contains("operator") ? text_member(method, "operator") : "",
-          method.contains("as_given") && method["as_given"] == true};
+  return {design};
 }
 
 }  // namespace
@@ -135,9 +149,7 @@ std::optional<DesignFile> read_design_file(const std::string& bytes, const std::
   if (!file.contains("command") || file["command"] != "design") return std::nullopt;
   return at_place(origin, [&] {
     DesignFile result = read_design(file);
-    if (!file["method"].contains("coarse_degrees")) return result;
-    for (const Json& degree : list_member(file["method"], "coarse_degrees"))
-      result.coarse_degrees += (result.coarse_degrees.empty() ? "" : ",") + degree.dump();
+    read_origin(file, result);
     return result;
   });
 }

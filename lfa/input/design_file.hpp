@@ -9,7 +9,9 @@ struct DesignFile {
   StoredDesign design;
   std::string operator_text;  // as it was given
   bool as_given = false;
-  /// If set, the design is this smoother with these weights, and has no stencils.
+  std::map<std::string, double> parameters;
+  /// If set, the design is this smoother with these weights, and has no stencils. Its operator is then empty,
+  /// unless that is one scalar stencil.
   std::optional<DesignedWeights> weights;
   std::string smoother_text;
   std::string coarse_degrees;  // as the option takes them

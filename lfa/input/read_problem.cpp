@@ -19,15 +19,26 @@ std::string or_default(const std::string& option, const char* value) {
   return option.empty() ? value : option;
 }
 
+/// Systems and elements are stored by their name, with the parameters that --set gave them.
+void take_named_operator(const DesignFile& file, Method& method) {
+  if (!is_named_operator(file.operator_text) || !(is_uniform(file.design.h) || !method.h.empty())) return;
+  method.op = file.operator_text;
+  const Discretization named = read_discretization("operator", method.op, {});
+  for (const auto& [name, value] : file.parameters)
+    if (named.defaults.contains(name) && !named.ranges.contains(name) &&
+        named.defaults.at(name).to_double() != value)
+      method.parameters.try_emplace(name, fmt::format("{}", value));
+}
+
 /// If the smoother is a design file for one scalar operator, makes that the method's operator.
 void take_operator_from_design(Method& method) {
   const Source source = open_source("--smoother", method.smoother, names_of(named_smoothers()));
   const std::optional<DesignFile> file =
       source.choice ? std::nullopt : read_design_file(source.bytes, source.origin);
-  if (file && method.coarse_degrees.empty()) method.coarse_degrees = file->coarse_degrees;
-  if (file && (file->weights || !file->design.op.is_scalar()) && is_named_operator(file->operator_text))
-    method.op = file->operator_text;
-  if (!file || file->weights || !file->design.op.is_scalar()) return;
+  if (!file) return;
+  if (method.coarse_degrees.empty()) method.coarse_degrees = file->coarse_degrees;
+  if (!file->design.op.is_scalar() || file->design.op.scalar().entries().empty())
+    return take_named_operator(*file, method);
   const Stencil& op = file->design.op.scalar();
   const Mesh& h = file->design.h;
   method.as_given = method.as_given || file->as_given;

@@ -62,6 +62,29 @@ def test_weights_for_each_colour(options, factor):
     assert analysed["convergence_factor"] == pytest.approx(designed["convergence_factor"], abs=1e-7)
 
 
+@pytest.mark.parametrize(
+    "method",
+    [
+        "--operator '[0 -1 0; -2 6 -2; 0 -1 0]' --smoother red-black",
+        "--operator '-u_xx - 3*u_yy' --smoother red-black",
+        "--operator anisotropic2d --set eps=0.3 --smoother red-black",
+        "--operator laplace2d --h 2,1 --smoother red-black",
+        "--operator '[-1 2 -1]' --smoother schwarz:patch=3",
+        "--operator lagrange2d:degree=1 --set eps=0.3 --smoother jacobi",
+    ],
+)
+def test_designed_weights_remember_their_operator(method):
+    run(f"design {method} --output weights.json")
+    designed = json.loads(Path("weights.json").read_text())["convergence_factor"]
+    assert result("analyze --smoother weights.json")["convergence_factor"] == pytest.approx(
+        designed, abs=1e-6
+    )
+
+
+def test_a_stencil_on_many_grids_says_that_its_factor_is_rough():
+    assert result("design --operator laplace2d --pattern 5 --levels 7")["rough"] == ["convergence_factor"]
+
+
 def test_a_whole_cycle_holds_in_the_solver_with_walls():
     run(f"design {RED_BLACK} --levels 4 --free levels,correction,transfers --output cycle.json")
     designed = json.loads(Path("cycle.json").read_text())
