@@ -128,8 +128,7 @@ std::optional<std::string> asymmetry(const Hierarchy& hierarchy, const Shape& sh
       return "the restriction is no multiple of the interpolation's transpose";
     if (!post_mirrors_pre(level))
       return "the post-smoothing is not the pre-smoothing in reverse; pair red-black with --post-smoother "
-             "black-red, or gs with "
-             "backward-gs, or design with --symmetric-cycle";
+             "black-red, or gs with backward-gs, or design with --symmetric-cycle";
   }
   return std::nullopt;
 }

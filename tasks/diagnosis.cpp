@@ -112,11 +112,12 @@ class Doctor {
     if (!(is_scalar_ || is_complex_scalar) || !is_symmetric(op)) return false;
     const auto [low, high] = real_range(op, {});
     if (!(low < -1e-12 * high && high > -1e-12 * low)) return false;
-    result_ = {Cause::indefinite,
-               fmt::format("The operator is indefinite: its symbol runs from {:.4g} to {:.4g}. The coarse "
-                           "grid has its zeros at other "
-                           "frequencies, so it amplifies the waves near them, and no smoother reaches those.",
-                           low, high)};
+    result_ = {
+        Cause::indefinite,
+        fmt::format(
+            "The operator is indefinite: its symbol runs from {:.4g} to {:.4g}. The coarse grid has its "
+            "zeros at other frequencies, so it amplifies the waves near them, and no smoother reaches those.",
+            low, high)};
     const Stencil definite = op - 2 * row_sum(op) * Stencil::identity(op.dimension());
     if (row_sum(op).sign() != op.at({}).sign())
       offer("the operator with the sign of its zero-order term reversed, as a preconditioner for GMRES",
@@ -138,9 +139,8 @@ class Doctor {
                      : !missed.empty()
                          ? fmt::format(
                                "The smoother misses a direction. The coupling along {0} is weak, so a sweep "
-                               "leaves {1} of an error that "
-                               "is smooth along the other axes and oscillates along {0}, and the coarse grid "
-                               "cannot hold that error.",
+                               "leaves {1} of an error that is smooth along the other axes and oscillates "
+                               "along {0}, and the coarse grid cannot hold that error.",
                                join(missed, " and "), share)
                          : fmt::format(
                                "The smoother is the limit: a sweep leaves {} of some high frequency, which "
@@ -157,7 +157,7 @@ class Doctor {
     if (missed.empty()) {
       offer_smoother("red–black relaxation", "red-black");
       offer_smoother("symmetric Gauss–Seidel", "symmetric-gs");
-      return offer_smoother("a designed polynomial", "chebyshev:degree=4");
+      return offer_smoother("a Chebyshev polynomial", "chebyshev:degree=4");
     }
     if (volume(strong) == 2)
       offer_smoother("lines along the strong axis",
@@ -205,8 +205,7 @@ class Doctor {
     } else {
       result_.reason = fmt::format(
           "The coarse correction is the limit: the sweeps alone would give {:.3g}, but the coarse grid is a "
-          "poor "
-          "stand-in for the fine one on some smooth errors.",
+          "poor stand-in for the fine one on some smooth errors.",
           smoothed);
     }
     if (!is_scalar_) return offer_usual_choice();

@@ -169,9 +169,8 @@ std::vector<RowSource> fill_data(SolverSetup& setup, const ProblemData& data, do
       (data.rhs || data.boundary))
     setup.notes.emplace_back(
         "beyond the boundary this stencil sees the odd reflection u(-i) = 2 u(0) - u(i), which is of second "
-        "order unless the solution's "
-        "second normal derivative vanishes there; --ghosts data takes those outer layers from --boundary or "
-        "--exact");
+        "order unless the solution's second normal derivative vanishes there; --ghosts data takes those "
+        "outer layers from --boundary or --exact");
   return exact;
 }
 

@@ -53,8 +53,7 @@ std::string likely_reason(const VerifyResult& result) {
                : "the rate had not settled; try a larger --max-iterations";
   if (result.walls) return wall_reason(result);
   return "boundary effects: a grid with walls holds fewer modes than the analysis covers, and lets errors "
-         "leave through its boundary; "
-         "compare with --bc periodic";
+         "leave through its boundary; compare with --bc periodic";
 }
 
 /// Patches and long periods make a symbol larger than its grids alone would.

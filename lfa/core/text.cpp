@@ -1,6 +1,7 @@
 #include "lfa/core/text.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <numeric>
 #include <tuple>
@@ -16,6 +17,15 @@ std::string canonical(std::string_view name) {
   std::erase_if(result, [](char c) { return c == '-' || c == '_'; });
   return replace_all(replace_all(result, "colour", "color"), "centered", "centred");
 }
+
+/// What other programs call things, for the hint after an unknown name.
+constexpr std::array<std::pair<const char*, const char*>, 7> other_names{{{"gaussseidel", "gs"},
+                                                                          {"ssor", "symmetric-gs"},
+                                                                          {"sor", "gs"},
+                                                                          {"sgs", "symmetric-gs"},
+                                                                          {"rbgs", "red-black"},
+                                                                          {"poisson", "laplace"},
+                                                                          {"laplacian", "laplace"}}};
 
 std::size_t edit_distance(const std::string& a, const std::string& b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -94,6 +104,9 @@ std::size_t find_name(std::string_view kind, std::string_view name, const std::v
   }
   if (known.empty()) fail("no {} named '{}'; there are none", kind, excerpt(name));
   if (known.size() <= 8) fail("no {} named '{}'; choose from {}", kind, excerpt(name), join(known, ", "));
+  for (const auto& [usual, own] : other_names)
+    if (const auto found = std::ranges::find(known, replace_all(wanted, usual, own)); found != known.end())
+      std::tie(least, nearest) = std::pair(0, found - known.begin());
   const std::string guess =
       least <= 1 + wanted.size() / 3 ? fmt::format("; did you mean '{}'?", known[nearest]) : "";
   fail("no {} named '{}'{} (`lfa-design list` shows them all)", kind, excerpt(name), guess);

@@ -128,8 +128,7 @@ void make_complex(Discretization& discretization) {
 
 std::string missing_transfers_text() {
   return "the points alone do not say how to interpolate these unknowns, so there is no coarse grid; give "
-         "your "
-         "prolongation with --interpolation P.mtx --coarse-points FILE";
+         "your prolongation with --interpolation P.mtx --coarse-points FILE";
 }
 
 Offset coarsening_at(const Problem& problem, int level) {
@@ -167,7 +166,7 @@ Stencil scalar_operator(const Problem& problem, const std::string& purpose) {
   const SystemStencil op = finest_operator(problem);
   if (!op.is_scalar())
     fail("{} needs a constant scalar operator, but this one {}", purpose,
-         op.rows() > 1 ? "is a system" : "has varying coefficients");
+         op.rows() > 1 ? "has several unknowns in a cell" : "has varying coefficients");
   return op.scalar();
 }
 

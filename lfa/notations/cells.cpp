@@ -166,8 +166,7 @@ std::vector<std::string> split_entries(const std::string& row, const std::string
     if (row[i] == ',' && is_digit(row[i - 1]) && is_digit(row[i + 1]))
       fail(
           "{}: '{}' is ambiguous: a comma between digits could be a decimal comma or a separator; write "
-          "decimal "
-          "points, or separate the entries with semicolons in a file",
+          "decimal points, or separate the entries with semicolons in a file",
           place, excerpt(trim(row)));
   return cells;
 }

@@ -67,8 +67,7 @@ class MatrixReading {
     if (grid.fields > 1 || entries.is_complex() || input_.interpolation)
       fail(
           "its rows do not repeat on the grid {}: row {} differs from the others. Frozen coefficients need "
-          "one real "
-          "unknown at each point, and no --interpolation",
+          "one real unknown at each point, and no --interpolation",
           sizes_text(grid.shape, grid.dimension), found_.odd_row + 1);
     matrix_->variation = variation_of(*matrix_, grid);
     found_ = {};
@@ -90,8 +89,8 @@ class MatrixReading {
     if (first && first->verdict == Repetition::Verdict::too_small) fail("{}", too_small_message);
     fail(
         "{}. So the mesh is unstructured, stretched or too small to show a whole cell, or the coefficients "
-        "vary. If it "
-        "is a grid that is numbered row by row, give --shape in place of --points, for an estimate",
+        "vary. If it is a grid that is numbered row by row, give --shape in place of --points, for an "
+        "estimate",
         first ? fmt::format("its rows do not repeat: row {} differs from those of other cells",
                             first->odd_row + 1)
               : "no shift of the points keeps its rows");

@@ -73,8 +73,7 @@ CoarseGrid repeating_interpolation(const FineMesh& fine, const SparseMatrix& p,
   }
   fail(
       "its rows do not repeat with any box of up to 4 cells a side, or the mesh is too small to show that. "
-      "Its rows "
-      "must be numbered as the operator's, and its columns as --coarse-points");
+      "Its rows must be numbered as the operator's, and its columns as --coarse-points");
 }
 
 std::optional<CoarseGrid> triangle_interpolation(const SystemStencil& op, const Crystal& crystal) {

@@ -147,8 +147,7 @@ void require_valid(const std::vector<Hierarchy>& cases, const DesignGoal& goal) 
       (!op.is_scalar() || cases.size() > 1 || goal.whole_cycle || goal.distinct_sweeps || goal.rounding_loss))
     fail(
         "--prove covers the smoothing factor of one stencil for one scalar operator: no range, system, "
-        "--objective two-grid, "
-        "--distinct-sweeps or --round");
+        "--objective two-grid, --distinct-sweeps or --round");
   if (goal.symmetric_cycle && goal.pre != goal.post)
     fail("--symmetric-cycle needs as many post- as pre-sweeps, not {} and {}", goal.pre, goal.post);
   if (goal.symmetric_cycle && (!op.is_scalar() || !is_symmetric(op.scalar()) || !is_symmetric(goal.pattern)))
@@ -168,9 +167,8 @@ std::optional<std::string> ellipticity_obstacle(const Level& level) {
     angles.push_back(fmt::format("{:.3g}π", std::round(least->theta[axis] / pi * 1e3) / 1e3 + 0.0));
   return fmt::format(
       "the operator's symbol vanishes at the high frequency θ = ({}), so it is not h-elliptic. That error "
-      "mode has no "
-      "residual, and no smoother of the form I - M A can damp it; try semi-coarsening, line relaxation or "
-      "another discretisation",
+      "mode has no residual, and no smoother of the form I - M A can damp it; try semi-coarsening, line "
+      "relaxation or another discretisation",
       join(angles, ", "));
 }
 

@@ -75,8 +75,9 @@ std::string supremum_text(const Peak& peak, int places) {
 std::vector<std::string> omega_row(const Problem& problem, const TunedMethod& method) {
   if (is_weight_list(problem.labels.omega)) return {"ω", "one for each stage", "given"};
   std::string kind = method.rule == Weight::Rule::smoothing ? "least smoothing factor" : "least cycle factor";
-  kind = method.rule != Weight::Rule::given ? (method.omega_is_global ? "computed: " : "best found: ") + kind
-                                            : "given";
+  kind = (method.omega_is_global ? "computed: " : "best found: ") + kind;
+  if (method.rule == Weight::Rule::given)
+    kind = problem.omega.rule == Weight::Rule::usual ? "the default" : "given";
   const int places = method.omega_is_global ? 9 : 6;
   return {"ω",
           fixed(method.omega, places) +

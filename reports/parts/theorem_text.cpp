@@ -100,8 +100,7 @@ std::string latex_theorem(const Theorem& theorem) {
   const int dimension = claim.op.dimension();
   std::string text = fmt::format(
       "% Needs amsmath and a theorem environment.\n\\begin{{theorem}}\\raggedright\nLet\n\\[\nA = "
-      "{}\n\\]\nand let the "
-      "coarsening factor be ${}$.\n",
+      "{}\n\\]\nand let the coarsening factor be ${}$.\n",
       latex_stencil(claim.op), replace_all(sizes_text(claim.coarsening, dimension), "x", " \\times "));
   text += claim.whole_pattern ? fmt::format(
                                     "Among all real stencils $M$ on the {}-point pattern below, the least "
@@ -126,8 +125,8 @@ std::string latex_theorem(const Theorem& theorem) {
   } else {
     text += fmt::format(
         "satisfies\n\\begin{{align*}}\n\\mu_{{\\mathrm{{opt}}}} &\\ge {}, \\\\\n\\mu_{{\\mathrm{{opt}}}} "
-        "&\\le {}.\n\\end{{align*}}\nThe upper bound is reached by a "
-        "rational stencil with\n\\[\n\\omega M \\approx {}.\n\\]\n",
+        "&\\le {}.\n\\end{{align*}}\nThe upper bound is reached by a rational stencil with\n\\[\n\\omega M "
+        "\\approx {}.\n\\]\n",
         decimal_bound(theorem.bounds.lower, theorem.bounds.upper, false),
         decimal_bound(theorem.bounds.lower, theorem.bounds.upper, true),
         latex_matrices(surd_layout(theorem.bounds.stencil, dimension, [&](const Surd& x) {
@@ -162,7 +161,7 @@ void add_theorem(Document& document, const Theorem& theorem) {
   if (!theorem.claim.whole_pattern) forms.rows.push_back(form_row("ω_opt", theorem.weight, theorem));
   document.table(forms);
   if (const auto integers = without_weight(theorem); integers && theorem.claim.whole_pattern)
-    document.stencil(fmt::format("M = {} ×", to_string(*theorem.weight.value)),
+    document.stencil(replace_all(fmt::format("M = {} ×", to_string(*theorem.weight.value)), "= 1 ×", "="),
                      layout(*integers, &Rational::to_string));
   else if (theorem.stencil && theorem.claim.whole_pattern)
     document.stencil("M =",

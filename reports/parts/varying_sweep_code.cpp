@@ -161,8 +161,7 @@ std::string varying_sweep_code(const ExportedSmoother& smoother, Language langua
   if (smoother.sweeps.size() != 1 || !std::all_of(smoother.sweeps[0].begin(), smoother.sweeps[0].end(), fits))
     fail(
         "the form for a coefficient that varies needs equal sweeps without colours, with stencils of radius "
-        "1 that are even "
-        "along each axis");
+        "1 that are even along each axis");
   return FlatWriter(smoother, language).write();
 }
 

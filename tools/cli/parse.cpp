@@ -77,7 +77,11 @@ Invocation parse_command_line(std::vector<std::string> words) {
   const CLI::App& command = *app.get_subcommands().front();
   Invocation invocation{command.get_name()};
   for (const std::string& extra : command.remaining()) {
-    if (!extra.starts_with("--")) fail("unexpected '{}'; put a value with spaces in quotes", excerpt(extra));
+    if (!extra.starts_with("--"))
+      fail(
+          "unexpected '{}'; a value needs its option before it, such as --operator, and quotes if it has "
+          "spaces",
+          excerpt(extra));
     Arguments(invocation.command, {{extra.substr(2, extra.find('=') - 2), {}}});  // names the unknown option
   }
   for (const CLI::Option* option : command.get_options())
