@@ -1,5 +1,7 @@
+import json
 import re
 import subprocess
+from pathlib import Path
 
 import pytest
 from program import BUILD, result, run
@@ -117,6 +119,42 @@ def test_distinct_sweeps_take_the_iterations_of_solve(design):
     assert (
         iterations(diffusion(2, "-jump 1000 -fields 2 -ksp_type gmres -mg_levels_pc_lfa_design design.json"))
         < 30
+    )
+
+
+DESIGN = "-mg_levels_pc_lfa_design design.json"
+
+
+@pytest.mark.parametrize(("smoother", "uncut"), [("zebra:axis=y", "y"), ("schwarz:patch=2x1x1", "x")])
+def test_lines_and_patches_take_the_iterations_of_solve(smoother, uncut):
+    run(f"design --operator laplace3d --smoother {smoother} --output design.json")
+    own = result("solve --example 3 --n 16 --smoother design.json")["iterations"]
+    for ranks in (1, 4):
+        assert abs(iterations(poisson(ranks, f"-da_refine 2 -da_processors_{uncut} 1 {DESIGN}")) - own) <= 1
+    hard = f"-cells -periodic -fields 2 -jump 1000 -ksp_type gmres {DESIGN}"
+    ours, peer = (diffusion(2, words) for words in (hard, f"{hard} {CHEBYSHEV} jacobi"))
+    assert iterations(ours) < iterations(peer)
+    assert float(ours.split()[-1]) == pytest.approx(float(peer.split()[-1]), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("smoother", "twin"),
+    [
+        ("gs", "sor -mg_levels_pc_sor_local_forward -mg_levels_pc_sor_omega"),
+        ("ilu0", "bjacobi -mg_levels_ksp_richardson_scale"),
+    ],
+)
+def test_sequences_are_petscs_own_on_each_rank(smoother, twin):
+    run(f"design --operator laplace3d --smoother {smoother} --objective smoothing --output design.json")
+    omega = json.loads(Path("design.json").read_text())["stage_factors"][0][0]
+    problem = "-cells -neumann -jump 10 -ksp_type gmres -ksp_monitor"
+    ours, theirs = (
+        [float(norm) for norm in re.findall(r"norm (\S+)", diffusion(4, f"{problem} {options}"))]
+        for options in (DESIGN, f"-mg_levels_pc_type {twin} {omega}")
+    )
+    assert len(ours) > 5 and ours == pytest.approx(theirs, rel=1e-5, abs=0)
+    assert "no transpose" in poisson(
+        2, "-ksp_type bicg -pc_type lfa -pc_lfa_design design.json", succeeds=False
     )
 
 

@@ -1,9 +1,9 @@
 """The preconditioner for PETSc beside PETSc's own smoothers."""
 
 import re
-from functools import partial
+from statistics import median
 
-from turns import BUILD, Run, medians, output_of, report
+from turns import BUILD, Run, output_of, report
 
 DESIGNED = (
     f"-dll_append {BUILD}/lib/liblfapetsc.so -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1"
@@ -15,7 +15,14 @@ SMOOTHERS = {
     "lfa, 7 points": f"{DESIGNED} 7",
     "lfa, 27 points": f"{DESIGNED} 27",
 }
-PROBLEMS = ["poisson -da_refine 5", "diffusion -refine 5 -pc_mg_levels 6 -jump 1000"]
+PROBLEMS = [
+    problem
+    for refine in (4, 5)
+    for problem in (
+        f"poisson -da_refine {refine}",
+        f"diffusion -refine {refine} -pc_mg_levels {refine + 1} -jump 1000",
+    )
+]
 
 
 def on_two_ranks(words: str) -> Run:
@@ -23,19 +30,24 @@ def on_two_ranks(words: str) -> Run:
     text = output_of("mpirun", "-n", 2, *f"{BUILD}/bin/petsc-{words} -pc_type mg -log_view".split())
     set_up = float(re.findall(r"^PCSetUp +\d+ \S+ (\S+)", text, re.M)[0])
     iterations, solve = re.findall(r"^iterations (\d+),.* solve (\S+) s", text, re.M)[0]
-    return {"seconds": set_up + float(solve), "set_up": set_up, "iterations": int(iterations)}
+    return {"solve": float(solve), "set_up": set_up, "iterations": int(iterations)}
 
 
 def petsc() -> None:
     for problem in PROBLEMS:
         print(problem)
-        runs = medians(
-            {name: partial(on_two_ranks, f"{problem} {options}") for name, options in SMOOTHERS.items()}, 3
-        )
+        turns = [
+            {name: on_two_ranks(f"{problem} {options}") for name, options in SMOOTHERS.items()}
+            for _ in range(5)
+        ]
+        runs = {
+            name: {key: median(turn[name][key] for turn in turns) for key in run}
+            for name, run in turns[0].items()
+        }
         for name, run in runs.items():
             print(
                 f"  {name}: {run['iterations']} iterations, set-up {run['set_up']:.2f} s,"
-                f" in all {run['seconds']:.2f} s"
+                f" solve {run['solve']:.2f} s"
             )
         for peer in ("Chebyshev-SOR", "Chebyshev-Jacobi"):
             report(

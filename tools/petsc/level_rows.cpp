@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "lfa/numerics/matrix.hpp"
-#include "tools/petsc/owned_rows.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -240,12 +239,8 @@ bool LevelRows::is_cross() const {
          });
 }
 
-PetscErrorCode read_rows(Mat matrix, const LocalGrid& grid, LevelRows& rows) {
-  OwnedRows owned;
-  PetscCall(owned.open(matrix));
-  const PetscErrorCode status = RowReader(owned, grid, rows).run();
-  PetscCall(owned.close());
-  return status;
+PetscErrorCode read_rows(const OwnedRows& matrix, const LocalGrid& grid, LevelRows& rows) {
+  return RowReader(matrix, grid, rows).run();
 }
 
 }  // namespace lfa::detail

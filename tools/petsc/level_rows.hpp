@@ -4,6 +4,7 @@
 
 #include "lfa/model/system_stencil.hpp"
 #include "tools/petsc/local_grid.hpp"
+#include "tools/petsc/owned_rows.hpp"
 
 namespace lfa::detail {
 
@@ -31,6 +32,6 @@ struct LevelRows {
   bool is_cross() const;
 };
 
-PetscErrorCode read_rows(Mat matrix, const LocalGrid& grid, LevelRows& rows);
+PetscErrorCode read_rows(const OwnedRows& matrix, const LocalGrid& grid, LevelRows& rows);
 
 }  // namespace lfa::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <mutex>
+#include <utility>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/files.hpp"
@@ -107,8 +108,6 @@ StageForm form_for(const Stage& stage, const SystemStencil& reference, const Lev
     form.factors[{}] = stage.weight;
     return form;
   }
-  if (stage.as<StencilStage>() == nullptr)
-    fail("the smoother must consist of stencils or colours, and not of lines, patches or sequences");
   const SystemStencil m = scaled(Rational::from_double(stage.weight), stage.as<StencilStage>()->inverse);
   if (rows.is_cross() && m.is_scalar() && is_cross(reference.scalar()) && largest_radius(m.scalar()) <= 1) {
     for (const auto& [offset, value] : m.scalar().entries())
@@ -121,6 +120,15 @@ StageForm form_for(const Stage& stage, const SystemStencil& reference, const Lev
     form.reference_diagonal.push_back(
         (reference.is_scalar() ? reference.scalar() : reference.at({}, field, field)).at({}).to_double());
   return form;
+}
+
+/// A stage that was made for one field, on all of them together.
+Stage on_all_fields(Stage stage, int fields) {
+  if (auto* blocks = std::get_if<BlockStage>(&stage.form)) blocks->collective = true;
+  if (auto* patches = std::get_if<PatchStage>(&stage.form))
+    for (PatchStage::Member member : std::exchange(patches->members, {}))
+      for (member.unknown = 0; member.unknown < fields; ++member.unknown) patches->members.push_back(member);
+  return stage;
 }
 
 std::string stencil_lines(const Stencil& stencil) {
@@ -171,10 +179,16 @@ LevelSmoother choose_smoother(const LevelRows& rows, const SmootherWish& wish, i
           is_equal && reference.rows() == rows.mean.rows() ? "computed" : "an estimate, for a typical row")};
   for (const Sweep& sweep : sweeps)
     for (const Stage& stage : sweep) {
-      smoother.stages.push_back(form_for(stage, reference, rows));
+      if (stage.as<FormulaStage>() != nullptr) fail("a formula cannot run as a smoother in PETSc");
       const auto* stencil = stage.as<StencilStage>();
+      const bool is_local = stencil == nullptr && !is_pointwise(stage);
+      if (is_local)
+        smoother.stages.emplace_back(reference.is_scalar() ? on_all_fields(stage, rows.mean.rows()) : stage);
+      else
+        smoother.stages.emplace_back(form_for(stage, reference, rows));
       if (stencil == nullptr)
-        smoother.description += fmt::format("  relaxation with the weight {:.6g}\n", stage.weight);
+        smoother.description += fmt::format("  relaxation{} with the weight {:.6g}\n",
+                                            is_local ? " within each rank," : "", stage.weight);
       if (stencil != nullptr && stencil->inverse.is_scalar())
         smoother.description += "  stencil times the diagonal, lowest z first:\n" +
                                 stencil_lines(Rational::from_double(stage.weight) *

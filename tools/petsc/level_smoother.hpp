@@ -26,7 +26,8 @@ struct SmootherWish {
 };
 
 struct LevelSmoother {
-  std::vector<StageForm> stages;
+  /// What is no stencil or colour stays a `Stage`, for `LocalStage`.
+  std::vector<std::variant<StageForm, Stage>> stages;
   std::string description;
 };
 

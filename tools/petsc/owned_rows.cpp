@@ -31,16 +31,16 @@ PetscErrorCode OwnedRows::open(Mat matrix) {
   return 0;
 }
 
-PetscErrorCode OwnedRows::close() {
+OwnedRows::~OwnedRows() {
   for (Part& part : parts_) {
     PetscInt count = 0;
     PetscBool done = PETSC_FALSE;
-    PetscCall(MatSeqAIJRestoreArrayRead(part.matrix, &part.values));
-    PetscCall(MatRestoreRowIJ(part.matrix, 0, PETSC_FALSE, PETSC_FALSE, &count, &part.starts, &part.columns,
-                              &done));
+    if (part.values != nullptr) PetscCallVoid(MatSeqAIJRestoreArrayRead(part.matrix, &part.values));
+    if (part.starts != nullptr)
+      PetscCallVoid(MatRestoreRowIJ(part.matrix, 0, PETSC_FALSE, PETSC_FALSE, &count, &part.starts,
+                                    &part.columns, &done));
   }
-  parts_.clear();
-  return MatDestroy(&converted_);
+  PetscCallVoid(MatDestroy(&converted_));
 }
 
 }  // namespace lfa::detail

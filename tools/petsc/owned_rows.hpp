@@ -9,10 +9,16 @@ namespace lfa::detail {
 /// The rows that this rank owns, read from PETSc's own arrays. That is several times faster than MatGetRow.
 class OwnedRows {
  public:
+  OwnedRows() = default;
+  OwnedRows(const OwnedRows&) = delete;
+  OwnedRows& operator=(const OwnedRows&) = delete;
+  ~OwnedRows();
+
   /// Another format than AIJ is converted, which also gives a symmetric one its lower triangle.
   PetscErrorCode open(Mat matrix);
-  PetscErrorCode close();
 
+  /// The number of its first row, among all ranks.
+  PetscInt first() const { return first_; }
   PetscInt length(PetscInt i) const {
     PetscInt count = 0;
     for (const Part& part : parts_) count += part.starts[i + 1] - part.starts[i];

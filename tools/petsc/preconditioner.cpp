@@ -6,17 +6,20 @@
 #include "lfa/core/fail.hpp"
 #include "lfa/core/parallel.hpp"
 #include "lfa/core/text.hpp"
+#include "tools/petsc/local_stage.hpp"
 #include "tools/petsc/stage_matrix.hpp"
 
 namespace lfa::detail {
 namespace {
+
+using ReadyStage = std::variant<StageMatrix, LocalStage>;
 
 struct State {
   std::array<char, PETSC_MAX_PATH_LEN> pattern{};
   std::array<char, PETSC_MAX_PATH_LEN> design_file{};
   PetscInt sweeps = 0;  // a SmootherWish::Sweeps
   LocalGrid grid;
-  std::vector<StageMatrix> stages;
+  std::vector<ReadyStage> stages;
   std::string description;
   PlaneStore store;
   std::vector<Plane> planes;  // one for each field
@@ -27,8 +30,20 @@ struct State {
 State& state_of(PC pc) { return *static_cast<State*>(pc->data); }
 MPI_Comm ranks_of(PC pc) { return PetscObjectComm(reinterpret_cast<PetscObject>(pc)); }
 
+ReadyStage ready_stage(const std::variant<StageForm, Stage>& stage, const OwnedRows& matrix,
+                       const LevelRows& rows, const LocalGrid& grid) {
+  const auto* form = std::get_if<StageForm>(&stage);
+  if (form == nullptr) return LocalStage(std::get<Stage>(stage), matrix, rows, grid);
+  if (reach_of(*form) > grid.width)
+    fail(
+        "the smoother reaches {} points, but the DMDA's ghost width is {}; widen it, or choose a smaller "
+        "pattern",
+        reach_of(*form), grid.width);
+  return StageMatrix(*form, rows, grid);
+}
+
 /// Returns the complaint, if there is one.
-std::string build_stages(State& state, const LevelRows& rows) {
+std::string build_stages(State& state, const OwnedRows& matrix, const LevelRows& rows) {
   const int threads = thread_count();
   set_thread_count(1);  // the other cores belong to other ranks
   std::string complaint;
@@ -38,14 +53,8 @@ std::string build_stages(State& state, const LevelRows& rows) {
         {state.pattern.data(), state.design_file.data(), static_cast<SmootherWish::Sweeps>(state.sweeps)},
         state.grid.depth);
     state.description = smoother.description;
-    for (const StageForm& form : smoother.stages) {
-      if (reach_of(form) > state.grid.width)
-        fail(
-            "the smoother reaches {} points, but the DMDA's ghost width is {}; widen it, or choose a smaller "
-            "pattern",
-            reach_of(form), state.grid.width);
-      state.stages.emplace_back(form, rows, state.grid);
-    }
+    for (const auto& stage : smoother.stages)
+      state.stages.push_back(ready_stage(stage, matrix, rows, state.grid));
   } catch (const std::exception& error) {
     complaint = error.what();
   }
@@ -74,10 +83,17 @@ PetscErrorCode set_up(PC pc) {
   PetscCall(MatGetLocalSize(pc->pmat, &size, nullptr));
   PetscCheck(size == volume(state.grid.owned) * state.grid.fields, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
              "lfa: the matrix does not have the rows of the DMDA");
+  OwnedRows matrix;
   LevelRows rows;
-  PetscCall(read_rows(pc->pmat, state.grid, rows));
-  const std::string complaint = build_stages(state, rows);
-  PetscCheck(complaint.empty(), ranks_of(pc), PETSC_ERR_ARG_WRONG, "lfa: %s", complaint.c_str());
+  PetscCall(matrix.open(pc->pmat));
+  PetscCall(read_rows(matrix, state.grid, rows));
+  const std::string complaint = build_stages(state, matrix, rows);
+  // A singular patch is known to its own rank only, and the others must not wait for that one.
+  std::array<int, 2> outcomes{complaint.empty() ? 1 : 0, complaint.empty() ? 0 : 1};
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, outcomes.data(), 2, MPI_INT, MPI_SUM, ranks_of(pc)));
+  const auto [succeeded, failed] = outcomes;
+  PetscCheck(failed == 0, succeeded == 0 ? ranks_of(pc) : PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG, "lfa: %s",
+             complaint.empty() ? "the set-up failed on another rank" : complaint.c_str());
   state.store = state.grid.planes();
   state.planes.resize(state.grid.fields);
   for (Plane& plane : state.planes) plane = state.store.take();
@@ -96,20 +112,25 @@ void pair_up(State& state, const Copy& copy) {
     }
 }
 
-PetscErrorCode apply_stage(State& state, const StageMatrix& stage, bool transpose, Vec x, Vec y) {
+PetscErrorCode apply_stage(State& state, const ReadyStage& ready, bool transpose, Vec x, Vec y) {
+  const auto* stage = std::get_if<StageMatrix>(&ready);
+  PetscCheck(stage != nullptr || !transpose, state.grid.ranks(), PETSC_ERR_SUP,
+             "lfa: lines, patches and sequences have no transpose; use a method such as GMRES");
   const PetscScalar* in = nullptr;
   PetscScalar* out = nullptr;
   PetscCall(VecGetArrayRead(x, &in));
   PetscCall(VecGetArrayWrite(y, &out));
-  if (transpose) {
+  if (stage == nullptr) {
+    std::get<LocalStage>(ready).apply(in, out);
+  } else if (transpose) {
     for (Plane& plane : state.planes) std::fill(plane.begin(), plane.end(), 0);
-    stage.add_transposed(state.grid, in, state.planes);
+    stage->add_transposed(state.grid, in, state.planes);
     for (Plane& plane : state.planes) PetscCall(state.grid.add_ghosts(plane));
     pair_up(state, [&](long i, double value) { out[i] = value; });
   } else {
     pair_up(state, [&](long i, double& value) { value = in[i]; });
     for (Plane& plane : state.planes) PetscCall(state.grid.fill_ghosts(plane));
-    stage.apply(state.grid, state.planes, out);
+    stage->apply(state.grid, state.planes, out);
   }
   PetscCall(VecRestoreArrayWrite(y, &out));
   return VecRestoreArrayRead(x, &in);
