@@ -99,7 +99,7 @@ void read_origin(const Json& file, DesignFile& result) {
   if (method.contains("h")) result.design.h = stored_mesh(method);
   if (method.contains("parameters"))
     for (const auto& parameter : method["parameters"].items())
-      result.parameters[parameter.key()] = read_entry(parameter.value()).to_double();
+      if (parameter.value().is_number()) result.parameters[parameter.key()] = parameter.value().get<double>();
   if (method.contains("coarse_degrees"))
     for (const Json& degree : list_member(method, "coarse_degrees"))
       result.coarse_degrees += (result.coarse_degrees.empty() ? "" : ",") + degree.dump();
