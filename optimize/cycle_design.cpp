@@ -191,11 +191,12 @@ Choices perturbed_start(const CycleFamily& family, int number) {
 Choices softened_optimum(const CycleFamily& family, const LandscapeAt& landscape, bool quick,
                          const Choices& hint) {
   std::pair<double, Choices> best{HUGE_VAL, Choices(family.size(), 1)};
-  SoftenedSearch search(family, landscape(best.second));
+  const Landscape plain = landscape(best.second);
+  SoftenedSearch search(family, plain);
   const int steps = 25 + static_cast<int>(family.size());
-  if (!quick) best.first = search.accept(landscape(best.second));
+  if (!quick) best.first = search.accept(plain);
   // As many starts as take about ten seconds.
-  const double effort = volume(landscape(best.second).period) * std::pow(family.size(), 2);
+  const double effort = volume(plain.period) * std::pow(family.size(), 2);
   std::vector<std::pair<double, Choices>> ends(
       quick ? 1 : static_cast<std::size_t>(std::clamp(2e4 / effort, 4.0, 16.0)));
   parallel_for(ends.size(), [&](std::size_t i) {
