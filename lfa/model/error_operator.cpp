@@ -6,10 +6,6 @@
 namespace lfa::detail {
 namespace {
 
-Offset block_period(const Offset& block) {
-  return {std::max(block[0], 1), std::max(block[1], 1), std::max(block[2], 1)};
-}
-
 Offset block_of(const Offset& block, const Offset& point) {
   Offset index{};
   for (int axis = 0; axis < 3; ++axis)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <variant>
 
 #include "lfa/model/operator.hpp"
@@ -57,6 +58,11 @@ struct BlockStage {
 
   friend bool operator==(const BlockStage&, const BlockStage&) = default;
 };
+
+/// The distance after which blocks repeat. Along a line that is 1.
+inline Offset block_period(const Offset& block) {
+  return {std::max(block[0], 1), std::max(block[1], 1), std::max(block[2], 1)};
+}
 
 /// C = ω inverse.
 struct StencilStage {

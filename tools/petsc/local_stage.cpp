@@ -1,7 +1,5 @@
 #include "tools/petsc/local_stage.hpp"
 
-#include <algorithm>
-
 #include "mg/sparse/corrections.hpp"
 
 namespace lfa::detail {
@@ -10,9 +8,8 @@ namespace {
 /// The distance after which a stage's blocks and colours repeat.
 Offset period_of(const Stage& stage) {
   Offset step = unit_box;
-  if (const auto* blocks = stage.as<BlockStage>()) step = blocks->block;
+  if (const auto* blocks = stage.as<BlockStage>()) step = block_period(blocks->block);
   if (const auto* patches = stage.as<PatchStage>()) step = patches->stride;
-  for (int& length : step) length = std::max(length, 1);  // a line has none
   return times(step, stage.colour().modulus);
 }
 
