@@ -123,8 +123,7 @@ void add_examples(Builder& report) {
   report.page.paragraph(
       "Measured residuals from a random start, at N = 256 in 2D and 64 in 3D, with their mean rates. The "
       "dashed slopes are the computed two-grid factors. The first cycles are faster than the asymptotic "
-      "rate, and a V-cycle can be slower "
-      "than two grids.");
+      "rate, and a V-cycle can be slower than two grids.");
   for (int example = 1; example <= 3; ++example)
     for (const std::string cycle : {"W", "V"}) {
       const int post = cycle == "V" ? 1 : 0;

@@ -48,11 +48,14 @@ std::string latex_decimal(const std::string& number) {
   return parts.size() == 2 ? fmt::format("{} \\cdot 10^{{{}}}", parts[0], std::stoi(parts[1])) : number;
 }
 
+std::string scaled_label(const std::string& name, const std::string& factor) {
+  return factor == "1" ? name + " =" : fmt::format("{} = {} ×", name, factor);
+}
+
 void add_stencil(Document& document, const std::string& name, const Stencil& stencil) {
   Rational unit = magnitude(integer_unit(stencil));
   if (largest_entry(stencil) / unit > 1000000) unit = 1;
-  document.stencil(unit == 1 ? name + " =" : fmt::format("{} = {} ×", name, entry_text(unit)),
-                   layout(1 / unit * stencil, entry_text));
+  document.stencil(scaled_label(name, entry_text(unit)), layout(1 / unit * stencil, entry_text));
 }
 
 }  // namespace lfa::detail

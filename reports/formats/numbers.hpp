@@ -19,6 +19,8 @@ std::string latex_number(const Surd& value);
 /// Turns 1e-05 into mathematics.
 std::string latex_decimal(const std::string& number);
 
+/// "M = 1/4 ×", or "M =" for the factor 1.
+std::string scaled_label(const std::string& name, const std::string& factor);
 /// Adds a stencil, as a factor times small integers where it is that.
 void add_stencil(Document& document, const std::string& name, const Stencil& stencil);
 

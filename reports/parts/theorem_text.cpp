@@ -161,7 +161,7 @@ void add_theorem(Document& document, const Theorem& theorem) {
   if (!theorem.claim.whole_pattern) forms.rows.push_back(form_row("ω_opt", theorem.weight, theorem));
   document.table(forms);
   if (const auto integers = without_weight(theorem); integers && theorem.claim.whole_pattern)
-    document.stencil(replace_all(fmt::format("M = {} ×", to_string(*theorem.weight.value)), "= 1 ×", "="),
+    document.stencil(scaled_label("M", to_string(*theorem.weight.value)),
                      layout(*integers, &Rational::to_string));
   else if (theorem.stencil && theorem.claim.whole_pattern)
     document.stencil("M =",
