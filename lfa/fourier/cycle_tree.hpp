@@ -16,7 +16,6 @@ class CycleTree {
 
   int size() const { return levels_[0].rows * levels_[0].blocks; }
   const Offset& period() const { return period_; }
-  /// If so, apply() reads and writes only real parts.
 
   /// For each level: the real and the imaginary parts of each entry of its pieces, for all blocks in a row.
   using Values = std::vector<std::vector<double>>;

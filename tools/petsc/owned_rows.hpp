@@ -6,7 +6,7 @@
 
 namespace lfa::detail {
 
-/// The rows that this rank owns, read from PETSc's own arrays. That is several times faster than MatGetRow.
+/// The rows that this rank owns, read from PETSc's own arrays. MatGetRow would merge and copy each row.
 class OwnedRows {
  public:
   OwnedRows() = default;
