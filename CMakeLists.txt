@@ -24,7 +24,7 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
 lfa_add_library(lfa PRIVATE Boost::headers $<BUILD_INTERFACE:Eigen3::Eigen> PkgConfig::LFA_GMP PkgConfig::LFA_NLOPT
-                tomlplusplus::tomlplusplus PkgConfig::LFA_MUPARSER ZLIB::ZLIB)
+                tomlplusplus::tomlplusplus PkgConfig::LFA_MUPARSER PkgConfig::LFA_HIGHWAY ZLIB::ZLIB)
 lfa_add_library(optimize PUBLIC lfa_lfa PRIVATE Boost::headers $<BUILD_INTERFACE:Eigen3::Eigen> PkgConfig::LFA_CLP
                 Flint::flint PkgConfig::LFA_GMP)
 lfa_add_library(mg PUBLIC lfa_lfa PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> PkgConfig::LFA_HIGHWAY)

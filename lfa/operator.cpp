@@ -36,7 +36,7 @@ SystemStencil transfer_stencil(TransferRole role, const Grid& fine, const Grid& 
     fail("'{}' depends on an operator; use it through a Method", kind);
   Level level{crystal_of(fine)};
   level.coarsening = divide(coarse.spacing, fine.spacing);
-  return transfer.on(level);
+  return transfer.on(level, {});
 }
 
 }  // namespace

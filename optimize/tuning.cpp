@@ -205,15 +205,10 @@ class Tuner {
     result_.omega_is_global = false;
     const auto levels = result_.hierarchy.levels.begin();
     Hierarchy part{{levels + static_cast<long>(first), levels + static_cast<long>(end)}, problem_.cycle};
-    Group symmetries;
-    const LandscapeAt landscape = [&](const std::vector<double>& factor) {
-      for (std::size_t i = first; i + 1 < end; ++i) {
-        const double own = is_tuned_[i] ? factor[0] : 1;
-        fill(part.levels[i - first], sweeps[i], {own * weights[i][0], own * weights[i][1]});
-      }
-      return cycle_landscape(part, Measure::radius, symmetries);
-    };
-    symmetries = landscape({0.9371}).base.symmetries;
+    for (std::size_t i = first; i + 1 < end; ++i) fill(part.levels[i - first], sweeps[i], weights[i]);
+    const auto at =
+        weighted_cycle_landscapes(part, {is_tuned_.begin() + static_cast<long>(first), is_tuned_.end()});
+    const LandscapeAt landscape = [&](const std::vector<double>& factor) { return at(factor[0]); };
     return best_parameters(landscape, {1}, {0}, {2}, problem_.sampling)[0];
   }
 
@@ -259,7 +254,8 @@ Problem with_tuned_parameters(Problem problem, bool whole_cycle) {
       fail("this method has no smoothing factor; use --objective two-grid");
     return whole_cycle ? cycle_landscape(hierarchy) : smoothing_landscape(hierarchy.levels[0]);
   };
-  set(best_parameters(landscape, start, low, high, problem.sampling));
+  // One parameter is scanned finely. Each further one brings more local minima.
+  set(best_parameters(landscape, start, low, high, problem.sampling, 3 * static_cast<int>(start.size()) - 2));
   return problem;
 }
 

@@ -8,6 +8,7 @@
 #include "lfa/fourier/symbol_action.hpp"
 #include "lfa/fourier/valley_floor.hpp"
 #include "lfa/numerics/arnoldi.hpp"
+#include "lfa/numerics/kernels.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -24,7 +25,7 @@ class AppliedSymbol {
                           [&](const Vector& x) { return map(x, true); }, size());
     };
     self_adjoint_ =
-        a && action_.prepare({0.2371, 0.1119, 0.1743}, values) &&
+        a && action_.prepare({0.2371, 0.1119, 0.1743}, values, search::generic_weight) &&
         hermitian([&](const Vector& x, bool adjoint) {
           return action_.apply_part(a->node(), values, x, adjoint);
         }) &&
@@ -34,7 +35,7 @@ class AppliedSymbol {
   int size() const { return action_.size(); }
   bool is_self_adjoint() const { return self_adjoint_; }
   /// The height, and for a symbol that is small enough to store, Σ |λ|² of its whole spectrum.
-  std::pair<double, double> at(const Frequency& theta) const;
+  std::pair<double, double> at(const Frequency& theta, double weight = search::generic_weight) const;
 
  private:
   Operator e_;
@@ -44,9 +45,9 @@ class AppliedSymbol {
   bool self_adjoint_ = false;
 };
 
-std::pair<double, double> AppliedSymbol::at(const Frequency& theta) const {
+std::pair<double, double> AppliedSymbol::at(const Frequency& theta, double weight) const {
   thread_local SymbolAction::Values own;
-  if (!action_.prepare(theta, own)) return {NAN, NAN};
+  if (!action_.prepare(theta, own, weight)) return {NAN, NAN};
   const LinearMap map = [&](const Vector& x) {
     const Vector image = action_.apply_part(e_.node(), own, x);
     return measure_ == Measure::norm ? action_.apply_part(e_.node(), own, image, true) : image;
@@ -78,7 +79,8 @@ std::pair<double, double> AppliedSymbol::at(const Frequency& theta) const {
 
 /// The group of the reflections and swaps of axes that keep the spectrum at three generic frequencies. A
 /// height that is the same at all three tells nothing by itself.
-Group applied_symmetries(const AppliedSymbol& symbol, int dimension, const Offset& period) {
+Group applied_symmetries(const std::function<std::pair<double, double>(const Frequency&)>& spectrum,
+                         int dimension, const Offset& period) {
   const Group all = cube_group(dimension, period);
   const Group generators = generators_in(all);
   const std::array<Frequency, 3> probes{
@@ -87,7 +89,7 @@ Group applied_symmetries(const AppliedSymbol& symbol, int dimension, const Offse
   parallel_for(values.size(), [&](std::size_t i) {
     Frequency theta{};
     for (int axis = 0; axis < dimension; ++axis) theta[axis] = probes[i % 3][axis] * pi / period[axis];
-    values[i] = symbol.at(generators[i / 3](theta));
+    values[i] = spectrum(generators[i / 3](theta));
   });
   const auto agree = [&](std::size_t i, std::size_t j) {
     return std::abs(values[i].first - values[j].first) <=
@@ -126,7 +128,64 @@ FrequencyFunction with_steady_limits(const FrequencyFunction& height, int dimens
   };
 }
 
+Resolution applied_resolution(int rows, int dimension, const Offset& period) {
+  const bool is_large = rows > search::large_action;
+  return {pi / std::ranges::max(period) /
+              (is_large ? search::large_action_nodes : search::action_nodes)[dimension - 1],
+          search::graded_large_nodes[dimension - 1],
+          is_large ? search::polished_large_action_peaks : search::polished_large_peaks,
+          is_large ? search::large_action_tolerance : search::action_tolerance,
+          is_large ? search::large_action_tolerance : search::direction_tolerance};
+}
+
+/// These harmonics of each field as Bloch waves of length 1, one after the other.
+Vector harmonic_waves(const Grid& grid, const Offset& period, const std::vector<int>& harmonics) {
+  const Offset counts = divide(period, grid.spacing);
+  const std::size_t fields = grid.fields.size();
+  Vector waves;
+  for (const int harmonic : harmonics)
+    for (std::size_t field = 0; field < fields; ++field)
+      for (const Offset& x : points_of(counts)) {
+        const Offset k = point_in(counts, harmonic);
+        const double turns =
+            1.0 * k[0] * x[0] / counts[0] + 1.0 * k[1] * x[1] / counts[1] + 1.0 * k[2] * x[2] / counts[2];
+        waves.resize(waves.size() + fields);
+        waves[waves.size() - fields + field] = std::polar(1 / std::sqrt(volume(counts)), 2 * pi * turns);
+      }
+  return waves;
+}
+
 }  // namespace
+
+Landscape applied_high_landscape(const Operator& e, const Offset& period, const Region& box,
+                                 const std::vector<int>& low_harmonics, double exponent) {
+  const auto action = std::make_shared<const SymbolAction>(e, period);
+  Landscape landscape{.dimension = e.input().dimension, .period = period, .base = box};
+  landscape.base_height =
+      landscape.height = [action, exponent, low = harmonic_waves(e.input(), period, low_harmonics)](
+                             const Frequency& theta) -> double {
+    thread_local SymbolAction::Values values;
+    if (!action->prepare(theta, values)) return NAN;
+    Vector parts(low.size() / action->size());
+    const LinearMap map = [&](const Vector& x) {
+      Vector y = action->apply(values, x);
+      multiply_rows(low.data(), y, true, parts);
+      subtract_rows(low.data(), parts, y);
+      return y;
+    };
+    return std::pow(
+        outermost_eigenvalue(map, generic_vector(action->size()), nullptr, search::arnoldi_tolerance),
+        exponent);
+  };
+  const auto from_centre = [&](const Frequency& theta) {
+    return std::pair(landscape.height(moved(box.centre(), theta, 1)), 0.0);
+  };
+  landscape.base.symmetries = applied_symmetries(from_centre, landscape.dimension, period);
+  landscape.regions = {landscape.base};
+  landscape.resolution = applied_resolution(action->size(), landscape.dimension, period);
+  landscape.denominators = [e] { return denominators_of(e); };
+  return landscape;
+}
 
 bool is_better_applied(const Operator& op) {
   const std::vector<const OperatorNode*> nodes = nodes_in_order(op.node());
@@ -143,29 +202,34 @@ bool is_self_adjoint(const Operator& e, const Operator& a) {
 
 Landscape applied_landscape(const Operator& op, Measure measure, const Group& known,
                             const std::optional<Operator>& energy) {
+  Landscape landscape = applied_landscapes(op, measure, known, energy)(1);
+  if (known.empty())
+    landscape.height =
+        with_steady_limits(landscape.height, landscape.dimension, 1.0 / std::ranges::max(landscape.period));
+  return landscape;
+}
+
+std::function<Landscape(double)> applied_landscapes(const Operator& op, Measure measure, const Group& known,
+                                                    const std::optional<Operator>& energy) {
   if (op.input() != op.output()) inverse(op);  // fails, naming both grids
   const int dimension = op.input().dimension;
   const Offset period = op.node().period;
   const auto symbol = std::make_shared<const AppliedSymbol>(op, energy, measure);
-  const bool is_large = symbol->size() > search::large_action;
-  const double unit = 1.0 / std::max({period[0], period[1], period[2]});
-  Landscape landscape;
-  landscape.dimension = dimension;
-  landscape.period = period;
-  landscape.base =
-      base_box(dimension, period, known.empty() ? applied_symmetries(*symbol, dimension, period) : known);
-  landscape.regions = {landscape.base};
-  landscape.resolution = {
-      pi * unit / (is_large ? search::large_action_nodes : search::action_nodes)[dimension - 1],
-      search::graded_large_nodes[dimension - 1],
-      is_large ? search::polished_large_action_peaks : search::polished_large_peaks,
-      is_large ? search::large_action_tolerance : search::action_tolerance,
-      is_large ? search::large_action_tolerance : search::direction_tolerance};
-  landscape.base_height = landscape.height = [=](const Frequency& theta) { return symbol->at(theta).first; };
-  if (known.empty()) landscape.height = with_steady_limits(landscape.height, dimension, unit);
-  landscape.origin_radius = search::matrix_origin;
-  landscape.denominators = [op] { return denominators_of(op); };
-  return landscape;
+  const auto spectrum = [&](const Frequency& theta) { return symbol->at(theta); };
+  Landscape shape{.dimension = dimension,
+                  .resolution = applied_resolution(symbol->size(), dimension, period),
+                  .period = period};
+  shape.base =
+      base_box(dimension, period, known.empty() ? applied_symmetries(spectrum, dimension, period) : known);
+  shape.regions = {shape.base};
+  shape.origin_radius = search::matrix_origin;
+  shape.denominators = [op] { return denominators_of(op); };
+  return [shape, symbol](double weight) {
+    Landscape landscape = shape;
+    landscape.base_height =
+        landscape.height = [=](const Frequency& theta) { return symbol->at(theta, weight).first; };
+    return landscape;
+  };
 }
 
 }  // namespace lfa::detail

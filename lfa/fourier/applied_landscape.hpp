@@ -13,6 +13,14 @@ bool is_better_applied(const Operator& op);
 Landscape applied_landscape(const Operator& op, Measure measure, const Group& known = {},
                             const std::optional<Operator>& energy = {});
 
+/// The same for each value of the one design variable in `op`. The symbol is laid out only once.
+std::function<Landscape(double)> applied_landscapes(const Operator& op, Measure measure, const Group& known,
+                                                    const std::optional<Operator>& energy);
+
+/// ρ(Q E)^exponent over `box`, where Q takes out the harmonics with these numbers.
+Landscape applied_high_landscape(const Operator& e, const Offset& period, const Region& box,
+                                 const std::vector<int>& low_harmonics, double exponent);
+
 /// True if A and A E are Hermitian.
 bool is_self_adjoint(const Operator& e, const Operator& a);
 

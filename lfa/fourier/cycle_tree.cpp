@@ -39,9 +39,8 @@ struct CycleTree::Run {
   std::vector<std::array<Parts, 3>>& work;
 };
 
-CycleTree::CycleTree(const Hierarchy& hierarchy) : cycle_(hierarchy.cycle) {
-  for (std::size_t i = 0; i + 1 < hierarchy.levels.size(); ++i) {
-    const CyclePieces pieces = cycle_pieces(hierarchy.levels[i], hierarchy.levels[i + 1]);
+CycleTree::CycleTree(const std::vector<CyclePieces>& all_pieces, Cycle cycle) : cycle_(cycle) {
+  for (const CyclePieces& pieces : all_pieces) {
     const Offset& own = pieces.two_grid.node().period;
     Branch& level = levels_.emplace_back(Branch{pieces, SymbolPlan(pieces.two_grid, own)});
     level.steps = {level.plan.step_of(pieces.smoothing), level.plan.step_of(pieces.up),
@@ -51,7 +50,7 @@ CycleTree::CycleTree(const Hierarchy& hierarchy) : cycle_(hierarchy.cycle) {
     period_ = common_period(period_, own);
     find_entries(level);
   }
-  symbol_size(hierarchy.levels[0].grid(), period_, limits::tree_rows);
+  symbol_size(all_pieces[0].up.output(), period_, limits::tree_rows);
   for (Branch& level : levels_) {
     level.shifts = divide(period_, level.pieces.two_grid.node().period);
     level.blocks = volume(level.shifts);

@@ -12,7 +12,8 @@ namespace lfa::detail {
 /// blocks, and applying it takes a few operations for each of its rows.
 class CycleTree {
  public:
-  explicit CycleTree(const Hierarchy& hierarchy);
+  CycleTree(const std::vector<CyclePieces>& all_pieces, Cycle cycle);
+  explicit CycleTree(const Hierarchy& hierarchy) : CycleTree(cycle_pieces(hierarchy), hierarchy.cycle) {}
 
   int size() const { return levels_[0].rows * levels_[0].blocks; }
   const Offset& period() const { return period_; }

@@ -100,6 +100,10 @@ Landscape matrix_landscape(const Operator& op, const Offset& period, Region box,
   return landscape;
 }
 
+bool has_long_period(const Operator& smoothing) {
+  return volume(divide(smoothing.node().period, smoothing.input().spacing)) >= search::long_smoother_period;
+}
+
 /// The level's operator where it stands in a formula, so that its symbol is evaluated once.
 std::optional<Operator> operator_in(const Operator& formula, const Level& level) {
   for (const OperatorNode* node : nodes_in_order(formula.node()))
@@ -184,16 +188,20 @@ Landscape high_frequency_landscape(const Operator& op, const Offset& coarsening,
     }
   const int rows = symbol_size(grid, period);
   const Frequency middle = box.centre();
+  const int fields = static_cast<int>(grid.fields.size());
   std::vector<int> high;
+  std::vector<int> low_harmonics;
   for (int row = 0; row < rows; ++row) {
     const Frequency on_grid{middle[0] * grid.spacing[0], middle[1] * grid.spacing[1],
                             middle[2] * grid.spacing[2]};
-    const Frequency theta = harmonic(on_grid, counts, row / static_cast<int>(grid.fields.size()));
+    const Frequency theta = harmonic(on_grid, counts, row / fields);
     bool is_high = false;
     for (int axis = 0; axis < grid.dimension; ++axis)
       is_high = is_high || (coarsening[axis] > 1 && std::abs(theta[axis]) > pi / coarsening[axis]);
     if (is_high) high.push_back(row);
+    if (!is_high && row % fields == 0) low_harmonics.push_back(row / fields);
   }
+  if (has_long_period(op)) return applied_high_landscape(op, period, box, low_harmonics, 1.0 / sweeps);
   // Q S has the non-zero eigenvalues of Q S Q.
   const MatrixFunction symbol = [plan = std::make_shared<const SymbolPlan>(op, period),
                                  high](const Frequency& theta) -> const Matrix* {
@@ -276,10 +284,16 @@ Landscape cycle_landscape(const Hierarchy& hierarchy, Measure measure, const Gro
   const Level& fine = hierarchy.levels.front();
   const auto scalar = measure == Measure::radius ? ScalarTwoGrid::of(hierarchy) : std::nullopt;
   if (!scalar) {
-    if (is_better_as_tree(hierarchy)) return tree_landscape(hierarchy, measure, known);
+    const bool is_long =
+        hierarchy.levels.size() == 2 && fine.op.is_scalar() &&
+        has_long_period(sweeps_error(all_sweeps(fine), fine.op, stencil_operator(fine.op, fine.grid())));
+    if (const std::vector<CyclePieces> pieces = cycle_pieces(hierarchy);
+        !is_long && is_better_as_tree(hierarchy, pieces))
+      return tree_landscape(hierarchy, pieces, measure, known);
     const Operator error = cycle_error(hierarchy);
-    return is_better_applied(error) ? applied_landscape(error, measure, known, operator_in(error, fine))
-                                    : operator_landscape(error, measure);
+    return is_long || is_better_applied(error)
+               ? applied_landscape(error, measure, known, operator_in(error, fine))
+               : operator_landscape(error, measure);
   }
   Landscape landscape;
   landscape.dimension = fine.op.dimension();
@@ -296,6 +310,36 @@ Landscape cycle_landscape(const Hierarchy& hierarchy, Measure measure, const Gro
                                 ? search::high_order_origin
                                 : search::scalar_origin;
   return landscape;
+}
+
+std::function<Landscape(double)> weighted_cycle_landscapes(const Hierarchy& hierarchy,
+                                                           const std::vector<bool>& is_weighted) {
+  const std::vector<Level>& levels = hierarchy.levels;
+  // In a sequence, the weight is also inside what the stage inverts.
+  const auto is_linear = [](const Level& level) {
+    return std::ranges::all_of(all_sweeps(level), [](const Sweep& sweep) {
+      return std::ranges::all_of(sweep,
+                                 [](const Stage& stage) { return stage.order() == Visit::simultaneous; });
+    });
+  };
+  if (levels[0].op.rows() > search::largest_stored_action && std::ranges::all_of(levels, is_linear)) {
+    const Operator error = cycle_error(hierarchy, [&](const Level& level, const Operator& a) {
+      const bool is_open = is_weighted[&level - levels.data()];
+      const Operator pre = sweeps_error(level.pre, level.op, a, is_open);
+      return std::pair(pre, level.pre == level.post ? pre : sweeps_error(level.post, level.op, a, is_open));
+    });
+    return applied_landscapes(error, Measure::radius, {}, operator_in(error, levels[0]));
+  }
+  const auto at = [=](double factor, const Group& known) {
+    Hierarchy trial = hierarchy;
+    for (std::size_t i = 0; i + 1 < trial.levels.size(); ++i)
+      for (std::vector<Sweep>* side : {&trial.levels[i].pre, &trial.levels[i].post})
+        for (Sweep& sweep : *side) sweep = weighted(std::move(sweep), is_weighted[i] ? factor : 1);
+    return cycle_landscape(trial, Measure::radius, known);
+  };
+  return [at, symmetries = at(search::generic_weight, {}).base.symmetries](double factor) {
+    return at(factor, symmetries);
+  };
 }
 
 Interval real_range(const Stencil& stencil, const Offset& coarsening) {

@@ -22,6 +22,10 @@ Landscape smoothing_landscape(const Level& level);
 Landscape cycle_landscape(const Hierarchy& hierarchy, Measure measure = Measure::radius,
                           const Group& known = {});
 
+/// The landscape of a cycle, for each factor on the weights of the levels that `is_weighted` marks.
+std::function<Landscape(double)> weighted_cycle_landscapes(const Hierarchy& hierarchy,
+                                                           const std::vector<bool>& is_weighted);
+
 /// ρ of an operator such as M A, which is made from the level's own.
 Landscape iteration_landscape(const Operator& op, const Level& level);
 

@@ -87,8 +87,8 @@ bool is_pole_at_origin(const Landscape& landscape, const Peak& peak) {
          (further > 2 * furthest || peak.value > search::pole_height);
 }
 
-/// Joins the scan's peaks with what the denominators lead to.
-void add_ridges(const Landscape& landscape, std::vector<Peak>& found) {
+/// Joins the scan's peaks with what the denominators lead to. Returns whether those have valleys.
+bool add_ridges(const Landscape& landscape, std::vector<Peak>& found) {
   const Ridges ridges =
       search_ridges(landscape, found.empty() ? 0 : without_noise(landscape.height, found[0]).value);
   if (ridges.has_valleys)
@@ -99,10 +99,11 @@ void add_ridges(const Landscape& landscape, std::vector<Peak>& found) {
   found.insert(found.end(), ridges.peaks.begin(), ridges.peaks.end());
   std::erase_if(found, [](const Peak& peak) { return !(peak.value > -HUGE_VAL); });
   sort_by_height(found);
-  if (found.empty() || std::isinf(found[0].value)) return;
+  if (found.empty() || std::isinf(found[0].value)) return ridges.has_valleys;
   // A ridge that was left while it still climbed may pass a peak that is only a little higher.
   found[0].at_least = found[0].at_least || ridges.unresolved ||
                       (ridges.open_end > 0.99 * found[0].value && ridges.open_end > 0);
+  return ridges.has_valleys;
 }
 
 Peak sampled_maximum(const Landscape& landscape, const Sampling& sampling) {
@@ -156,7 +157,17 @@ std::array<std::vector<double>, 3> sample_nodes(const Region& base, const Offset
   return nodes;
 }
 
-std::vector<Peak> peaks(const Landscape& landscape, double floor) {
+std::vector<Frequency> nodes_and_rays(const Landscape& landscape, double intervals,
+                                      const std::vector<double>& shares) {
+  const double reach = distance_from_origin(landscape.base.high);
+  std::vector<Frequency> frequencies = PeakSearch(landscape.regions, {reach / intervals}).nodes();
+  for (const Frequency& direction : PeakSearch(landscape.regions, {reach}).nodes())
+    for (const double share : shares) frequencies.push_back(moved({}, direction, share));
+  std::erase(frequencies, Frequency{});
+  return frequencies;
+}
+
+std::vector<Peak> peaks(const Landscape& landscape, double floor, bool* has_valleys) {
   std::vector<Peak> found;
   if (landscape.rough_search)
     found = landscape.rough_search(landscape);
@@ -164,7 +175,8 @@ std::vector<Peak> peaks(const Landscape& landscape, double floor) {
     found = peaks_with_limits(landscape, floor);
   else
     found = PeakSearch(landscape.regions, landscape.resolution).peaks(landscape.height, floor);
-  if (landscape.denominators) add_ridges(landscape, found);
+  const bool met_valleys = landscape.denominators && add_ridges(landscape, found);
+  if (has_valleys != nullptr) *has_valleys = met_valleys;
   if (found.empty()) fail("the method inverts a symbol that is singular or overflows at every frequency");
 
   return found;

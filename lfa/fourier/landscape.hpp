@@ -31,8 +31,15 @@ struct Landscape {
 };
 
 /// The local maxima, highest first: the supremum, and all that may exceed `floor`. A pole has an infinite
-/// value.
-std::vector<Peak> peaks(const Landscape& landscape, double floor = std::numeric_limits<double>::infinity());
+/// value. `has_valleys` learns whether a denominator has valleys that no scan would see.
+std::vector<Peak> peaks(const Landscape& landscape, double floor = std::numeric_limits<double>::infinity(),
+                        bool* has_valleys = nullptr);
+
+/// A few frequencies that stand in for all: a grid with this many intervals from the origin to the farthest
+/// face of the box, and these shares of the way to each corner and face, since limits at θ = 0 often are the
+/// supremum.
+std::vector<Frequency> nodes_and_rays(const Landscape& landscape, double intervals,
+                                      const std::vector<double>& shares);
 
 /// The supremum, or the maximum over the samples. Fails if no frequency has a value.
 Peak highest(const Landscape& landscape, const Sampling& sampling);

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "lfa/core/parallel.hpp"
-#include "lfa/fourier/ridges.hpp"
 #include "lfa/fourier/valley_floor.hpp"
 
 namespace lfa::detail {
@@ -20,9 +19,9 @@ std::vector<Peak> guiding_peaks(const Hierarchy& hierarchy, std::size_t first, M
   const Offset unit = stays ? unit_box : pair.levels[0].crystal.spacing;
   for (Level& level : pair.levels) level.crystal.spacing = divide(level.crystal.spacing, unit);
   const Landscape landscape = cycle_landscape(pair, measure);
-  std::vector<Peak> found = peaks(landscape);
+  bool has_valleys = false;
+  std::vector<Peak> found = peaks(landscape, HUGE_VAL, &has_valleys);
   found.resize(std::min<std::size_t>(found.size(), 2));
-  const bool has_valleys = search_ridges(landscape, HUGE_VAL).has_valleys;
   for (Peak& peak : found) {
     for (int axis = 0; axis < 3; ++axis) peak.theta[axis] /= unit[axis];
     peak.at_least = peak.at_least || has_valleys;
@@ -96,9 +95,7 @@ std::vector<Peak> rough_peaks(const Landscape& landscape, const Hierarchy& hiera
   const int intervals =
       std::max(1, search::rough_nodes[landscape.dimension - 1] / (rows > search::deepest_tree ? 2 : 1));
   const double reach = distance_from_origin(landscape.base.high);
-  std::vector<Frequency> frequencies = PeakSearch(landscape.regions, {reach / intervals}).nodes();
-  for (const Frequency& direction : PeakSearch(landscape.regions, {reach}).nodes())
-    frequencies.push_back(moved({}, direction, 1e-9));
+  std::vector<Frequency> frequencies = nodes_and_rays(landscape, intervals, {1e-9});
   for (const Peak& guide : guides)
     if (std::isfinite(guide.value)) frequencies.push_back(guide.theta);
 

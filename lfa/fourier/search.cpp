@@ -15,7 +15,12 @@ std::vector<double> axis_nodes(double low, double high, const Resolution& resolu
   const int half = std::max(1, static_cast<int>(std::ceil((high - low) / (2 * resolution.spacing) - 1e-9)));
   const double step = (high - low) / (2 * half);
   std::vector<double> nodes;
-  for (int i = -half; i <= half; ++i) nodes.push_back(std::clamp((low + high) / 2 + i * step, low, high));
+  const int widest = low == -high ? static_cast<int>(resolution.widening) : 1;
+  nodes.push_back((low + high) / 2);
+  for (int i = 0; i < half;) {
+    i = std::min(half, i + std::clamp(i / search::nodes_per_distance, 1, widest));
+    for (const int side : {-i, i}) nodes.push_back(std::clamp((low + high) / 2 + side * step, low, high));
+  }
   for (int i = 1; low == -high && i <= resolution.graded; ++i)
     for (const double side : {-step, step}) nodes.push_back(std::ldexp(side, -2 * i));
   std::sort(nodes.begin(), nodes.end());

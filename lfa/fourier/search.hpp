@@ -70,6 +70,8 @@ struct Resolution {
   double tolerance = search::scalar_tolerance;  // of a polished position
   double direction_tolerance =
       search::direction_tolerance;  // the same near θ = 0, as a share of the distance
+  /// On an axis that is not coarsened, the spacing grows with the distance from 0, up to this multiple.
+  double widening = 1;
 };
 
 /// A region with its grid, of which one node for each orbit is evaluated.

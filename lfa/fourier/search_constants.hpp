@@ -36,6 +36,9 @@ inline constexpr std::array large_action_nodes{32, 8, 4};
 constexpr std::size_t polished_large_action_peaks = 3;
 constexpr double action_tolerance = 1e-4;
 constexpr double large_action_tolerance = 2e-3;
+/// Blocks and colours with a period of this many points have a dense symbol, whose products cost far more
+/// than applying their stencils.
+constexpr int long_smoother_period = 128;
 /// Up to this size, all eigenvalues cost less than Arnoldi's method for one. That stops at a hundredth of
 /// what a factor is promised to.
 constexpr int largest_stored_action = 24;
@@ -67,10 +70,17 @@ constexpr double large_tolerance = 1e-5;
 constexpr double direction_tolerance = 1e-5;
 constexpr int polish_evaluations_per_axis = 150;
 
+/// A weight at which a cycle has no more symmetry than at any other.
+constexpr double generic_weight = 0.9371;
+
 // ---- Cycles on many grids
 
 /// The nodes in half the box of base frequencies, at the least. Each stands for many harmonics.
 inline constexpr std::array tree_nodes{8, 4, 3};
+/// Along an axis that is not coarsened, the coarse grids have their features at distances from θ = 0 that
+/// halve from grid to grid, and are about as wide as they are far. So the spacing grows to this share of the
+/// distance.
+constexpr int nodes_per_distance = 5;
 /// Limits at θ = 0 are smooth in the direction, so their error is the square of this.
 constexpr double tree_direction_tolerance = 3e-4;
 /// The power of a symbol that Arnoldi's method runs on. It multiplies the relative gaps at the top of the

@@ -6,6 +6,7 @@
 
 #include "lfa/core/fail.hpp"
 #include "lfa/numerics/arnoldi.hpp"
+#include "lfa/numerics/kernels.hpp"
 
 namespace lfa::detail {
 
@@ -70,6 +71,22 @@ void SymbolAction::lay_out_stencil(Step& step, const OperatorNode& node, const O
       }
       step.starts.push_back(static_cast<int>(step.column_of.size()));
     }
+  // A vector loop over all entries is about three times as fast for each as one that looks their columns up.
+  if (step.columns >= 8 && 3 * step.column_of.size() >= 1UL * step.rows * step.columns &&
+      stencil.columns() > 1)
+    make_dense(step);
+}
+
+void SymbolAction::make_dense(Step& step) {
+  int row = 0;
+  for (Addend& addend : step.addends) {
+    while (addend.entry >= step.starts[row + 1]) ++row;
+    addend.entry = row * step.columns + step.column_of[addend.entry];
+  }
+  step.column_of.resize(1UL * step.rows * step.columns);
+  for (std::size_t k = 0; k < step.column_of.size(); ++k)
+    step.column_of[k] = static_cast<int>(k % step.columns);
+  for (row = 0; row <= step.rows; ++row) step.starts[row] = row * step.columns;
 }
 
 void SymbolAction::lay_out_inverse(Step& step) const {
@@ -134,12 +151,13 @@ bool SymbolAction::invert_blocks(std::size_t index, Values& values) const {
   return true;
 }
 
-bool SymbolAction::prepare(const Frequency& theta, Values& values) const {
+bool SymbolAction::prepare(const Frequency& theta, Values& values, double weight) const {
   values.resize(steps_.size());
   Vector phases;
   for (std::size_t index = 0; index < steps_.size(); ++index) {
     const Step& step = steps_[index];
     values[index].assign(step.column_of.size(), 0.0);
+    if (step.kind == OperatorNode::Kind::parameter) values[index] = {weight};
     phases.clear();
     for (const Offset& o : step.offsets)
       phases.push_back(std::polar(1.0, theta[0] * o[0] + theta[1] * o[1] + theta[2] * o[2]));
@@ -158,14 +176,19 @@ Vector SymbolAction::apply(std::size_t index, const Values& values, const Vector
   if (step.kind == Kind::product)
     return apply(adjoint ? second : first, values, apply(adjoint ? first : second, values, x, adjoint),
                  adjoint);
-  if (step.kind == Kind::sum || step.kind == Kind::scaled) {
+  if (step.kind == Kind::sum || step.kind == Kind::scaled || step.kind == Kind::parameter) {
+    const double factor = step.kind == Kind::parameter ? values[index][0].real() : step.factor;
     Vector y = apply(first, values, x, adjoint);
     const Vector other = step.kind == Kind::sum ? apply(second, values, x, adjoint) : Vector();
-    for (std::size_t i = 0; i < y.size(); ++i) y[i] = other.empty() ? step.factor * y[i] : y[i] + other[i];
+    for (std::size_t i = 0; i < y.size(); ++i) y[i] = other.empty() ? factor * y[i] : y[i] + other[i];
     return y;
   }
   Vector y(adjoint ? step.columns : step.rows);
   const Complex* entries = values[index].data();
+  if (!adjoint && step.columns >= 8 && values[index].size() == x.size() * y.size()) {
+    multiply_rows(entries, x, false, y);
+    return y;
+  }
   for (int row = 0; row < step.rows; ++row) {
     const int end = step.starts[row + 1];
     for (int k = step.starts[row]; adjoint && k < end; ++k)

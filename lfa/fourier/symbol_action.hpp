@@ -20,8 +20,8 @@ class SymbolAction {
 
   /// The entries of each stencil and inverse at one frequency.
   using Values = std::vector<Vector>;
-  /// False where an inverse does not exist.
-  bool prepare(const Frequency& theta, Values& values) const;
+  /// False where an inverse does not exist. `weight` is the value of the design variable, if there is one.
+  bool prepare(const Frequency& theta, Values& values, double weight = 1) const;
   Vector apply(const Values& values, const Vector& x, bool adjoint = false) const {
     return apply(steps_.size() - 1, values, x, adjoint);
   }
@@ -56,6 +56,7 @@ class SymbolAction {
   };
 
   static void lay_out_stencil(Step& step, const OperatorNode& node, const Offset& period);
+  static void make_dense(Step& step);
   void lay_out_inverse(Step& step) const;
   bool invert_blocks(std::size_t index, Values& values) const;
   Vector apply(std::size_t index, const Values& values, const Vector& x, bool adjoint) const;

@@ -68,18 +68,16 @@ std::vector<Denominator> tree_denominators(const Hierarchy& hierarchy) {
 }  // namespace
 
 bool has_small_pieces(const Hierarchy& hierarchy) {
-  for (std::size_t i = 0; i + 1 < hierarchy.levels.size(); ++i)
-    if (is_better_applied(cycle_pieces(hierarchy.levels[i], hierarchy.levels[i + 1]).two_grid)) return false;
-  return true;
+  return std::ranges::none_of(cycle_pieces(hierarchy), is_better_applied, &CyclePieces::two_grid);
 }
 
-bool is_better_as_tree(const Hierarchy& hierarchy) {
+bool is_better_as_tree(const Hierarchy& hierarchy, const std::vector<CyclePieces>& pieces) {
   const std::vector<Level>& levels = hierarchy.levels;
   Offset period = unit_box;
   bool is_small = true;
   double largest = 0;
-  for (std::size_t i = 0; i + 1 < levels.size(); ++i) {
-    const Operator error = cycle_pieces(levels[i], levels[i + 1]).two_grid;
+  for (const CyclePieces& own : pieces) {
+    const Operator& error = own.two_grid;
     period = common_period(period, error.node().period);
     is_small = is_small && !is_better_applied(error);
     for (const OperatorNode* node : nodes_in_order(error.node()))
@@ -99,8 +97,9 @@ bool is_better_as_tree(const Hierarchy& hierarchy) {
   return true;
 }
 
-Landscape tree_landscape(const Hierarchy& hierarchy, Measure measure, const Group& known) {
-  const auto tree = std::make_shared<const CycleTree>(hierarchy);
+Landscape tree_landscape(const Hierarchy& hierarchy, const std::vector<CyclePieces>& pieces, Measure measure,
+                         const Group& known) {
+  const auto tree = std::make_shared<const CycleTree>(pieces, hierarchy.cycle);
   Landscape landscape;
   landscape.dimension = hierarchy.levels[0].op.dimension();
   landscape.period = tree->period();
@@ -116,6 +115,9 @@ Landscape tree_landscape(const Hierarchy& hierarchy, Measure measure, const Grou
                                         search::tree_nodes[landscape.dimension - 1] * longest),
                           search::graded_large_nodes[landscape.dimension - 1], search::polished_large_peaks,
                           search::large_tolerance, search::tree_direction_tolerance};
+  const int shortest =
+      *std::min_element(tree->period().begin(), tree->period().begin() + landscape.dimension);
+  landscape.resolution.widening = 1.0 * longest / shortest;
   landscape.origin_radius = std::min(search::matrix_origin, search::rough_origin * pi / longest);
   if (is_rough)
     landscape.rough_search = [=, rows = tree->size()](const Landscape& self) {

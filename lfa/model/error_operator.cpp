@@ -1,7 +1,9 @@
 #include "lfa/model/error_operator.hpp"
 
+#include "lfa/core/fail.hpp"
 #include "lfa/model/operator_node.hpp"
 #include "lfa/model/patches.hpp"
+#include "lfa/numerics/elimination.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -52,6 +54,21 @@ Operator unweighted_correction(const Stage& stage, const SystemStencil& op, cons
   return correction;
 }
 
+/// The inverse of an operator that couples only the unknowns of one cell.
+SystemStencil cellwise_inverse(const SystemStencil& a) {
+  SystemStencil result(a.dimension(), a.rows(), a.rows(), a.period());
+  for (const Offset& point : points_of(a.period())) {
+    std::vector<std::vector<Rational>> rows(a.rows());
+    for (int row = 0; row < a.rows(); ++row)
+      for (int k = 0; k < a.rows(); ++k) rows[row].push_back(a.at(point, row, k).at({}));
+    const auto inverse = invert_exactly(rows);
+    if (!inverse) fail("the matrix of a block is singular");
+    for (int row = 0; row < a.rows(); ++row)
+      for (int k = 0; k < a.rows(); ++k) result.at(point, row, k).add({}, (*inverse)[row][k]);
+  }
+  return result;
+}
+
 }  // namespace
 
 SystemStencil colour_mask(const Colouring& colour, const Offset& block, int dimension, int fields) {
@@ -88,7 +105,23 @@ std::optional<Stencil> as_stencil(const Sweep& sweep, const SystemStencil& op) {
   return single_entry(op.dimension(), {}, weight / stencil.at({}));
 }
 
-Operator sweeps_error(const std::vector<Sweep>& sweeps, const SystemStencil& op, const Operator& a) {
+std::optional<SystemStencil> as_sparse_matrix(const Sweep& sweep, const SystemStencil& op) {
+  // I - M A = Π (I - C A) over the stages, so M ← M + C - C A M for each.
+  std::optional<SystemStencil> total;
+  for (const Stage& stage : sweep) {
+    const std::vector<Factor> factors = correction_factors(stage, op);
+    if (factors.size() != 1 || (factors[0].inverted && radius(factors[0].stencil) != Offset{}))
+      return std::nullopt;
+    const SystemStencil own =
+        scaled(Rational::from_double(stage.weight),
+               factors[0].inverted ? cellwise_inverse(factors[0].stencil) : factors[0].stencil);
+    total = total ? sum(sum(*total, own), scaled(-1, product(own, product(op, *total)))) : own;
+  }
+  return total;
+}
+
+Operator sweeps_error(const std::vector<Sweep>& sweeps, const SystemStencil& op, const Operator& a,
+                      bool has_open_weight) {
   const Operator unit = identity(a.input());
   std::optional<Operator> total;
   std::optional<Operator> one;
@@ -101,9 +134,10 @@ Operator sweeps_error(const std::vector<Sweep>& sweeps, const SystemStencil& op,
         if (!correction || stage.order() != Visit::simultaneous || stage.form != (&stage - 1)->form)
           correction = unweighted_correction(stage, op, a, unit);
         const auto* formula = stage.as<FormulaStage>();
-        const Operator error = formula != nullptr && stage.weight == 1
-                                   ? *formula->error
-                                   : unit + scaled(Rational::from_double(-stage.weight), *correction);
+        const Operator change = scaled(Rational::from_double(-stage.weight), *correction);
+        const Operator error = has_open_weight                           ? unit + parameter_times(0, change)
+                               : formula != nullptr && stage.weight == 1 ? *formula->error
+                                                                         : unit + change;
         one = one ? error * *one : error;
       }
     }
@@ -156,14 +190,20 @@ Operator cycle_error(const Hierarchy& hierarchy, const Smoothing& smoothing) {
   return *cycle;
 }
 
-CyclePieces cycle_pieces(const Level& level, const Level& below) {
-  const Operator a = stencil_operator(level.op, level.grid());
-  const auto [pre, post] = level_smoothing(level, a);
-  const Operator smoothing = post * pre;
-  const Operator up = post * weighted_interpolation(level, below.grid());
-  const Operator down = inverse(stencil_operator(below.op, below.grid())) *
-                        (restriction_operator(level.restriction, level.grid(), below.grid()) * a) * pre;
-  return {smoothing, up, down, smoothing - up * down};
+std::vector<CyclePieces> cycle_pieces(const Hierarchy& hierarchy) {
+  std::vector<CyclePieces> pieces;
+  for (std::size_t i = 0; i + 1 < hierarchy.levels.size(); ++i) {
+    const Level& level = hierarchy.levels[i];
+    const Level& below = hierarchy.levels[i + 1];
+    const Operator a = stencil_operator(level.op, level.grid());
+    const auto [pre, post] = level_smoothing(level, a);
+    const Operator smoothing = post * pre;
+    const Operator up = post * weighted_interpolation(level, below.grid());
+    const Operator down = inverse(stencil_operator(below.op, below.grid())) *
+                          (restriction_operator(level.restriction, level.grid(), below.grid()) * a) * pre;
+    pieces.push_back({smoothing, up, down, smoothing - up * down});
+  }
+  return pieces;
 }
 
 }  // namespace lfa::detail

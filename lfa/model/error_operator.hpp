@@ -19,11 +19,15 @@ struct Factor {
 std::vector<Factor> correction_factors(const Stage& stage, const SystemStencil& op);
 /// The stencil M of a sweep that is I - M A with a constant scalar M, weight included.
 std::optional<Stencil> as_stencil(const Sweep& sweep, const SystemStencil& op);
+/// The M of a sweep u += M (f - A u), where that is sparse: its stages invert nothing beyond one cell.
+std::optional<SystemStencil> as_sparse_matrix(const Sweep& sweep, const SystemStencil& op);
 SystemStencil colour_mask(const Colouring& colour, const Offset& block, int dimension, int fields);
 
 /// The error operator of some sweeps in a row: Π (I - C A), with the first stage on the right. `a` is `op` on
 /// its grid.
-Operator sweeps_error(const std::vector<Sweep>& sweeps, const SystemStencil& op, const Operator& a);
+/// With `has_open_weight`, the design variable number 0 multiplies each stage's correction.
+Operator sweeps_error(const std::vector<Sweep>& sweeps, const SystemStencil& op, const Operator& a,
+                      bool has_open_weight = false);
 /// P = stencil ∘ injectionᵀ, and R = injection ∘ stencil.
 Operator interpolation_operator(const SystemStencil& stencil, const Grid& coarse, const Grid& fine);
 Operator restriction_operator(const SystemStencil& stencil, const Grid& fine, const Grid& coarse);
@@ -43,6 +47,7 @@ struct CyclePieces {
   Operator down;
   Operator two_grid;
 };
-CyclePieces cycle_pieces(const Level& level, const Level& below);
+/// For each level but the last.
+std::vector<CyclePieces> cycle_pieces(const Hierarchy& hierarchy);
 
 }  // namespace lfa::detail

@@ -1,4 +1,5 @@
 #include "lfa/numerics/arnoldi.hpp"
+#include "lfa/numerics/kernels.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -32,18 +33,21 @@ double tridiagonal_radius(const std::vector<double>& diagonal, const std::vector
   return low;
 }
 
-/// Takes the parts along the basis out of w, twice for its rounding, and returns them with the length that is
-/// left.
-Vector orthogonalise(const std::vector<Vector>& basis, Vector& w) {
-  Vector parts(basis.size());
-  for (int pass = 0; pass < 2; ++pass)
-    for (std::size_t k = 0; k < basis.size(); ++k) {
-      Complex part;
-      for (std::size_t i = 0; i < w.size(); ++i) part += multiply(std::conj(basis[k][i]), w[i]);
-      for (std::size_t i = 0; i < w.size(); ++i) w[i] -= multiply(part, basis[k][i]);
-      parts[k] += part;
-    }
-  parts.emplace_back(length_of(w));
+/// Takes the parts along the basis, whose vectors follow each other, out of w, and returns them with the
+/// length that is left. Where most of w cancels, its rounding needs a second pass (Daniel, Gragg, Kaufman and
+/// Stewart).
+Vector orthogonalise(const Vector& basis, Vector& w) {
+  Vector parts(basis.size() / w.size());
+  Vector more(parts.size());
+  double length = length_of(w);
+  for (int pass = 0; pass < 2; ++pass) {
+    multiply_rows(basis.data(), w, true, more);
+    subtract_rows(basis.data(), more, w);
+    for (std::size_t k = 0; k < parts.size(); ++k) parts[k] += more[k];
+    const double before = std::exchange(length, length_of(w));
+    if (length > 0.7 * before) break;
+  }
+  parts.emplace_back(length);
   return parts;
 }
 
@@ -75,7 +79,7 @@ Matrix matrix_of(const LinearMap& map, int columns) {
 
 double outermost_eigenvalue(const LinearMap& map, Vector start, double (*score)(Complex), double tolerance,
                             int first_look) {
-  std::vector<Vector> basis;
+  Vector basis;
   std::vector<Vector> columns;  // of the Hessenberg matrix
   const int size = static_cast<int>(start.size());
   Vector w = std::move(start);
@@ -83,7 +87,7 @@ double outermost_eigenvalue(const LinearMap& map, Vector start, double (*score)(
   double before = HUGE_VAL;
   for (int steps = 1, next_look = first_look;; ++steps) {
     for (Complex& entry : w) entry /= length;
-    basis.push_back(w);
+    basis.insert(basis.end(), w.begin(), w.end());
     w = map(w);
     length = columns.emplace_back(orthogonalise(basis, w)).back().real();
     if (!std::isfinite(length)) return NAN;

@@ -36,4 +36,29 @@ std::optional<std::vector<Number>> solve_exactly(std::vector<std::vector<Number>
   return solution;
 }
 
+/// The exact inverse of a square matrix, by Gauss and Jordan; empty if it is singular.
+template <class Number>
+std::optional<std::vector<std::vector<Number>>> invert_exactly(std::vector<std::vector<Number>> rows) {
+  const std::size_t size = rows.size();
+  for (std::size_t i = 0; i < size; ++i) {
+    rows[i].resize(2 * size);
+    rows[i][size + i] = 1;
+  }
+  for (std::size_t column = 0; column < size; ++column) {
+    std::size_t found = column;
+    while (found < size && rows[found][column].is_zero()) ++found;
+    if (found == size) return std::nullopt;
+    std::swap(rows[column], rows[found]);
+    const Number pivot = rows[column][column];
+    for (Number& entry : rows[column]) entry = entry / pivot;
+    for (std::size_t row = 0; row < size; ++row) {
+      const Number factor = rows[row][column];
+      for (std::size_t j = column; j < 2 * size && row != column && !factor.is_zero(); ++j)
+        if (!rows[column][j].is_zero()) rows[row][j] = rows[row][j] - factor * rows[column][j];
+    }
+  }
+  for (std::vector<Number>& row : rows) row.erase(row.begin(), row.begin() + static_cast<long>(size));
+  return rows;
+}
+
 }  // namespace lfa::detail

@@ -157,7 +157,7 @@ bool fused_path_covers(const Hierarchy& hierarchy) {
   const int dimension = hierarchy.levels[0].op.dimension();
   const Offset halving = on_axes(dimension, 2, 1);
   const SystemStencil linear = named_transfer(TransferRole::interpolation, TransferKind::linear)
-                                   .on({{dimension}, {}, {}, 1, {}, {}, halving});
+                                   .on({{dimension}, {}, {}, 1, {}, {}, halving}, {});
   const auto fits = [](const Stage& stage) {
     const auto* stencil = stage.as<StencilStage>();
     return is_pointwise(stage) ||

@@ -106,7 +106,7 @@ class GeneralLevels : public WholeLevels {
       operator_size_ += std::abs(entry.second.to_double());
     const Level at_vertices{{finest.crystal.dimension}, {}, {}, 1, {}, {}, finest.coarsening};
     RowTransfer cubic(
-        named_transfer(TransferRole::interpolation, TransferKind::cubic).on(at_vertices).scalar(),
+        named_transfer(TransferRole::interpolation, TransferKind::cubic).on(at_vertices, {}).scalar(),
         finest.coarsening);
     cubic.closure = Closure::extrapolation;  // a solution, unlike a correction, is curved at the boundary
     for (std::size_t i = 0; i < grids.size(); ++i) {

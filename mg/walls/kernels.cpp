@@ -2,7 +2,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "mg/walls/kernels.cpp"
-#include "mg/grid/targets.hpp"
+#include "lfa/numerics/targets.hpp"
 // foreach_target.h includes this file again for each instruction set.
 #include <hwy/foreach_target.h>
 // The order matters.

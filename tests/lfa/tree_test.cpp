@@ -26,7 +26,7 @@ TEST_CASE("the tree gives the radius and the norm of the stored symbol") {
     const Operator error = cycle_error(hierarchy);
     const SymbolPlan plan(error, error.node().period);
     for (const Measure measure : {Measure::radius, Measure::norm}) {
-      const Landscape landscape = tree_landscape(hierarchy, measure, {});
+      const Landscape landscape = tree_landscape(hierarchy, cycle_pieces(hierarchy), measure, {});
       Frequency theta{};
       for (int axis = 0; axis < landscape.dimension; ++axis)
         theta[axis] = random.uniform(-1, 1) * landscape.base.high[axis];

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "mg/grid/targets.hpp"
+#include "lfa/numerics/targets.hpp"
 // That chooses the instruction sets.
 #include <hwy/targets.h>
 

@@ -30,6 +30,12 @@ DESIGNS = [
     "laplace3d --pattern 7 --objective two-grid --pre 2 --post 0 --distinct-sweeps",
 ]
 
+LONG_PERIODS = [
+    "laplace1d --smoother gs --levels 10",
+    "anisotropic2d:eps=0.5 --smoother gs --levels 7 --coarsening 2x1",
+    "anisotropic3d:eps=0.001 --smoother red-black-block:size=1x4x4",
+]
+
 
 def figures(part: str) -> dict[str, float]:
     return {
@@ -89,7 +95,9 @@ def analysis() -> None:
     against_plain("explore --operator laplace3d", 0.25)
     against_plain(f"design --operator {LOPSIDED} --pattern 27", 0.25)
     against_plain("explore --operator anisotropic3d:eps=0.001", 0.5)
-    chebyshev = "--smoother chebyshev:degree=3,ratio=10"
+    for slow in LONG_PERIODS:
+        against_plain(f"analyze --operator {slow}", 0.5)
+    chebyshev = "--smoother chebyshev:degree=3"
     against_plain(f"analyze --operator lagrange2d:degree=8 --coarse-degrees 4 {chebyshev}", 0.1)
     against_plain("analyze --operator lagrange3d:degree=4 --coarse-degrees 2 --omega opt-two-grid", 0.25)
     against_plain(f"analyze --operator lagrange3d:degree=8 --coarse-degrees 4 {chebyshev}", 3, 1)
