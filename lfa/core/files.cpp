@@ -18,10 +18,12 @@
 namespace lfa::detail {
 namespace {
 
+constexpr std::size_t start_bytes = std::size_t{1} << 16;  // enough to tell a format by
+
 thread_local InputLog* current_log = nullptr;
 
 std::string read_stream(std::FILE* stream, const std::string& name, const ByteLimit& limit) {
-  std::string block(std::size_t{1} << 16, '\0');
+  std::string block(start_bytes, '\0');
   std::string content(block, 0, std::fread(block.data(), 1, block.size(), stream));
   const std::size_t most_bytes = limit(content);
   const auto make_room = [&](std::size_t size) {
@@ -81,8 +83,8 @@ std::string read_file(const std::string& path, const ByteLimit& limit) {
 std::string file_start(const std::string& path) {
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(path, ignored)) return "";
-  std::string start(256, '\0');
-  start.resize(std::ifstream(path, std::ios::binary).read(start.data(), 256).gcount());
+  std::string start(start_bytes, '\0');
+  start.resize(std::ifstream(path, std::ios::binary).read(start.data(), start_bytes).gcount());
   return start;
 }
 

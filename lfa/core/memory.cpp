@@ -24,7 +24,29 @@ Buffer::Buffer(std::size_t count) : size_(count) {
   data_.reset(static_cast<double*>(memory), [bytes](double* start) { munmap(start, bytes); });
 }
 
-double control_group_limit(const std::string& membership, const std::string& mount) {
+namespace {
+
+/// The number after `key` in a file such as /proc/meminfo; 0 if there is none.
+double figure_in(const std::string& path, const std::string& key) {
+  std::ifstream file(path);
+  double figure = 0;
+  for (std::string word; file >> word;)
+    if (word == key && file >> figure) return figure;
+  return 0;
+}
+
+/// Without the cached files, which the kernel gives up when memory is asked for.
+double control_group_usage(const std::string& folder, bool is_unified) {
+  double usage = 0;
+  std::ifstream(folder + (is_unified ? "memory.current" : "memory.usage_in_bytes")) >> usage;
+  for (const std::string key : {"inactive_file", "active_file"})
+    usage -= figure_in(folder + "memory.stat", is_unified ? key : "total_" + key);
+  return std::max(usage, 0.0);
+}
+
+}  // namespace
+
+double control_group_room(const std::string& membership, const std::string& mount) {
   double least = HUGE_VAL;
   for (const std::string& line : split(membership, "\n")) {
     // "number:controllers:path", with no controllers in version 2.
@@ -35,7 +57,7 @@ double control_group_limit(const std::string& membership, const std::string& mou
       folder.append(step).append("/");
       double limit = 0;
       if (std::ifstream(folder + (parts[1].empty() ? "memory.max" : "memory.limit_in_bytes")) >> limit)
-        least = std::min(least, limit);
+        least = std::min(least, limit - control_group_usage(folder, parts[1].empty()));
     }
   }
   return least;
@@ -43,16 +65,14 @@ double control_group_limit(const std::string& membership, const std::string& mou
 
 double available_memory() {
   double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  std::ifstream status("/proc/meminfo");
-  double figure = 0;
-  for (std::string word; status >> word;)
-    if (word == "MemAvailable:" && status >> figure) bytes = 1024 * figure;
+  if (const double free = figure_in("/proc/meminfo", "MemAvailable:"); free > 0) bytes = 1024 * free;
   std::string membership;
   std::getline(std::ifstream("/proc/self/cgroup"), membership, '\0');
-  bytes = std::min(bytes, control_group_limit(membership, "/sys/fs/cgroup"));
+  bytes = std::min(bytes, control_group_room(membership, "/sys/fs/cgroup"));
   if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
-    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
-  return bytes;
+    bytes = std::min(bytes,
+                     static_cast<double>(limit.rlim_cur) - 1024 * figure_in("/proc/self/status", "VmSize:"));
+  return std::max(bytes, 0.0);
 }
 
 void require_memory(double bytes, const std::string& what) {

@@ -19,11 +19,11 @@ class Buffer {
   std::size_t size_ = 0;
 };
 
-/// The least memory limit, in bytes, of the control groups that `membership` lists as /proc/self/cgroup does,
-/// and of their ancestors. `mount` is where their folders are.
-double control_group_limit(const std::string& membership, const std::string& mount);
+/// The least that is left, in bytes, of the memory limits of the control groups that `membership` lists as
+/// /proc/self/cgroup does, and of their ancestors. `mount` is where their folders are.
+double control_group_room(const std::string& membership, const std::string& mount);
 
-/// In bytes: the least of what the machine has free, and of the limits on this process.
+/// In bytes: the least of what the machine has free, and of what the limits on this process leave.
 double available_memory();
 /// Fails, with both figures, if this many bytes are not available.
 void require_memory(double bytes, const std::string& what);

@@ -106,13 +106,14 @@ SparseMatrix compressed(int rows, int columns, std::span<const Triplets> parts, 
 }
 
 void require_matrix_sizes(double rows, double columns, double entries) {
-  if (!(rows >= 1 && columns >= 1 && entries >= 1)) fail("the matrix is empty");
+  const bool is_vector = std::min(rows, columns) == 1;  // which may well be zero in most places
+  if (!(rows >= 1 && columns >= 1 && entries >= (is_vector ? 0 : 1))) fail("the matrix is empty");
   if (std::max(rows, columns) > limits::matrix_rows || entries > limits::matrix_entries)
     fail(
         "a matrix of {:.0f} by {:.0f} with {:.0f} entries is past the limits of {:.0e} rows and {:.0e} "
         "entries",
         rows, columns, entries, limits::matrix_rows, limits::matrix_entries);
-  if (std::max(rows, columns) > 8 * entries + 1000)
+  if (std::max(rows, columns) > 8 * entries + 1000 && !is_vector)
     fail("a matrix of {:.0f} by {:.0f} has only {:.0f} entries, so most of its rows are empty", rows, columns,
          entries);
   require_memory(48 * entries + 40 * rows, "this matrix");

@@ -7,8 +7,8 @@
 #include "lfa/core/lattice.hpp"
 #include "lfa/core/memory.hpp"
 #include "lfa/core/text.hpp"
+#include "lfa/matrices/matrix_file.hpp"
 #include "lfa/notations/decode.hpp"
-#include "lfa/notations/npy.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -34,6 +34,14 @@ void refuse_misleading(const std::string& option, const std::string& text) {
   }
 }
 
+/// A file that is called like a formula, such as x or 1, is not meant.
+bool names_a_file(const std::string& text) {
+  const std::string ending = lowercase(text.substr(std::min(text.rfind('.'), text.size())));
+  if (!ending.empty() && contains(".npy .mtx .txt .dat .csv .bin .gz .m ", ending + " ")) return true;
+  return path_exists(text) &&
+         std::ranges::count_if(text, is_letter) > (text == "pi" ? 2 : (contains("xyzh", text) ? 1 : 0));
+}
+
 struct Formula {
   std::array<double, 3> position{};
   mu::Parser parser;
@@ -44,9 +52,10 @@ struct Formula {
 Field read_field(const std::string& option, const std::string& text, int dimension,
                  const Variables& variables) {
   Field field{option, text};
-  if (lowercase(text).ends_with(".npy")) {
-    const std::string bytes = read_file(text, static_cast<std::size_t>(available_memory() / 4));
-    field.array = std::make_shared<const Array>(at_place(text, [&] { return parse_npy(bytes); }));
+  if (const std::string path = first_rank_file(text); names_a_file(path)) {
+    const std::string bytes =
+        with_other_ranks(read_file(path, static_cast<std::size_t>(available_memory() / 4)), path);
+    field.array = std::make_shared<const Array>(parse_data(bytes, path));
     return field;
   }
   if (text.size() > limits::expression_length)

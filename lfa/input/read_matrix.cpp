@@ -49,13 +49,21 @@ void keep_varying_axes(MatrixInput& input) {
     }
 }
 
-void read_interpolation(const Method& method, MatrixInput& input) {
+SparseMatrix matrix_with_notes(std::string bytes, const std::string& origin,
+                               std::vector<std::string>& notes) {
+  MatrixFile file = parse_matrix(with_other_ranks(std::move(bytes), origin), origin);
+  for (const std::string& note : file.notes)
+    if (std::ranges::count(notes, note) == 0) notes.push_back(note);
+  return std::move(file.matrix);
+}
+
+void read_interpolation(const Method& method, MatrixInput& input, std::vector<std::string>& notes) {
   if (!method.restriction.empty() && !same_name(method.restriction, "transpose"))
     fail("with your own interpolation P, the restriction is Pᵀ; drop --restriction");
   if (!method.coarsening.empty()) fail("your own interpolation sets the coarsening; drop --coarsening");
-  const std::string& path = method.interpolation;
+  const std::string path = first_rank_file(method.interpolation);
   const SparseMatrix& p =
-      input.interpolation.emplace(parse_matrix(read_file(path, limits::matrix_file_bytes), path));
+      input.interpolation.emplace(matrix_with_notes(read_file(path, limits::matrix_file_bytes), path, notes));
   if (p.rows != input.matrix.rows || p.columns >= p.rows)
     fail("{}: it is {} by {}, but an interpolation needs the operator's {} rows, and fewer columns{}", path,
          p.rows, p.columns, input.matrix.rows,
@@ -68,16 +76,20 @@ void read_interpolation(const Method& method, MatrixInput& input) {
 }  // namespace
 
 bool has_interpolation_matrix(const Method& method) {
-  const std::string& path = method.interpolation;
+  const std::string path = first_rank_file(method.interpolation);
   return !method.coarse_points.empty() || (path_exists(path) && is_matrix_file(file_start(path)));
 }
 
 Discretization read_matrix_operator(Source source, const Method& method) {
   if (!method.shape.empty() && !method.points.empty()) fail("give either --shape or --points");
-  if (!method.coarse_points.empty() && (method.points.empty() || method.interpolation.empty()))
-    fail("--coarse-points goes with --points and --interpolation; on a grid, --interpolation needs neither");
-  MatrixInput input{parse_matrix(source.bytes, source.origin)};
-  std::string().swap(source.bytes);
+  if (!method.coarse_points.empty() && method.interpolation.empty())
+    fail("--coarse-points places the columns of an interpolation; give that with --interpolation P.mtx");
+  if (!method.coarse_points.empty() && method.points.empty())
+    fail(
+        "--coarse-points needs --points in the same coordinates; give both, or drop it, and the columns of P "
+        "are placed by their entries");
+  std::vector<std::string> notes;
+  MatrixInput input{matrix_with_notes(std::move(source.bytes), source.origin, notes)};
   if (input.matrix.rows != input.matrix.columns)
     fail("{}: it is {} by {}, but an operator is square", source.origin, input.matrix.rows,
          input.matrix.columns);
@@ -86,12 +98,14 @@ Discretization read_matrix_operator(Source source, const Method& method) {
          split(replace_all(replace_all(lowercase(method.shape), "×", "x"), ",", "x"), "x"))
       input.shape.push_back(read_integer("--shape", size, 1, 1 << 28));
   require_range("the number of axes of --shape", static_cast<long>(input.shape.size()), 0, 3);
-  if (has_interpolation_matrix(method)) read_interpolation(method, input);
+  if (has_interpolation_matrix(method)) read_interpolation(method, input, notes);
   if (!method.points.empty()) {
     input.points = read_points(method.points, input.matrix.rows, "the matrix's rows are");
     keep_varying_axes(input);
   }
-  return at_place(source.origin, [&] { return matrix_operator(std::move(input)); });
+  Discretization result = at_place(source.origin, [&] { return matrix_operator(std::move(input)); });
+  result.notes.insert(result.notes.begin(), notes.begin(), notes.end());
+  return result;
 }
 
 }  // namespace lfa::detail

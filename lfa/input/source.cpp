@@ -9,6 +9,14 @@
 #include "lfa/notations/cells.hpp"
 
 namespace lfa::detail {
+namespace {
+
+bool is_known(const std::string& value, const std::vector<std::string>& known) {
+  const std::string head = trim(value.substr(0, value.find(':')));
+  return std::ranges::any_of(known, [&](const std::string& name) { return same_name(name, head); });
+}
+
+}  // namespace
 
 std::string NamedChoice::get(const std::string& key, const std::string& otherwise) const {
   const auto found = parameters.find(key);
@@ -49,12 +57,13 @@ Source open_source(const std::string& option, const std::string& value, const st
   };
   if (trim(value).empty()) fail("{} is missing: give a name, a stencil or a file", option);
   if (value == "-") return {std::nullopt, read_file(value, limit), "stdin"};
+  if (is_known(value, known)) return {parse_choice(value), "", option};
+  const std::string path = matrices == MatrixFiles::refused ? value : first_rank_file(value);
+  if (path_exists(path)) return {std::nullopt, read_file(path, limit), path};
   const std::string head = trim(value.substr(0, value.find(':')));
-  if (std::any_of(known.begin(), known.end(), [&](const std::string& name) { return same_name(name, head); }))
-    return {parse_choice(value), "", option};
-  if (path_exists(value)) return {std::nullopt, read_file(value, limit), value};
   const auto in_name = [](char c) { return is_letter(c) || is_digit(c) || c == '-'; };
-  if (!head.empty() && is_letter(head[0]) && std::all_of(head.begin(), head.end(), in_name))
+  if (!head.empty() && is_letter(head[0]) && !contains(trim(value), "\n") &&
+      std::all_of(head.begin(), head.end(), in_name))
     return {parse_choice(value), "", option};
   const auto dot = value.rfind('.');
   const bool has_extension = dot != std::string::npos && dot + 2 < value.size() &&
@@ -63,6 +72,17 @@ Source open_source(const std::string& option, const std::string& value, const st
       (has_extension || value[0] == '/' || value.starts_with("./")))
     fail("{}: there is no file '{}'", option, value);
   return {std::nullopt, value, option};
+}
+
+Source open_method(const std::string& value) {
+  if (!path_exists(value) && (contains(value, "\n") || value.starts_with('{')))
+    return {std::nullopt, value, "--method"};
+  return {std::nullopt, read_file(value), value == "-" ? "stdin" : value};
+}
+
+std::optional<std::string> text_in_place_of(const std::string& value, const std::vector<std::string>& known) {
+  if (value != "-" && (is_known(value, known) || !path_exists(value))) return std::nullopt;
+  return stencil_file_text(read_file(value));
 }
 
 StencilText in_dimension(StencilText text, int dimension) {

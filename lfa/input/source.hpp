@@ -33,6 +33,12 @@ enum class MatrixFiles { refused, taken, expected };
 Source open_source(const std::string& option, const std::string& value, const std::vector<std::string>& known,
                    MatrixFiles matrices = MatrixFiles::refused);
 
+/// The value of --method: a file, or the text of one.
+Source open_method(const std::string& value);
+
+/// The text that can stand for a stencil's file in an option. Empty if the value names no file or pipe.
+std::optional<std::string> text_in_place_of(const std::string& value, const std::vector<std::string>& known);
+
 /// A stencil of lower dimension is only accepted if it is a single number.
 StencilText in_dimension(StencilText text, int dimension);
 

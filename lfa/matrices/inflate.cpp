@@ -12,15 +12,19 @@
 
 namespace lfa::detail {
 
-std::string inflated(std::string_view bytes, bool raw) {
+std::string inflated(std::string_view bytes, bool raw, const ByteLimit& limit) {
   constexpr std::size_t step = std::size_t{1} << 20;
   z_stream stream{};
   if (inflateInit2(&stream, raw ? -MAX_WBITS : 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
   const std::unique_ptr<z_stream, int (*)(z_stream*)> cleanup(&stream, inflateEnd);
   std::string result;
+  std::optional<std::size_t> most_bytes;
   while (true) {
     poll_interrupt();
     const std::size_t size = result.size();
+    if (size >= step && !most_bytes) most_bytes = limit(result);
+    if (size > most_bytes.value_or(size) && most_bytes < limits::matrix_file_bytes)
+      fail("unpacked, it is far larger than its header says");
     if (size > limits::matrix_file_bytes)
       fail("unpacked, it is larger than the limit of {} MiB", limits::matrix_file_bytes >> 20);
     if (size > limits::file_bytes && size + step > result.capacity())

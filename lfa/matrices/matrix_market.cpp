@@ -8,6 +8,7 @@
 #include "lfa/core/parallel.hpp"
 #include "lfa/core/text.hpp"
 #include "lfa/matrices/formats.hpp"
+#include "lfa/matrices/text_lines.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -49,7 +50,7 @@ class MarketCursor {
       return value;
     }
     const std::string_view written = word();
-    const std::optional<double> other = printed_number(written);
+    const std::optional<double> other = contains(written, ",") ? std::nullopt : printed_number(written);
     if (!other)
       complain(written.empty() ? "the line ends too early"
                                : fmt::format("'{}' is not a finite number", excerpt(written)));
@@ -147,6 +148,8 @@ Triplets read_market_lines(MarketCursor cursor, const MarketHeader& header, std:
     if (!header.is_array) part.columns.push_back(cursor.index(header.columns, "column"));
     part.values.push_back(cursor.number());
     if (header.is_complex) part.imaginary.push_back(cursor.number());
+    if (part.values.size() > header.entries)
+      cursor.complain(fmt::format("the header promises {} entries, but the file holds more", header.entries));
     cursor.end_line();
   }
   return part;
@@ -190,6 +193,18 @@ bool is_matrix_market(std::string_view start) {
   for (const char c : start.substr(0, 80))
     if (is_letter(c) || c == '%') letters += c;
   return lowercase(letters).starts_with("%%matrixmarket") || lowercase(letters).starts_with("%matrixmarket");
+}
+
+std::size_t longest_matrix_market(std::string_view start) {
+  constexpr std::size_t longest_line = 256;
+  const std::string origin;
+  MarketCursor cursor(start, origin, 0, start.size());
+  try {
+    return start.size() +
+           longest_line * read_market_header(cursor, origin, limits::matrix_file_bytes).entries;
+  } catch (const InputError&) {  // the reader names the fault, or the header lies further on
+    return limits::matrix_file_bytes;
+  }
 }
 
 SparseMatrix parse_matrix_market(std::string_view text, const std::string& origin) {

@@ -43,7 +43,7 @@ class NpzArchive {
     const std::size_t packed = read(20);
     const std::size_t local = read(42);
     const std::string_view data = slice(local + 30 + field(local + 26, 2) + field(local + 28, 2), packed);
-    std::string content = field(at + 10, 2) == 0 ? std::string(data) : inflated(data, true);
+    std::string content = field(at + 10, 2) == 0 ? std::string(data) : inflated(data, true, longest_npy);
     if (crc32_z(0, reinterpret_cast<const Bytef*>(content.data()), content.size()) != field(at + 16, 4))
       fail("the array '{}' is damaged", name);
     return content;
@@ -99,6 +99,19 @@ void place_blocks(const NpzArchive& archive, const Array& data, int rows, int co
       }
 }
 
+/// Later releases of SciPy may store rows and columns as one array.
+std::pair<std::vector<int>, std::vector<int>> coordinates(const NpzArchive& archive, std::size_t count,
+                                                          const std::vector<int>& sizes) {
+  if (archive.has("row") || !archive.has("coords"))
+    return {archive.indices("row", count, 0, sizes[0] - 1), archive.indices("col", count, 0, sizes[1] - 1)};
+  std::vector<int> rows = archive.indices("coords", 2 * count, 0, std::max(sizes[0], sizes[1]) - 1);
+  std::vector<int> columns(rows.begin() + static_cast<long>(count), rows.end());
+  rows.resize(count);
+  if (count > 0 && (std::ranges::max(rows) >= sizes[0] || std::ranges::max(columns) >= sizes[1]))
+    fail("the array 'coords' holds an index outside the shape");
+  return {rows, columns};
+}
+
 /// data[k, j] lies in column j and row j - offsets[k].
 Triplets placed_diagonals(const NpzArchive& archive, const Array& data, const Triplets& stored, int rows,
                           int columns) {
@@ -132,8 +145,7 @@ SparseMatrix parse_npz(std::string_view bytes) {
   if (format == "dia") {
     entries = placed_diagonals(archive, data, entries, sizes[0], sizes[1]);
   } else if (format == "coo") {
-    entries.rows = archive.indices("row", count, 0, sizes[0] - 1);
-    entries.columns = archive.indices("col", count, 0, sizes[1] - 1);
+    std::tie(entries.rows, entries.columns) = coordinates(archive, count, sizes);
   } else {
     const bool by_columns = format == "csc";
     place_blocks(archive, data, sizes[by_columns ? 1 : 0], sizes[by_columns ? 0 : 1], entries);

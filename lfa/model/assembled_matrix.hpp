@@ -54,6 +54,8 @@ struct Variation {
   std::vector<FrozenRow> extremes;
   double largest_jump = 1;         // the ratio of two opposite couplings
   bool changes_direction = false;  // the strongly coupled axes differ from place to place
+  /// If not 0: the rows sum to zero within this many printed digits, and are taken to do so exactly.
+  int printed_digits = 0;
 };
 
 /// The user's own matrix, and what was found in it.

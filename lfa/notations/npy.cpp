@@ -85,13 +85,22 @@ NpyParts split_npy(std::string_view bytes) {
   return parts;
 }
 
+std::size_t longest_npy(std::string_view start) {
+  const NpyParts parts = split_npy(start);
+  double bytes = 2 * sizeof(long double);
+  for (const std::size_t size : parts.shape) bytes *= static_cast<double>(size);
+  return start.size() + static_cast<std::size_t>(std::min(bytes, 1e18));
+}
+
 std::vector<double> npy_numbers(const NpyParts& parts, std::vector<double>* imaginary) {
   const auto& [type, shape, fortran, data] = parts;
-  const std::string known = fmt::format(" f2 f4 f8 f{} i1 i2 i4 i8 u1 u2 u4 u8 b1 {}", sizeof(long double),
-                                        imaginary != nullptr ? "c8 c16 " : "");
+  const std::string known =
+      fmt::format(" f2 f4 f8 f{} i1 i2 i4 i8 u1 u2 u4 u8 b1 {}", sizeof(long double),
+                  imaginary != nullptr ? fmt::format("c8 c16 c{} ", 2 * sizeof(long double)) : "");
   if (type.size() < 3 || !contains(known, fmt::format(" {} ", type.substr(1))) || contains(type, " "))
-    fail("the .npy file holds '{}', not real numbers of a kind that this machine has", excerpt(type));
-  const auto width = static_cast<std::size_t>(read_integer("a width", type.substr(2), 1, 16));
+    fail("the .npy file holds '{}', not {}numbers of a kind that this machine has", excerpt(type),
+         imaginary == nullptr ? "real " : "");
+  const auto width = static_cast<std::size_t>(read_integer("a width", type.substr(2), 1, 32));
   double count = 1;
   for (const std::size_t size : shape) count *= static_cast<double>(size);
   if (count * static_cast<double>(width) != static_cast<double>(data.size()))
@@ -121,8 +130,10 @@ Array parse_npy(std::string_view bytes) {
   while (parts.shape.size() > 3 && parts.shape[0] == 1) parts.shape.erase(parts.shape.begin());
   if (parts.shape.empty() || parts.shape.size() > 3)
     fail("the .npy array has {} axes, not 1 to 3", parts.shape.size());
-  Array array{parts.shape, npy_numbers(parts)};
-  if (parts.type[1] == 'f') array.bits = static_cast<int>(8 * parts.data.size() / array.values.size());
+  Array array{parts.shape};
+  array.values = npy_numbers(parts, &array.imaginary);
+  if (parts.type[1] == 'f' || parts.type[1] == 'c')
+    array.bits = static_cast<int>(8 * parts.data.size() / (array.values.size() + array.imaginary.size()));
   return array;
 }
 

@@ -11,8 +11,8 @@
 namespace lfa::detail {
 
 bool is_npy(std::string_view bytes);
-/// Reads floats of 16, 32 and 64 bits, long double, and integers, of either byte order, in C or Fortran
-/// order.
+/// Reads floats of 16, 32 and 64 bits, long double, complex numbers and integers, of either byte order, in C
+/// or Fortran order.
 Array parse_npy(std::string_view bytes);
 /// Any array of a .npy file, before its numbers are read. It points into the file's bytes.
 struct NpyParts {
@@ -22,6 +22,8 @@ struct NpyParts {
   std::string_view data;
 };
 NpyParts split_npy(std::string_view bytes);
+/// How long a file that starts like this can be, by its shape.
+std::size_t longest_npy(std::string_view start);
 /// In C order. Complex numbers are refused unless there is a place for their imaginary parts.
 std::vector<double> npy_numbers(const NpyParts& parts, std::vector<double>* imaginary = nullptr);
 

@@ -19,6 +19,14 @@
 namespace lfa::detail {
 namespace {
 
+std::string npy_number(double value, int bits) {
+  if (!std::isfinite(value)) return fmt::format("{}", value);
+  if (bits >= 64 && bit_size(intended_value(value)) <= 40) return intended_value(value).to_string();
+  // Half precision has three digits, which the note on a rounded row sum and --snap then go by.
+  if (bits == 16 && value * 64 != std::round(value * 64)) return fmt::format("{:.2e}", value);
+  return bits == 32 ? fmt::format("{}", static_cast<float>(value)) : fmt::format("{}", value);
+}
+
 Cells npy_cells(std::string_view bytes) {
   const Array array = parse_npy(bytes);
   const std::size_t axes = array.shape.size();
@@ -30,14 +38,9 @@ Cells npy_cells(std::string_view bytes) {
   for (std::size_t i = 0; i < array.values.size(); ++i) {
     if (i % (width * height) == 0) cells.planes.emplace_back();
     if (i % width == 0) cells.planes.back().push_back({{}, static_cast<int>(i / width) + 1});
-    const double value = array.values[i];
-    std::string text =
-        array.bits == 32 ? fmt::format("{}", static_cast<float>(value)) : fmt::format("{}", value);
-    if (std::isfinite(value) && array.bits >= 64 && bit_size(intended_value(value)) <= 40)
-      text = intended_value(value).to_string();
-    // Half precision has three digits, which the note on a rounded row sum and --snap then go by.
-    if (std::isfinite(value) && array.bits == 16 && value * 64 != std::round(value * 64))
-      text = fmt::format("{:.2e}", value);
+    std::string text = npy_number(array.values[i], array.bits);
+    if (!array.imaginary.empty() && array.imaginary[i] != 0)
+      text = fmt::format("({}+({})*1i)", text, npy_number(array.imaginary[i], array.bits));
     cells.planes.back().back().cells.push_back(text);
   }
   return cells;
@@ -157,6 +160,17 @@ Stencil StencilText::evaluate(const Variables& variables) const {
   if (stencil.entries().size() > limits::stencil_points)
     fail("{}: more non-zero entries than the limit of {}", origin, limits::stencil_points);
   return rounding.is_zero() ? stencil : without_rounding(stencil, rounding);
+}
+
+std::string stencil_file_text(std::string_view bytes) {
+  if (!is_npy(bytes)) return decode_text(bytes) + "\n";
+  std::vector<std::string> planes;
+  for (const auto& plane : npy_cells(bytes).planes) {
+    std::vector<std::string> rows;
+    for (const CellRow& row : plane) rows.push_back(join(row.cells, " "));
+    planes.push_back(join(rows, "; "));
+  }
+  return "[" + join(planes, " | ") + "]";
 }
 
 StencilText parse_stencil(std::string_view bytes, const std::string& origin, const ReadOptions& options) {

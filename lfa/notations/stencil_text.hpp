@@ -43,6 +43,9 @@ struct ReadOptions {
 /// Reads any of the notations of docs/input.md. `origin` names the text in messages.
 StencilText parse_stencil(std::string_view bytes, const std::string& origin, const ReadOptions& options = {});
 
+/// The bytes of a stencil's file as text that reads as the same stencil.
+std::string stencil_file_text(std::string_view bytes);
+
 /// The JSON notation: a list of {"offset", "value"}, alone or under the key "stencil".
 StencilText json_stencil(const std::string& text, const std::string& origin);
 

@@ -18,15 +18,6 @@ struct RoundedEntry {
   Rational exact;
 };
 
-/// Of the shortest text that reads back as this double.
-int digits_of(double value) {
-  const std::string text = fmt::format("{}", std::abs(value));
-  std::string digits = text.substr(0, text.find('e'));
-  std::erase(digits, '.');
-  const std::size_t first = digits.find_first_not_of('0');
-  return first == std::string::npos ? 0 : static_cast<int>(digits.find_last_not_of('0') - first + 1);
-}
-
 /// How a file stored its numbers, as far as they show it.
 class StoredPrecision {
  public:
@@ -34,7 +25,7 @@ class StoredPrecision {
     for (const std::vector<Coupling>& row : found.rows)
       for (const Coupling& c : row) {
         const double value = c.stored[part];
-        digits_ = std::max(digits_, digits_of(value));
+        digits_ = std::max(digits_, significant_digits(value));
         is_single_ = is_single_ && std::abs(value) < 1e38 && static_cast<float>(value) == value;
       }
     is_single_ = digits_ >= 8 && (is_single_ || digits_ <= 9);
@@ -43,7 +34,7 @@ class StoredPrecision {
   /// Up to four digits are the user's own choice, and so is a number with far fewer digits than the others.
   double error(double value, double row_scale) const {
     const double arithmetic = (is_single_ ? 0x1p-22 : 0x1p-48) * row_scale;
-    if (digits_ < 5 || digits_of(value) < digits_ - 2)
+    if (digits_ < 5 || significant_digits(value) < digits_ - 2)
       return is_single_ ? 0x1p-23 * std::abs(value) : arithmetic;
     return std::max(arithmetic, 0.51 * std::pow(10.0, std::floor(std::log10(std::abs(value))) + 1 - digits_));
   }
@@ -161,6 +152,34 @@ std::vector<RoundedEntry> exact_entries(const Repetition& found, const Crystal& 
 }
 
 }  // namespace
+
+int significant_digits(double value) {
+  const std::string text = fmt::format("{}", std::abs(value));
+  std::string digits = text.substr(0, text.find('e'));
+  std::erase(digits, '.');
+  const std::size_t first = digits.find_first_not_of('0');
+  return first == std::string::npos ? 0 : static_cast<int>(digits.find_last_not_of('0') - first + 1);
+}
+
+int digits_of_rounded_sums(const Repetition& found, const SystemStencil& op) {
+  int digits = 0;
+  bool was_rounded = false;
+  for (std::size_t own = 0; own < found.rows.size(); ++own) {
+    const int row = static_cast<int>(own) % op.rows();
+    Rational exact;
+    for (int column = 0; column < op.rows(); ++column)
+      exact += row_sum(op.at(point_in(op.period(), static_cast<int>(own) / op.rows()), row, column));
+    double sum = 0;
+    double size = 0;
+    for (const Coupling& c : found.rows[own]) {
+      sum += c.stored[0];
+      size += std::abs(c.stored[0]);
+      digits = std::max(digits, significant_digits(c.stored[0]));
+    }
+    was_rounded = was_rounded || (exact.is_zero() && std::abs(sum) > 1e-10 * size);
+  }
+  return was_rounded && digits < 10 ? digits : 0;
+}
 
 SystemStencil exact_operator(const Repetition& found, const Crystal& crystal, const Offset& period,
                              int part) {

@@ -14,4 +14,10 @@ SystemStencil exact_operator(const Repetition& found, const Crystal& crystal, co
 /// As Level::interpolation. The classes of the rows repeat with the coarsening.
 SystemStencil exact_interpolation(const Repetition& found, const Crystal& fine, const Crystal& coarse);
 
+/// Of the shortest text that reads back as this double.
+int significant_digits(double value);
+/// The digits that the rows were printed to, if `op` has a row sum of zero that they have only within those.
+/// Else 0.
+int digits_of_rounded_sums(const Repetition& found, const SystemStencil& op);
+
 }  // namespace lfa::detail

@@ -1,11 +1,14 @@
 #include "lfa/structure/frozen_rows.hpp"
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/parallel.hpp"
 #include "lfa/core/stencil_tools.hpp"
+#include "lfa/structure/exact_rows.hpp"
+#include "lfa/structure/repetition.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -81,6 +84,40 @@ Stencil rounded_stencil(const LocalStencil& local, const std::vector<Offset>& of
   return stencil;
 }
 
+/// The printed digits, if the inner rows all sum to zero within those, and else 0. Rounding errs to both
+/// sides, which tells it from a small shift.
+int digits_of_vanishing_sums(const AssembledMatrix& matrix, const std::vector<Offset>& offsets) {
+  constexpr int sample = 2000;
+  constexpr int most_digits = 9;  // beyond that, a sum is below what a frozen row keeps anyway
+  const SparseMatrix& a = matrix.entries;
+  int digits = 0;
+  int decimals = INT_MIN;
+  const auto exponent = [](double value) {
+    return static_cast<int>(std::floor(std::log10(std::abs(value))));
+  };
+  for (int i = 0; i < std::min(sample, a.rows); ++i) {
+    const int row = scattered_row(i, a.rows);
+    for (std::size_t k = a.starts[row]; k < a.starts[row + 1]; ++k) {
+      if (a.values[k] == 0) continue;
+      digits = std::max(digits, significant_digits(a.values[k]));
+      decimals = std::max(decimals, significant_digits(a.values[k]) - 1 - exponent(a.values[k]));
+    }
+    if (digits > most_digits) return 0;
+  }
+  std::array<bool, 2> signs{};
+  for (LocalStencil local; ++local.row < a.rows;) {
+    if (!freeze_row(matrix, offsets, local)) continue;
+    double slack = 0;
+    for (std::size_t k = a.starts[local.row]; k < a.starts[local.row + 1]; ++k)
+      if (a.values[k] != 0)
+        slack += 0.51 * std::pow(10.0, std::max(exponent(a.values[k]) + 1 - digits, -decimals));
+    const double share = local.shares.back();
+    if (std::abs(share * local.diagonal) > slack) return 0;
+    if (std::abs(share) > 1e-12) signs[share > 0 ? 1 : 0] = true;
+  }
+  return signs[0] && signs[1] ? digits : 0;
+}
+
 /// The mean of some rows, and those in which each share is least and largest.
 struct Census {
   LocalStencil sum;
@@ -106,11 +143,13 @@ struct Census {
 Variation variation_of(const AssembledMatrix& matrix, const GridFit& grid) {
   const std::vector<Offset> offsets = used_offsets(matrix, grid);
   Variation result;
+  result.printed_digits = digits_of_vanishing_sums(matrix, offsets);
   Census smooth;
   Census rough;
   for (LocalStencil local; ++local.row < matrix.entries.rows;) {
     if (local.row % 65536 == 0) poll_interrupt();
     if (!freeze_row(matrix, offsets, local)) continue;
+    if (result.printed_digits != 0) local.shares.back() = 0;
     result.largest_jump = std::max(result.largest_jump, local.jump);
     (local.jump <= smooth_ratio ? smooth : rough).add(local);
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <tuple>
 #include <utility>
 
@@ -39,6 +40,20 @@ class LatticeSearch {
     for (int i = 0; i < 24; ++i)
       if (const int row = scattered_row(i, a_.rows); is_fixed_[row] == 0)
         rows.insert(rows.begin() + std::min<long>(8, static_cast<long>(rows.size())), row);
+    // The centre may lie in a hole. The rows on its rim are like few others, and repeat along the rim only.
+    constexpr long rare = 6;
+    std::map<int, Point> leanings;
+    for (const int row : central_) leanings[row] = leaning(row);
+    std::map<int, long> alike;
+    long most = 0;
+    for (const int row : rows) {
+      alike[row] = std::ranges::count_if(leanings, [&, own = leaning(row)](const auto& other) {
+        return width(other.first) == width(row) && has_diagonal_of(row, other.first) &&
+               length(shifted(other.second, -1, own)) <= 4 * tolerance_;
+      });
+      most = std::max(most, alike[row]);
+    }
+    std::ranges::stable_partition(rows, [&](int row) { return rare * alike[row] >= most; });
     return rows;
   }
 
@@ -53,6 +68,7 @@ class LatticeSearch {
       frame.vectors[across.size()] = shift;
       across.push_back(shifted({}, 1 / length(rest), rest));
       if (static_cast<int>(across.size()) < dimension_) continue;
+      reduce(frame);
       straighten(frame);
       for (int axis = 0; axis < dimension_; ++axis)
         frame.tolerance = std::min(frame.tolerance, tolerance_ / length(frame.vectors[axis]));
@@ -103,7 +119,6 @@ class LatticeSearch {
   /// Puts a vertex of the mesh at the origin: the unknown with most couplings, or the corner of the cell
   /// around a pressure that has a position of its own.
   void move_to_vertex(LatticeFrame& frame) const {
-    const auto width = [&](int row) { return a_.starts[row + 1] - a_.starts[row]; };
     const auto is_lone_pressure = [&](int row) {
       return diagonals_[row] == 0 && !a_.is_complex() &&
              std::count_if(central_.begin(), central_.end(), [&](int other) {
@@ -127,8 +142,16 @@ class LatticeSearch {
     return shifted(shifted(shifted({}, weights[0], vectors[0]), weights[1], vectors[1]), weights[2],
                    vectors[2]);
   }
+  std::size_t width(int row) const { return a_.starts[row + 1] - a_.starts[row]; }
   double length(const Point& x) const { return std::sqrt(std::abs(dot(x, products(metric_, x)))); }
   Point edge(int row, std::size_t k) const { return shifted(points_[a_.indices[k]], -1, points_[row]); }
+
+  /// The sum of the ways to a row's neighbours, which tells on what side a neighbour is missing.
+  Point leaning(int row) const {
+    Point sum{};
+    for (std::size_t k = a_.starts[row]; k < a_.starts[row + 1]; ++k) sum = shifted(sum, 1, edge(row, k));
+    return sum;
+  }
 
   std::vector<int> nearest(const Point& centre, std::size_t most) const {
     poll_interrupt();
@@ -186,6 +209,21 @@ class LatticeSearch {
       return true;
     };
     return is_part_of(a, b) && is_part_of(b, a);
+  }
+
+  /// Takes whole multiples of each vector from the others, for as long as that shortens one in the metric.
+  void reduce(LatticeFrame& frame) const {
+    for (bool shortened = true; std::exchange(shortened, false);)
+      for (int i = 0; i < dimension_; ++i)
+        for (int j = 0; j < dimension_; ++j) {
+          const Point& other = frame.vectors[j];
+          const double steps =
+              std::round(dot(products(metric_, other), frame.vectors[i]) / std::pow(length(other), 2));
+          const Point shorter = shifted(frame.vectors[i], -steps, other);
+          if (i == j || !(length(shorter) < 0.99 * length(frame.vectors[i]))) continue;
+          frame.vectors[i] = shorter;
+          shortened = true;
+        }
   }
 
   /// Among the bases that are about as short in the metric, takes the shortest in space, with each vector

@@ -99,7 +99,8 @@ class MatrixReading {
   void take_interpolation() {
     matrix_->transfers = AssembledMatrix::Transfers::own;
     frame_.dimension = crystal_.dimension;
-    if (input_.coarse_points.empty()) input_.coarse_points = column_peaks(*matrix_, *input_.interpolation);
+    if (input_.coarse_points.empty())
+      input_.coarse_points = column_places(*matrix_, found_, *input_.interpolation);
     if (period_ == unit_box)
       align_with_coarse_points(matrix_->placement, frame_, *input_.interpolation, input_.coarse_points);
     coarse_ = at_place("--interpolation", [&] {
@@ -145,9 +146,16 @@ class MatrixReading {
     const bool is_complex = matrix_->entries.is_complex();
     SystemStencil op =
         matrix_->variation ? matrix_->variation->typical : exact_operator(found_, crystal_, period_, 0);
+    const int digits =
+        matrix_->variation ? matrix_->variation->printed_digits : digits_of_rounded_sums(found_, op);
     if (is_complex) op = real_form(op, exact_operator(found_, crystal_, period_, 1));
     Discretization result{crystal_, constant_operator(op), false, false};
     result.matrix = matrix_;
+    if (digits != 0)
+      result.notes.push_back(
+          fmt::format("the inner rows sum to zero within the {} digits that they are printed to, and the "
+                      "analysis takes them to do so exactly",
+                      digits));
     if (coarse_)
       result.coarse_grids = [grid = *coarse_](const std::vector<int>&, const Offset&) {
         return std::vector{grid};

@@ -6,8 +6,9 @@
 
 namespace lfa::detail {
 
-/// For each column of P, the middle of the fine points at which it is largest.
-std::vector<Point> column_peaks(const AssembledMatrix& matrix, const SparseMatrix& p);
+/// For each column of P, the middle of the fine points at which it is largest. A column that a wall cuts off
+/// is placed as the whole column that it is a part of.
+std::vector<Point> column_places(const AssembledMatrix& matrix, const Repetition& op, const SparseMatrix& p);
 
 /// Counts the cells from one that holds a coarse vertex, which is a column with most entries.
 void align_with_coarse_points(Placement& fine, LatticeFrame& frame, const SparseMatrix& p,

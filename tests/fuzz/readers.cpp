@@ -6,6 +6,7 @@
 #include "lfa/input/design_file.hpp"
 #include "lfa/input/method_file.hpp"
 #include "lfa/input/source.hpp"
+#include "lfa/matrices/formats.hpp"
 #include "lfa/matrices/matrix_file.hpp"
 #include "lfa/notations/equation_text.hpp"
 #include "lfa/notations/npy.hpp"
@@ -37,8 +38,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   attempt([&] { parse_choice(bytes); });
   attempt([&] { parse_equation(bytes); });
   attempt([&] { parse_table(bytes, "fuzz"); });
+  attempt([&] { parse_data(bytes, "fuzz"); });
+  attempt([&] { parse_entry_list(bytes, "fuzz"); });
+  is_matrix_file(bytes);
   attempt([&] {
-    MatrixInput input{parse_matrix(bytes, "fuzz")};
+    MatrixInput input{parse_matrix(bytes, "fuzz").matrix};
     if (input.matrix.rows != input.matrix.columns) return;
     // Half the matrices lie on points, five to a row.
     for (int row = 0; size % 2 == 0 && row < input.matrix.rows && input.matrix.rows > 5; ++row) {

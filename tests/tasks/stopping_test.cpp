@@ -95,8 +95,12 @@ TEST_CASE("the memory limit is that of the tightest control group above the proc
     std::filesystem::create_directories(std::filesystem::path(mount + file).parent_path());
     std::ofstream(mount + file) << limit;
   }
-  CHECK(control_group_limit("0::/jobs/7\n", mount) == 5000);
-  CHECK(control_group_limit("5:cpu:/jobs\n4:memory:/slurm/job_1\n", mount) == 3000);
+  CHECK(control_group_room("0::/jobs/7\n", mount) == 5000);
+  CHECK(control_group_room("5:cpu:/jobs\n4:memory:/slurm/job_1\n", mount) == 3000);
+  std::ofstream(mount + "/jobs/memory.max") << 5000;
+  std::ofstream(mount + "/jobs/memory.current") << 4000;
+  std::ofstream(mount + "/jobs/memory.stat") << "anon 3000\ninactive_file 700\nactive_file 300\n";
+  CHECK(control_group_room("0::/jobs/7\n", mount) == 2000);
   std::filesystem::remove_all(mount);
 }
 
