@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/parallel.hpp"
@@ -18,6 +19,9 @@ namespace lfa::detail {
 namespace {
 
 using Choices = std::vector<double>;
+
+constexpr double least_variable = 0.25;
+constexpr double largest_variable = 2;
 
 /// Changes of a stencil that keep its symmetry, and its sum over each class of offsets modulo `modulus`.
 std::vector<Stencil> free_directions(const Stencil& stencil, const Offset& modulus, const Group& group) {
@@ -86,6 +90,19 @@ class CycleFamily {
     return result;
   }
 
+  /// The inverse of `weights`, for those of a family that this one contains and whose transfers are not free.
+  Choices choices(const DesignedWeights& given) const {
+    Choices x;
+    for (std::size_t level = 0; level < levels_; ++level)
+      for (std::size_t sweep = 0; sweep < sweeps_; ++sweep)
+        for (std::size_t stage = 0; stage < (tied_ ? 1 : stages_); ++stage)
+          x.push_back(given.stages_on(level)[sweep % given.stages.size()][stage] / omega_);
+    for (std::size_t level = 0; level < corrections_; ++level) x.push_back(given.correction_on(level));
+    x.resize(size(), 1);
+    for (double& variable : x) variable = std::clamp(variable, least_variable, largest_variable);
+    return x;
+  }
+
   Hierarchy hierarchy(std::span<const double> x) const {
     const DesignedWeights chosen = weights(x);
     if (chosen.transfers && is_galerkin(problem_))
@@ -117,23 +134,16 @@ class CycleFamily {
   std::array<std::vector<Stencil>, 2> directions_;  // of the interpolation and of the restriction
 };
 
-constexpr double least_variable = 0.25;
-constexpr double largest_variable = 2;
-
 /// The spectral radius has a kink wherever two eigenvalues meet at the top, and an optimum has many. So SLSQP
 /// runs on the softened radius at a few frequencies, with a power that grows.
 class SoftenedSearch {
  public:
   SoftenedSearch(const CycleFamily& family, const Landscape& shape) : family_(family) {
-    const double reach = distance_from_origin(shape.base.high);
     // A longer period has more harmonics in each base frequency.
     const int intervals =
         (volume(shape.period) <= 9 ? std::array{6, 4, 3} : std::array{3, 2, 1})[shape.dimension - 1];
-    frequencies_ = PeakSearch(shape.regions, {reach / intervals}).nodes();
-    for (const Frequency& direction : PeakSearch(shape.regions, {reach}).nodes())
-      for (const double share : {0.02, intervals == 1 ? 0.5 : 0.0})
-        frequencies_.push_back(moved({}, direction, share));
-    std::erase(frequencies_, Frequency{});
+    frequencies_ =
+        nodes_and_rays(shape, intervals, intervals == 1 ? std::vector{0.02, 0.5} : std::vector{0.02});
   }
 
   double descend(Choices& x, int power, int steps) const {
@@ -165,7 +175,8 @@ class SoftenedSearch {
   }
 
  private:
-  /// Logarithms, over 8: a first step of SLSQP is as long as the gradient.
+  /// 4 + log(radius)/8 at each frequency: positive, and flat enough for SLSQP, whose first step is as long as
+  /// the gradient.
   Choices softened(const Choices& x, int power) const {
     const CycleTree tree(family_.hierarchy(x));
     Choices values;
@@ -189,7 +200,7 @@ Choices perturbed_start(const CycleFamily& family, int number) {
 }
 
 Choices softened_optimum(const CycleFamily& family, const LandscapeAt& landscape, bool quick,
-                         const Choices& hint) {
+                         const std::vector<Choices>& hints) {
   std::pair<double, Choices> best{HUGE_VAL, Choices(family.size(), 1)};
   const Landscape plain = landscape(best.second);
   SoftenedSearch search(family, plain);
@@ -208,28 +219,37 @@ Choices softened_optimum(const CycleFamily& family, const LandscapeAt& landscape
   // A low power favours other minima than the radius does, so the better half go on.
   std::sort(ends.begin(), ends.end());
   ends.resize(ends.size() / 2);
-  if (!hint.empty()) ends.emplace_back(0, hint);
   parallel_for(ends.size(),
                [&](std::size_t i) { ends[i].first = search.descend(ends[i].second, 192, steps); });
-  Choices x = std::min_element(ends.begin(), ends.end())->second;
-  best = std::min(best, {search.accept(landscape(x)), x});
-  for (const int power : {384, 768}) {
-    search.descend(x, power, steps);
+  const auto finish = [&](Choices x) {
     best = std::min(best, {search.accept(landscape(x)), x});
-  }
+    for (const int power : {384, 768}) {
+      search.descend(x, power, steps);
+      best = std::min(best, {search.accept(landscape(x)), x});
+    }
+  };
+  finish(std::min_element(ends.begin(), ends.end())->second);
+  // A hint that beats all of that lies in a basin which the starts missed.
+  for (const Choices& hint : hints)
+    if (highest(landscape(hint), {}).value < best.first) finish(hint);
   return best.second;
 }
 
-/// The best weights for two grids, on every level. They lie in a narrow basin, which random starts miss.
-Choices two_grid_hint(const Problem& problem, double omega, const Freedom& free, const CycleFamily& family) {
-  const DesignedWeights two = best_cycle_weights(problem, 2, omega, {{free.stages, free.sweeps}});
-  Choices x;
-  while (x.size() < family.weight_count())
-    for (const std::vector<double>& sweep : two.stages)
-      for (const double weight : sweep)
-        x.push_back(std::clamp(weight / omega, least_variable, largest_variable));
-  x.resize(family.size(), 1);
-  return x;
+/// Starts that random ones miss, since optima lie in narrow basins: the design with one freedom less, and for
+/// a deep cycle with few freedoms the best weights for two grids, on every level.
+std::vector<Choices> hints_for(const Problem& problem, int grids, double omega, const CycleGoal& goal,
+                               const CycleFamily& family) {
+  std::vector<Choices> hints;
+  if (goal.quick) return hints;
+  CycleGoal lesser = goal;
+  Freedom& free = lesser.free;
+  const bool frees_cycle = free.transfers || free.correction || free.levels;
+  if (std::exchange(free.transfers, false) || std::exchange(free.correction, false) ||
+      std::exchange(free.levels, false) || std::exchange(free.sweeps, false))
+    hints.push_back(family.choices(best_cycle_weights(problem, grids, omega, lesser)));
+  if (grids > 2 && goal.whole_cycle && !frees_cycle)
+    hints.push_back(family.choices(best_cycle_weights(problem, 2, omega, goal)));
+  return hints;
 }
 
 }  // namespace
@@ -251,15 +271,15 @@ DesignedWeights best_cycle_weights(const Problem& problem, int grids, double ome
     return best_parameters(landscape, start, Choices(start.size(), least_variable),
                            Choices(start.size(), largest_variable));
   };
+  std::vector<Choices> starts = hints_for(problem, grids, omega, goal, family);
   if (softens) {
-    const Choices hint =
-        grids > 2 && !goal.quick ? two_grid_hint(problem, omega, goal.free, family) : Choices{};
-    const Choices x = softened_optimum(family, landscape, goal.quick, hint);
+    const Choices x = softened_optimum(family, landscape, goal.quick, starts);
     const bool is_cheap = grids == 2 ? x.size() <= 16 : x.size() <= 6 && volume(landscape(x).period) <= 16;
     return family.weights(is_cheap && !goal.quick ? polished(x) : x);
   }
   std::pair<double, Choices> best{HUGE_VAL, Choices(family.size(), 1)};
-  for (const Choices& start : {Choices(best.second), beside}) {
+  starts.insert(starts.end(), {best.second, beside});
+  for (const Choices& start : starts) {
     const Choices x = polished(start);
     best = std::min(best, {highest(landscape(x), {}).value, x});
   }

@@ -99,14 +99,11 @@ Offset strong_axes(const Stencil& op) {
 }
 
 Problem with_smoother(Problem problem, const std::string& smoother) {
-  problem.smoother = read_smoother("smoother", smoother, problem.crystal(), problem.reading_notes);
-  problem.post_smoother.reset();
-  problem.coarse_smoothers.clear();
-  problem.omega = {};
-  problem.labels.smoother = smoother;
+  Smoother read = read_smoother("smoother", smoother, problem.crystal(), problem.reading_notes);
+  problem = with_sole_smoother(std::move(problem), std::move(read));
+  problem.labels.set_smoother(smoother);
   problem.labels.post_smoother = "";
   problem.labels.omega = "";
-  problem.labels.has_formula = false;
   return problem;
 }
 

@@ -15,8 +15,9 @@ struct DesignGoal {
   int post = 1;
   std::optional<double> rounding_loss;
   bool prove = false;
-  /// Distinct sweeps may give up the operator's symmetry. That gains little, and takes seconds.
-  bool may_break_symmetry = false;
+  /// The designs for the families that this one contains are made too, as starts, and distinct sweeps may
+  /// give up the operator's symmetry. That gains little as a rule, and takes seconds.
+  bool is_thorough = false;
 };
 
 /// The smoother that `design` would find for each level.

@@ -81,6 +81,7 @@ class Restatements {
     require(reader_.stencil(file_, "pattern", dimension_, field_) == with_surds(claim_.family),
             "\"pattern\" differs from the one in the proof");
     require_value(file_, "objective", "smoothing");
+    require_value(file_, "kind", "stencils");
     require_near("stencil", proved_.bounds.stencil);
     if (file_.contains("integer_stencil"))
       require_near("integer_stencil", proved_.bounds.stencil, reader_.fraction(file_, "integer_scale"));

@@ -22,6 +22,13 @@ struct Action {
   }
 };
 
+/// Balancing rounds its factors, which must not hide a symmetry.
+bool is_nearly(const SystemStencil& a, const SystemStencil& b) {
+  return std::ranges::all_of(a.places(), [&](const SystemStencil::Place& place) {
+    return largest_entry(a.at(place) - b.at(place)) <= largest_entry(b.at(place)) * power(10, -10);
+  });
+}
+
 }  // namespace
 
 BlockBasis block_basis(const std::vector<SystemStencil>& operators, const Stencil& pattern,
@@ -34,7 +41,7 @@ BlockBasis block_basis(const std::vector<SystemStencil>& operators, const Stenci
     for (const Symmetry& mixing : cube_group(std::min(fields, 3))) {
       const Action action{space, mixing};
       if (!std::all_of(operators.begin(), operators.end(),
-                       [&](const SystemStencil& op) { return action(op) == op; }))
+                       [&](const SystemStencil& op) { return is_nearly(action(op), op); }))
         continue;
       actions.push_back(action);
       if (basis.symmetries.empty() || basis.symmetries.back() != space) basis.symmetries.push_back(space);

@@ -51,7 +51,11 @@ std::vector<Sweep> LevelDesigner::sweeps(const StoredDesign& request, const Leve
   if (is_uniform(request.h) || problem_.discretization.per_axis) then.h = request.h;
   const Level original = build_levels(then, 1).levels[0];
   Known& known = known_.try_emplace(&request, Known{{request.op, request.sweeps}}).first->second;
-  if (request.can_redesign && ratio(original.op, request.op)) return design_for(level, request.goal, known);
+  try {
+    if (request.can_redesign && ratio(original.op, request.op)) return design_for(level, request.goal, known);
+  } catch (
+      const NoSolution&) {  // no stencil smooths this coarse operator, so the given one is as good as any
+  }
   return scaled_to(known, level)
       .value_or(as_sweeps(request.sweeps, level.stencil_scale / original.stencil_scale));
 }

@@ -1,11 +1,14 @@
 #include "optimize/design/designer.hpp"
 
 #include <cmath>
+#include <map>
 #include <tuple>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/text.hpp"
+#include "optimize/design/balance.hpp"
 #include "optimize/design/block_basis.hpp"
+#include "optimize/design/rivals.hpp"
 #include "optimize/design/rounding.hpp"
 #include "optimize/numerics/random.hpp"
 #include "optimize/proof/prover.hpp"
@@ -116,6 +119,15 @@ std::vector<Coefficients> starts_for(const Start& start, int stencil_count, int 
   return starts;
 }
 
+/// A system's search stalls where several eigenvalues meet, and a small push gets it past that.
+Coefficients pushed_on(const StencilSearch& search, const Coefficients& x) {
+  std::vector<Coefficients> starts(4, x);
+  Random random(7);
+  for (Coefficients& start : starts)
+    for (double& entry : start) entry *= 1 + 0.1 * random.uniform(-1, 1);
+  return search.best_from(starts, {x});
+}
+
 /// Only a convex problem is sure to have a symmetric optimum. Sweeps that lean in different directions can do
 /// slightly better, and are kept if they do. This has no symmetry to save work, so it is for small designs.
 void try_without_symmetry(const std::vector<Hierarchy>& cases, const DesignGoal& goal,
@@ -138,6 +150,83 @@ void try_without_symmetry(const std::vector<Hierarchy>& cases, const DesignGoal&
   StencilSearch::Samples unused;
   if (search.supremum(found, unused) < 0.998 * symmetric.supremum(x, unused))
     std::tie(family, x) = std::pair(free, found);
+}
+
+/// Designs for a goal after those for the goals that it contains, each of which is made once.
+class NestedDesigns {
+ public:
+  explicit NestedDesigns(const std::vector<Hierarchy>& cases) : cases_(cases) {}
+
+  DesignedStencils design(const DesignGoal& goal, bool is_outermost);
+
+ private:
+  std::vector<Coefficients> contained_designs(const DesignGoal& goal, const StencilFamily& family) {
+    std::vector<Coefficients> points;
+    for (const DesignGoal& inner : goal.is_thorough ? contained_goals(goal) : std::vector<DesignGoal>{}) {
+      const std::pair key(inner.pattern.entries().size(), inner.distinct_sweeps);
+      try {
+        if (!made_.contains(key)) made_[key] = design(inner, false).sweeps;
+      } catch (const NoSolution&) {
+        made_[key] = {};
+      }
+      if (!made_[key].empty()) points.push_back(coordinates_in(family, made_[key]));
+    }
+    return points;
+  }
+
+  /// Damped, as a search for ω would start.
+  std::vector<Coefficients> named_rays(const DesignGoal& goal, const StencilFamily& family) const {
+    std::vector<Coefficients> rays;
+    for (const SystemStencil& smoother : named_rivals(cases_[0].levels[0], goal.pattern)) {
+      Coefficients x = coordinates_in(family, {smoother});
+      for (double& entry : x) entry *= 0.7;
+      rays.push_back(x);
+    }
+    return rays;
+  }
+
+  const std::vector<Hierarchy>& cases_;
+  std::map<std::pair<std::size_t, bool>, std::vector<SystemStencil>> made_;  // by points, and distinct sweeps
+};
+
+DesignedStencils NestedDesigns::design(const DesignGoal& goal, bool is_outermost) {
+  const bool scalar = cases_[0].levels[0].op.is_scalar();
+  DesignedStencils result;
+  Start start = scalar ? scalar_optimum(cases_, goal, result) : system_optimum(cases_, goal);
+  StencilFamily& family = start.family;
+  if (goal.whole_cycle || goal.distinct_sweeps) {
+    family.stencil_of_sweep = stencil_of_sweep(goal);
+    family.pre = goal.pre;
+  }
+  const int count = family.stencil_count();
+  const bool convex = scalar && !goal.whole_cycle && count == 1;
+  if (convex && !goal.rounding_loss) return result;
+  if (count * start.x.size() > most_variables)
+    fail("this design has {} free entries; the limit is {}", count * start.x.size(), most_variables);
+
+  const StencilSearch search(cases_, family, goal.whole_cycle ? Objective::cycle : Objective::smoothing);
+  Coefficients x = convex ? start.x
+                          : search.best_from(starts_for(start, count, count > 1 ? 16 : (scalar ? 6 : 2)),
+                                             contained_designs(goal, family), named_rays(goal, family));
+  if (!scalar && goal.is_thorough) x = pushed_on(search, x);
+  if (scalar && count > 1 && goal.whole_cycle && goal.is_thorough && is_outermost && !goal.symmetric_cycle &&
+      !goal.rounding_loss)
+    try_without_symmetry(cases_, goal, search, family, x);
+  result = {{}, {}, convex ? result.lower_bound : std::nullopt, false, {}};
+  const std::size_t listed = count == 1 ? 1 : family.stencil_of_sweep.size();
+  if (goal.rounding_loss) {
+    const Rounded rounded = round_stencils(search, x, count, *goal.rounding_loss);
+    x = rounded.x;
+    StencilFamily whole = family;
+    Rational unit;
+    for (const Stencil& block : family.basis[0].blocks()) unit = std::max(unit, largest_entry(block));
+    for (SystemStencil& stencil : whole.basis) stencil = scaled(1 / unit, stencil);
+    result.integers = whole.stencils(rounded.integers);
+    result.integers.resize(listed);
+  }
+  result.sweeps = family.stencils(x);
+  result.sweeps.resize(listed);
+  return result;
 }
 
 void require_valid(const std::vector<Hierarchy>& cases, const DesignGoal& goal) {
@@ -178,40 +267,13 @@ std::vector<SystemStencil> DesignedStencils::for_each_sweep(const DesignGoal& go
 
 DesignedStencils design_stencils(const std::vector<Hierarchy>& cases, const DesignGoal& goal) {
   require_valid(cases, goal);
-  const bool scalar = cases[0].levels[0].op.is_scalar();
-  DesignedStencils result;
-  Start start = scalar ? scalar_optimum(cases, goal, result) : system_optimum(cases, goal);
-  StencilFamily& family = start.family;
-  if (goal.whole_cycle || goal.distinct_sweeps) {
-    family.stencil_of_sweep = stencil_of_sweep(goal);
-    family.pre = goal.pre;
-  }
-  const int count = family.stencil_count();
-  const bool convex = scalar && !goal.whole_cycle && count == 1;
-  if (convex && !goal.rounding_loss) return result;
-  if (count * start.x.size() > most_variables)
-    fail("this design has {} free entries; the limit is {}", count * start.x.size(), most_variables);
-
-  const StencilSearch search(cases, family, goal.whole_cycle ? Objective::cycle : Objective::smoothing);
-  Coefficients x =
-      convex ? start.x : search.best_from(starts_for(start, count, count > 1 ? 16 : (scalar ? 6 : 2)));
-  if (scalar && count > 1 && goal.whole_cycle && goal.may_break_symmetry && !goal.symmetric_cycle &&
-      !goal.rounding_loss)
-    try_without_symmetry(cases, goal, search, family, x);
-  result = {{}, {}, convex ? result.lower_bound : std::nullopt, false, {}};
-  const std::size_t listed = count == 1 ? 1 : family.stencil_of_sweep.size();
-  if (goal.rounding_loss) {
-    const Rounded rounded = round_stencils(search, x, count, *goal.rounding_loss);
-    x = rounded.x;
-    StencilFamily whole = family;
-    Rational unit;
-    for (const Stencil& block : family.basis[0].blocks()) unit = std::max(unit, largest_entry(block));
-    for (SystemStencil& stencil : whole.basis) stencil = scaled(1 / unit, stencil);
-    result.integers = whole.stencils(rounded.integers);
-    result.integers.resize(listed);
-  }
-  result.sweeps = family.stencils(x);
-  result.sweeps.resize(listed);
+  if (cases[0].levels[0].op.is_scalar()) return NestedDesigns(cases).design(goal, true);
+  const FieldUnits units(cases[0].levels[0].op, goal.rounding_loss.has_value());
+  std::vector<Hierarchy> balanced;
+  for (const Hierarchy& hierarchy : cases) balanced.push_back(units.balanced(hierarchy));
+  DesignedStencils result = NestedDesigns(balanced).design(goal, true);
+  for (std::vector<SystemStencil>* stencils : {&result.sweeps, &result.integers})
+    for (SystemStencil& stencil : *stencils) stencil = units.smoother_in_given_units(stencil);
   return result;
 }
 

@@ -200,13 +200,23 @@ double StencilSearch::exchange(Coefficients& x, Samples samples) const {
   return best;
 }
 
-Coefficients StencilSearch::best_from(const std::vector<Coefficients>& starts) const {
+Coefficients StencilSearch::best_from(std::vector<Coefficients> starts, std::vector<Coefficients> rivals,
+                                      const std::vector<Coefficients>& rays) const {
   const Samples samples = coarse_samples(starts[0]);
+  // Of the rays, only the one that does best on the samples can be worth following.
+  std::vector<std::pair<double, Coefficients>> multiples(rays.size());
+  parallel_for(rays.size(), [&](std::size_t i) {
+    multiples[i].first = descend(multiples[i].second = rays[i], samples, {rays[i]});
+  });
+  if (!rays.empty()) rivals.push_back(std::ranges::min(multiples).second);
+  starts.insert(starts.end(), rivals.begin(), rivals.end());
   std::vector<std::pair<double, Coefficients>> ends(starts.size());
   parallel_for(starts.size(), [&](std::size_t i) {
     ends[i].second = starts[i];
     ends[i].first = descend(ends[i].second, samples);
   });
+  std::vector<double> rival_bounds;
+  for (const auto& end : std::span(ends).last(rivals.size())) rival_bounds.push_back(end.first);
   // The value on the samples bounds what an end point can become, so few need the full treatment.
   std::stable_sort(ends.begin(), ends.end());
   Samples unused;
@@ -220,6 +230,9 @@ Coefficients StencilSearch::best_from(const std::vector<Coefficients>& starts) c
     ++followed;
     if (const double value = exchange(x, samples); value < best.first) best = {value, x};
   }
+  for (std::size_t i = 0; i < rivals.size(); ++i)
+    if (rival_bounds[i] < best.first && supremum(rivals[i], unused) < best.first)
+      best.first = exchange(best.second = rivals[i], samples);
   return best.second;
 }
 

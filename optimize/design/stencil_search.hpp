@@ -46,8 +46,10 @@ class StencilSearch {
   /// Improves x on the samples, moving only along `directions` if there are any. Returns the value there.
   double descend(Coefficients& x, const Samples& samples,
                  const std::vector<Coefficients>& directions = {}) const;
-  /// The best point that any start leads to; never worse than the best start.
-  Coefficients best_from(const std::vector<Coefficients>& starts) const;
+  /// The best point that any start leads to. It is no worse than the first start, than any of the `rivals`,
+  /// and than the best multiple that is found of each of the `rays`.
+  Coefficients best_from(std::vector<Coefficients> starts, std::vector<Coefficients> rivals = {},
+                         const std::vector<Coefficients>& rays = {}) const;
 
  private:
   Landscape landscape(std::size_t hierarchy, const Coefficients& x) const;
