@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "lfa/numerics/matrix.hpp"
+#include "tools/petsc/status.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -120,7 +121,7 @@ class RowReader {
     for (Blocks& blocks : blocks_)
       for (Plane& plane : blocks)
         if (*next++ != 0 && plane.empty()) plane = rows_.store.take();
-    return 0;
+    return petsc_success;
   }
 
   PetscErrorCode take_mean() {
@@ -144,7 +145,7 @@ class RowReader {
       for (int i = 0; i < n_ * n_; ++i)
         if (!blocks_[slot][i].empty())
           PetscCall(add_to_mean(blocks_[slot][i], inner, rows_.mean.at({}, i / n_, i % n_), offsets_[slot]));
-    return 0;
+    return petsc_success;
   }
 
   PetscErrorCode add_to_mean(const Plane& entries, const std::vector<int>& inner, Stencil& mean,
@@ -166,7 +167,7 @@ class RowReader {
     mean.add(offset, simplest_near(Rational::from_double(value),
                                    width < 1e-9 ? Rational(1, 1L << 43) : Rational(1, 1000)));
     rows_.spread = std::max({rows_.spread, ends[0] - value, ends[1] + value});
-    return 0;
+    return petsc_success;
   }
 
   /// D⁻¹ times these blocks, whose planes it reuses.
@@ -197,7 +198,7 @@ class RowReader {
     if (rows_.is_cross()) {
       for (auto& coupling : rows_.couplings)
         for (Plane& plane : coupling.second) PetscCall(grid_.fill_ghosts(plane));
-      return 0;
+      return petsc_success;
     }
     for (int field = 0; field < n_; ++field) {
       Plane sums = rows_.store.take();
@@ -208,7 +209,7 @@ class RowReader {
       rows_.bound = std::max(rows_.bound, 1 + *std::max_element(sums.begin(), sums.end()));
     }
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &rows_.bound, 1, MPI_DOUBLE, MPI_MAX, grid_.ranks()));
-    return 0;
+    return petsc_success;
   }
 
   const OwnedRows& matrix_;

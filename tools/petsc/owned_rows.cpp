@@ -1,4 +1,5 @@
 #include "tools/petsc/owned_rows.hpp"
+#include "tools/petsc/status.hpp"
 
 namespace lfa::detail {
 
@@ -28,7 +29,7 @@ PetscErrorCode OwnedRows::open(Mat matrix) {
     PetscCheck(done, PETSC_COMM_SELF, PETSC_ERR_SUP, "lfa: this type of matrix does not give its rows");
     PetscCall(MatSeqAIJGetArrayRead(part.matrix, &part.values));
   }
-  return 0;
+  return petsc_success;
 }
 
 OwnedRows::~OwnedRows() {

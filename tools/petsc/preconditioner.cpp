@@ -8,6 +8,7 @@
 #include "lfa/core/text.hpp"
 #include "tools/petsc/local_stage.hpp"
 #include "tools/petsc/stage_matrix.hpp"
+#include "tools/petsc/status.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -65,6 +66,8 @@ std::string build_stages(State& state, const OwnedRows& matrix, const LevelRows&
 PetscErrorCode reset(PC pc) {
   State& state = state_of(pc);
   state.stages.clear();
+  state.planes.clear();
+  state.store = PlaneStore();
   for (Vec* vector : {&state.residual, &state.correction}) PetscCall(VecDestroy(vector));
   return state.grid.destroy();
 }
@@ -97,7 +100,8 @@ PetscErrorCode set_up(PC pc) {
   state.store = state.grid.planes();
   state.planes.resize(state.grid.fields);
   for (Plane& plane : state.planes) plane = state.store.take();
-  return state.stages.size() > 1 ? MatCreateVecs(pc->pmat, &state.correction, &state.residual) : 0;
+  return state.stages.size() > 1 ? MatCreateVecs(pc->pmat, &state.correction, &state.residual)
+                                 : petsc_success;
 }
 
 /// Calls copy(index in a vector, value in a plane) for each owned unknown.
@@ -150,7 +154,7 @@ PetscErrorCode apply(PC pc, Vec x, Vec y) {
                           state.correction));
     PetscCall(VecAXPY(y, 1, state.correction));
   }
-  return 0;
+  return petsc_success;
 }
 
 #if PETSC_VERSION_GE(3, 23, 0)
@@ -174,40 +178,42 @@ PetscErrorCode set_from_options(PC pc, OptionItems PetscOptionsObject) {
   PetscOptionsHeadEnd();
   PetscCheck(state.pattern[0] == 0 || state.design_file[0] == 0, ranks_of(pc), PETSC_ERR_ARG_INCOMP,
              "lfa: give a pattern or a design file, not both");
-  return 0;
+  return petsc_success;
 }
 
 PetscErrorCode view(PC pc, PetscViewer viewer) {
   const State& state = state_of(pc);
   PetscBool is_text = PETSC_FALSE;
   PetscCall(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(viewer), PETSCVIEWERASCII, &is_text));
-  if (!is_text || state.description.empty()) return 0;
+  if (!is_text || state.description.empty()) return petsc_success;
   for (const std::string& line : split(trim(state.description), "\n"))
     PetscCall(PetscViewerASCIIPrintf(viewer, "  %s\n", line.c_str()));
-  return 0;
+  return petsc_success;
 }
 
 PetscErrorCode destroy(PC pc) {
   PetscCall(reset(pc));
   delete &state_of(pc);
   pc->data = nullptr;
-  return 0;
+  return petsc_success;
 }
 
 PetscErrorCode create(PC pc) {
   pc->data = new State;
-  pc->ops->setup = set_up;
-  pc->ops->apply = apply<false>;
-  pc->ops->applytranspose = apply<true>;
-  pc->ops->setfromoptions = set_from_options;
-  pc->ops->view = view;
+  pc->ops->setup = guarded<set_up>;
+  pc->ops->apply = guarded<apply<false>>;
+  pc->ops->applytranspose = guarded<apply<true>>;
+  pc->ops->setfromoptions = guarded<set_from_options>;
+  pc->ops->view = guarded<view>;
   pc->ops->reset = reset;
   pc->ops->destroy = destroy;
-  return 0;
+  return petsc_success;
 }
 
 }  // namespace
 }  // namespace lfa::detail
 
 /// PETSc calls this when -dll_append loads the library.
-extern "C" PetscErrorCode PetscDLLibraryRegister_lfapetsc() { return PCRegister("lfa", lfa::detail::create); }
+extern "C" PetscErrorCode PetscDLLibraryRegister_lfapetsc() {
+  return PCRegister("lfa", lfa::detail::guarded<lfa::detail::create>);
+}
