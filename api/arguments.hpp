@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "api/effects.hpp"
 #include "lfa/core/sampling.hpp"
 #include "lfa/input/method.hpp"
 
@@ -14,11 +15,23 @@ namespace lfa::detail {
 
 struct OptionInfo {
   enum class Kind { value, flag, repeated, optional_value, positional };
+
+  /// No option can be listed without a rule for when it has no effect.
+  OptionInfo(const char* its_name, const char* its_value, const char* its_help, std::string its_commands,
+             IdleRule rule, Kind its_kind = Kind::value)
+      : name(its_name),
+        value(its_value),
+        help(its_help),
+        commands(std::move(its_commands)),
+        idle_when(rule),
+        kind(its_kind) {}
+
   std::string name;
   std::string value;  // its name in the help, or the choices with | between them
   std::string help;
   std::string commands;  // separated by spaces
-  Kind kind = Kind::value;
+  IdleRule idle_when;
+  Kind kind;
 
   bool belongs_to(const std::string& command) const;
 };
@@ -31,6 +44,7 @@ class Arguments {
   /// Fails on an option that the command does not have.
   Arguments(const std::string& command, std::map<std::string, std::vector<std::string>> values);
 
+  const std::string& command() const { return command_; }
   bool has(const std::string& name) const { return values_.contains(name); }
   std::string text(const std::string& name) const;
   std::vector<std::string> all(const std::string& name) const;
@@ -42,6 +56,7 @@ class Arguments {
   Sampling sampling() const;
 
  private:
+  std::string command_;
   std::map<std::string, std::vector<std::string>> values_;
 };
 

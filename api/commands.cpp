@@ -16,8 +16,9 @@
 #include "reports/design_weights.hpp"
 #include "reports/explore.hpp"
 #include "reports/export.hpp"
-#include "reports/import.hpp"
 #include "reports/list.hpp"
+#include "reports/parts/method_file_text.hpp"
+#include "reports/parts/result_json.hpp"
 #include "reports/plots/figures.hpp"
 #include "reports/report.hpp"
 #include "reports/solve.hpp"
@@ -30,14 +31,30 @@ namespace {
 
 /// For results that hold a solver, or many methods: the picture is cheap, and is kept in their place.
 template <class Result>
-Outcome deliver_with_picture(const Session& session, const Result& result) {
-  return session.deliver(describe(result), [figure = picture(result)] { return figure; });
+Outcome deliver_with_picture(const Session& session, const Result& result, const RunFacts& facts) {
+  if (!session.needs_picture) return session.deliver(describe(result), facts);
+  return session.deliver(describe(result), facts, [figure = picture(result)] { return figure; });
+}
+
+RunFacts facts_of(const Problem& problem) {
+  return {&problem, problem.lacks_transfers() ? 0 : problem.levels};
+}
+
+RunFacts facts_of(const SolverSetup& setup) {
+  return {.problem = &setup.problem, .grids = setup.levels, .is_singular = !setup.null.right.empty()};
+}
+
+/// An exported sweep depends on the coarse grids only if something in it is chosen for the cycle.
+RunFacts facts_of(const Problem& problem, const TunedMethod& method) {
+  const bool is_for_the_cycle = method.rule == Weight::Rule::cycle || !method.omega_is_global ||
+                                !problem.ranges.empty() || problem.smoother->looks_at_the_cycle;
+  return {&problem, is_for_the_cycle || problem.matrix() != nullptr ? problem.levels : 0};
 }
 
 /// A map takes a while, so it is made on demand.
-Outcome deliver_with_map(const Session& session, Document document, const Hierarchy& hierarchy,
-                         bool of_cycle) {
-  return session.deliver(std::move(document), [=] {
+Outcome deliver_with_map(const Session& session, Document document, const Problem& problem,
+                         const Hierarchy& hierarchy, bool of_cycle) {
+  return session.deliver(std::move(document), facts_of(problem), [=] {
     return of_cycle ? cycle_figure(hierarchy) : smoothing_figure(hierarchy.levels[0]);
   });
 }
@@ -63,10 +80,10 @@ std::uint64_t seed_of(const Arguments& arguments) {
 
 Outcome run_table(const Session& session) {
   const Sampling sampling = session.arguments.sampling();
-  return session.deliver(describe(paper_tables(sampling), sampling));
+  return session.deliver(describe(paper_tables(sampling), sampling), {});
 }
 
-Outcome run_list(const Session& session) { return session.deliver(describe_gallery()); }
+Outcome run_list(const Session& session) { return session.deliver(describe_gallery(), {}); }
 
 Outcome run_analyze(const Session& session) {
   const Arguments& arguments = session.arguments;
@@ -77,19 +94,22 @@ Outcome run_analyze(const Session& session) {
     if (arguments.has("symbolic")) fail("--symbolic and --sweep cannot be combined");
     SweepRequest request = sweep_request(arguments.method(), options, arguments.all("sweep"));
     set_coefficient_box(request.analysis, arguments.text("n"), arguments.text("size"));
-    return deliver_with_picture(session, sweep_method(request));
+    const SweepResult result = sweep_method(request);
+    return deliver_with_picture(session, result, facts_of(result.analyses[0].problem));
   }
   AnalysisRequest request = analysis_request(arguments.method(), options);
   set_coefficient_box(request, arguments.text("n"), arguments.text("size"));
   const AnalysisResult result = analyze_method(request);
   Document document = describe(result, arguments.has("symbolic"));
-  if (result.problem.lacks_transfers() && !arguments.has("plot")) return session.deliver(document);
-  if (result.problem.lacks_transfers())
-    return session.deliver(
-        document, []() -> Figure { fail("there is nothing to plot: {}", missing_transfers_text()); });
-  if (result.by_depth.empty())
-    return deliver_with_map(session, document, result.method.hierarchy, std::isnan(result.smoothing.value));
-  return session.deliver(document, [figure = depth_figure(result)] { return figure; });
+  const RunFacts facts = facts_of(result.problem);
+  if (result.problem.lacks_transfers()) {
+    if (arguments.has("plot")) fail("there is nothing to plot: {}", missing_transfers_text());
+    return session.deliver(document, facts);
+  }
+  if (!result.by_depth.empty())
+    return session.deliver(document, facts, [result] { return depth_figure(result); });
+  return deliver_with_map(session, document, result.problem, result.method.hierarchy,
+                          std::isnan(result.smoothing.value));
 }
 
 Outcome run_design(const Session& session) {
@@ -106,30 +126,34 @@ Outcome run_design(const Session& session) {
     options.round = read_number("--round", replace_all(loss.empty() ? "1%" : loss, "%", "/100")).to_double();
   if (arguments.has("smoother")) {
     const WeightResult result = design_weights(weight_request(arguments.method(), options));
-    return deliver_with_map(session, describe(result), result.method.hierarchy, true);
+    return deliver_with_map(session, describe(result), result.request.problem, result.method.hierarchy, true);
   }
   const DesignResult result = design_method(design_request(arguments.method(), options));
-  return deliver_with_map(session, describe(result), result.hierarchy, result.goal.whole_cycle);
+  return deliver_with_map(session, describe(result), result.problem, result.hierarchy,
+                          result.goal.whole_cycle);
 }
 
 Outcome run_check(const Session& session) {
   const std::string path = session.arguments.text("file");
   if (path.empty()) fail("check needs a FILE that --prove wrote");
-  return session.deliver(describe(path.starts_with('{')
-                                      ? check_proof_file(path, "the proof")
-                                      : check_proof_file(read_file(path), path == "-" ? "stdin" : path)));
+  return session.deliver(
+      describe(path.starts_with('{') ? check_proof_file(path, "the proof")
+                                     : check_proof_file(read_file(path), path == "-" ? "stdin" : path)),
+      {});
 }
 
 Outcome run_explore(const Session& session) {
   const Arguments& arguments = session.arguments;
-  const Problem problem = read_problem(arguments.method(), Smoothers::ignored);
+  const Problem problem = read_problem(arguments.method(), Purpose::choosing_a_smoother);
   if (arguments.has("measure") && arguments.has("cost"))
     fail("--measure times this machine, and --cost describes another; drop one");
   const ExploreResult result =
       explore_methods({problem, arguments.has("measure"), given_intervals(arguments, problem),
                        session.progress, cost_model(arguments.text("cost"))});
-  Outcome outcome =
-      result.candidates.empty() ? session.deliver(describe(result)) : deliver_with_picture(session, result);
+  // It runs each method on all the grids that it has.
+  const RunFacts facts{&problem, static_cast<int>(problem.coarse_degrees.size()) + 3};
+  Outcome outcome = result.candidates.empty() ? session.deliver(describe(result), facts)
+                                              : deliver_with_picture(session, result, facts);
   outcome.interrupted = result.interrupted;
   return outcome;
 }
@@ -151,7 +175,9 @@ Outcome run_solve(const Session& session) {
     session.require_untouched(arguments.text("solution"));
     write_solution(arguments.text("solution"), result.setup, result.solution.data());
   }
-  Outcome outcome = deliver_with_picture(session, result);
+  RunFacts facts = facts_of(result.setup);
+  facts.starts_at_random = *result.data.random_start;
+  Outcome outcome = deliver_with_picture(session, result, facts);
   outcome.solution = result.solution;
   outcome.shape = result.setup.array_shape();
   return outcome;
@@ -160,7 +186,8 @@ Outcome run_solve(const Session& session) {
 Outcome run_verify(const Session& session) {
   SolverRequest request = request_with_progress(session, "rate");
   if (!session.arguments.has("max-iterations")) request.options.max_iterations = 4096;
-  return deliver_with_picture(session, verify_method(request, seed_of(session.arguments)));
+  const VerifyResult result = verify_method(request, seed_of(session.arguments));
+  return deliver_with_picture(session, result, facts_of(result.setup));
 }
 
 Outcome run_report(const Session& session) {
@@ -169,8 +196,10 @@ Outcome run_report(const Session& session) {
   if (folder.empty()) fail("report needs a folder: give --output DIR");
   ReportRequest request{.title = arguments.text("title"), .progress = session.progress};
   // Bad input leaves no folder behind.
-  if (arguments.has("operator") || arguments.has("method") || arguments.has("smoother") ||
-      arguments.has("pattern")) {
+  const auto describes_a_method = [&](const OptionInfo& option) {
+    return arguments.has(option.name) && !contains(" output threads title n ", " " + option.name + " ");
+  };
+  if (std::ranges::any_of(option_infos(), describes_a_method)) {
     request.problem = read_problem(arguments.method());
     if (arguments.has("pattern"))
       request.pattern = read_pattern(arguments.text("pattern"), request.problem->dimension());
@@ -182,7 +211,10 @@ Outcome run_report(const Session& session) {
   for (const auto& [name, content] : made.files)
     session.require_untouched(files.emplace(fmt::format("{}/{}", folder, name), content).first->first);
   write_files(files);
-  return {{.notes = made.notes}, folder + "/index.html\n"};
+  Document notes{.notes = made.notes};
+  add_notes(notes, idle_option_notes(arguments, request.problem ? facts_of(*request.problem)
+                                                                : RunFacts{.depends_on_n = false}));
+  return {notes, folder + "/index.html\n"};
 }
 
 Outcome run_export(const Session& session) {
@@ -193,18 +225,22 @@ Outcome run_export(const Session& session) {
   const Problem problem = read_problem(arguments.method());
   if (target == ExportTarget::mtx && !arguments.has("n")) {
     if (problem.matrix() == nullptr) fail("--to mtx needs the grid: give --n");
-    return session.deliver_text(exported_text(smoother_matrix(problem)), {.notes = notes_on(problem)});
+    const SmootherMatrix matrix = smoother_matrix(problem);
+    return session.deliver_text(exported_text(matrix), {.notes = notes_on(problem)},
+                                facts_of(matrix.problem, matrix.method));
   }
   const ExportResult result =
       export_smoother({problem, given_intervals(arguments, problem), target == ExportTarget::mtx});
-  return session.deliver_text(exported_text(result, target), {.notes = notes_on(result.problem)});
+  RunFacts facts = facts_of(result.problem, result.method);
+  facts.depends_on_n = !result.order && !(problem.as_given && target != ExportTarget::mtx);
+  return session.deliver_text(exported_text(result, target), {.notes = notes_on(result.problem)}, facts);
 }
 
 Outcome run_import(const Session& session) {
-  const Problem problem = read_problem(session.arguments.method(), Smoothers::ignored);
+  const Problem problem = read_problem(session.arguments.method(), Purpose::choosing_a_smoother);
   Document notes{.notes = problem.reading_notes};
   if (problem.lacks_transfers()) notes.notes.push_back(missing_transfers_text());
-  return session.deliver_text(method_file_text(problem), notes);
+  return session.deliver_text(method_file_text(problem), notes, facts_of(problem));
 }
 
 }  // namespace
@@ -254,9 +290,10 @@ SolverOptions solver_options(const Arguments& arguments, Method& method) {
   return options;
 }
 
-Outcome run_command(const std::string& command, const Arguments& arguments, const Progress& progress) {
+Outcome run_command(const std::string& command, const Arguments& arguments, const Progress& progress,
+                    Pictures pictures) {
   const CommandInfo& info = command_infos()[find_name("command", command, names_of(command_infos()))];
-  const Session session(arguments, progress);
+  const Session session(arguments, progress, pictures);
   if (info.run != run_report) session.check_outputs();  // its output is a folder
   return info.run(session);
 }

@@ -15,7 +15,8 @@ struct CommandInfo {
 const std::vector<CommandInfo>& command_infos();
 
 /// Runs a command and writes its files.
-Outcome run_command(const std::string& command, const Arguments& arguments, const Progress& progress = {});
+Outcome run_command(const std::string& command, const Arguments& arguments, const Progress& progress = {},
+                    Pictures pictures = Pictures::if_plotted);
 
 /// Moves FMG from the method's cycle to the options.
 SolverOptions solver_options(const Arguments& arguments, Method& method);

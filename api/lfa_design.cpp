@@ -23,6 +23,12 @@ void require_arrays(std::size_t size, std::span<const double> in, std::span<cons
     detail::fail("the two arrays overlap");
 }
 
+/// For a matrix whose rows vary, it is the estimate at the worst one.
+template <class DesignResult>
+double stated_factor(const DesignResult& result) {
+  return (result.worst_row ? result.worst_row->convergence : result.convergence).value;
+}
+
 }  // namespace
 
 Analysis analyze(const Method& method, const AnalysisOptions& options) {
@@ -49,14 +55,14 @@ Design design(const Method& method, const DesignOptions& options) {
   const detail::InputLog inputs;
   if (!method.smoother.empty()) {
     const detail::WeightResult found = detail::design_weights(detail::weight_request(method, options));
-    return {{},    found.smoothing.value, found.convergence.value,
+    return {{},    found.smoothing.value, stated_factor(found),
             false, found.notes,           detail::describe(found).json};
   }
   const detail::DesignResult result = detail::design_method(detail::design_request(method, options));
   std::vector<Stencil> stencils;
   for (const detail::SystemStencil& sweep : result.stencils.sweeps)
     if (sweep.is_scalar()) stencils.push_back(sweep.scalar());
-  return {stencils,     result.smoothing.value,       result.convergence.value, result.stencils.optimal,
+  return {stencils,     result.smoothing.value,       stated_factor(result), result.stencils.optimal,
           result.notes, detail::describe(result).json};
 }
 

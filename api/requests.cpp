@@ -21,6 +21,28 @@ void require_constant(const Method& method) {
         "coefficient");
 }
 
+/// The solver holds the real and the imaginary part of each field as two fields.
+void take_complex_array(Field& field, const Crystal& crystal) {
+  const Array& given = *field.array;
+  if (!crystal.is_complex) {
+    if (given.has_imaginary_parts())
+      fail("{} '{}' is complex, but the operator is real", field.option, field.label);
+    return;
+  }
+  Array parts{given.shape, {}, given.bits};
+  const std::size_t fields = crystal.size() / 2;
+  if (fields == 1) parts.shape.insert(parts.shape.begin(), 1);
+  if (parts.shape[0] != fields)
+    fail("{} '{}' has {} complex fields on its first axis, but the operator has {}", field.option,
+         field.label, parts.shape[0], fields);
+  parts.shape[0] *= 2;
+  const std::size_t points = given.values.size() / fields;
+  for (std::size_t k = 0; k < fields; ++k)
+    for (const std::vector<double>* part : {&given.values, &given.imaginary})
+      parts.values.insert(parts.values.end(), part->data() + k * points, part->data() + (k + 1) * points);
+  field.array = std::make_shared<const Array>(std::move(parts));
+}
+
 }  // namespace
 
 AnalysisRequest analysis_request(const Method& method, const AnalysisOptions& options) {
@@ -75,7 +97,7 @@ DesignRequest design_request(const Method& method, const DesignOptions& options)
   if (options.round && !(*options.round >= 1e-6 && *options.round <= 10))
     fail("--round takes a loss from 0.0001% to 1000%");
   require_constant(method);
-  DesignRequest request{read_problem(method, Smoothers::ignored)};
+  DesignRequest request{read_problem(method, Purpose::choosing_a_smoother)};
   request.problem.sampling = options.sampling;
   if (!options.pattern.empty()) request.pattern = read_pattern(options.pattern, request.problem.dimension());
   request.goal = {.whole_cycle = read_objective(options.objective, request.problem.crystal().is_element),
@@ -94,10 +116,17 @@ void set_coefficient_box(AnalysisRequest& request, const std::string& n, const s
 }
 
 SolverRequest solver_request(const Method& method, const SolverOptions& options) {
-  SolverRequest request{read_problem(method), {}, options};
+  SolverRequest request{read_problem(method, Purpose::solver), {}, options};
   const int dimension = request.problem.dimension();
   if (options.periodic && !options.bc.empty()) fail("give either `periodic` or `bc`");
   request.box = read_box(options.grid, options.periodic ? "periodic" : options.bc, options.size, dimension);
+  // Only a design can have brought a mesh size that is not stated.
+  if (!request.problem.stated.h && !request.box.lengths && !is_uniform(request.problem.h)) {
+    request.box.cell_shape = request.problem.h;
+    request.problem.reading_notes.push_back(
+        fmt::format("the cells have the shape of those of the design, {}; --size gives them another",
+                    mesh_text(request.problem.h, dimension)));
+  }
   if (!options.n.empty()) request.box.intervals = read_intervals("--n", options.n, dimension);
   return request;
 }
@@ -108,6 +137,7 @@ ProblemData problem_data(const DataWords& words, const Problem& problem) {
     Field read = read_field(option, text, problem.dimension(), problem.variables);
     if (!read.array && problem.crystal().is_element)
       fail("{}: for elements, give the nodal values or the assembled load as an array", option);
+    if (read.array && !read.array->imaginary.empty()) take_complex_array(read, problem.crystal());
     // One formula for a complex unknown is its real part.
     if (!read.array && read.formulas == 1 && problem.crystal().is_complex && problem.crystal().size() == 2)
       read = read_field(option, text + "; 0", problem.dimension(), problem.variables);

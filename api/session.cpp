@@ -7,6 +7,7 @@
 #include "lfa/core/output_files.hpp"
 #include "lfa/core/parallel.hpp"
 #include "lfa/core/text.hpp"
+#include "reports/parts/result_json.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -23,8 +24,11 @@ Format output_format(const Arguments& arguments) {
 
 }  // namespace
 
-Session::Session(const Arguments& given, Progress reporter)
-    : arguments(given), progress(std::move(reporter)), threads_before_(thread_count()) {
+Session::Session(const Arguments& given, Progress reporter, Pictures pictures)
+    : arguments(given),
+      progress(std::move(reporter)),
+      needs_picture(pictures == Pictures::always || given.has("plot")),
+      threads_before_(thread_count()) {
   set_thread_count(arguments.integer("threads", 1, 1024).value_or(threads_before_));
 }
 
@@ -47,15 +51,22 @@ void Session::check_outputs() const {
   if (arguments.has("plot")) picture_format(arguments.text("plot"));
 }
 
-Outcome Session::deliver_text(std::string text, Document document) const {
+Outcome Session::deliver_text(std::string text, Document document, const RunFacts& facts) const {
+  add_notes(document, idle_option_notes(arguments, facts));
+  return print_or_write(std::move(text), std::move(document));
+}
+
+Outcome Session::print_or_write(std::string text, Document document) const {
   for (const std::string& path : output_paths()) require_untouched(path);
   if (to_file()) write_file(arguments.text("output"), std::exchange(text, {}));
   return {std::move(document), std::move(text)};
 }
 
-Outcome Session::deliver(Document document, const std::function<Figure()>& picture) const {
+Outcome Session::deliver(Document document, const RunFacts& facts,
+                         const std::function<Figure()>& picture) const {
+  add_notes(document, idle_option_notes(arguments, facts));
   std::string text = render(document, output_format(arguments));
-  Outcome outcome = deliver_text(std::move(text), std::move(document));
+  Outcome outcome = print_or_write(std::move(text), std::move(document));
   outcome.picture = picture;
   if (!picture || !arguments.has("plot")) return outcome;
   const std::string path = arguments.text("plot");

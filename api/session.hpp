@@ -22,10 +22,13 @@ struct Outcome {
 /// Must be safe to call from several threads.
 using Progress = std::function<void(const std::string&)>;
 
+/// A notebook may show a picture that no --plot asked for.
+enum class Pictures { if_plotted, always };
+
 /// One run of a command: its options, its threads, and the files that it reads and writes.
 class Session {
  public:
-  Session(const Arguments& given, Progress reporter);
+  Session(const Arguments& given, Progress reporter, Pictures pictures);
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
   ~Session();
@@ -36,16 +39,19 @@ class Session {
   void require_untouched(const std::string& path) const { inputs_.require_untouched(path); }
 
   /// Prints a result or writes it to --output, and writes its picture to --plot. The outcome keeps
-  /// `picture`, which must therefore own what it needs.
-  Outcome deliver(Document document, const std::function<Figure()>& picture = {}) const;
-  Outcome deliver_text(std::string text, Document document) const;
+  /// `picture`, which must therefore own what it needs. Options that had no effect get their notes.
+  Outcome deliver(Document document, const RunFacts& facts,
+                  const std::function<Figure()>& picture = {}) const;
+  Outcome deliver_text(std::string text, Document document, const RunFacts& facts) const;
 
   const Arguments& arguments;
   const Progress progress;
+  const bool needs_picture;
 
  private:
   bool to_file() const { return arguments.has("output") && arguments.text("output") != "-"; }
   std::vector<std::string> output_paths() const;
+  Outcome print_or_write(std::string text, Document document) const;
 
   InputLog inputs_;
   int threads_before_;

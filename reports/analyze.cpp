@@ -9,7 +9,7 @@
 #include "optimize/check/proof_file.hpp"
 #include "reports/formats/latex.hpp"
 #include "reports/formats/numbers.hpp"
-#include "reports/parts/command_text.hpp"
+#include "reports/parts/method_options.hpp"
 #include "reports/parts/method_text.hpp"
 #include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
@@ -65,11 +65,9 @@ void add_spectrum(Table& facts, const std::string& of, const AnalysisResult::Spe
 
 std::string remedy_command(const Problem& method) {
   OptionWords more;
-  if (method.levels > 2) more.emplace_back("levels", std::to_string(method.levels));
-  if (method.stated.h) more.emplace_back("h", mesh_text(method.h, method.dimension()));
   if (method.sampling.samples != 0) more.emplace_back("samples", std::to_string(method.sampling.samples));
   if (method.sampling.shift != 0) more.emplace_back("shift", full(method.sampling.shift));
-  return command_text("analyze", method, more);
+  return analysis_command(method, more);
 }
 
 void add_diagnosis(Document& document, const Diagnosis& diagnosis) {
@@ -90,6 +88,12 @@ Json diagnosis_json(const Diagnosis& diagnosis) {
           {"reason", diagnosis.reason},
           {"run", remedy ? Json(remedy_command(remedy->method)) : Json()},
           {"convergence_factor", remedy ? Json(remedy->convergence.value) : Json()}};
+}
+
+/// 0 unless the finest grid's first stage has patches.
+std::size_t patch_size(const AnalysisResult& result) {
+  const Stage stage = all_sweeps(result.method.hierarchy.levels[0])[0][0];
+  return stage.as<PatchStage>() == nullptr ? 0 : stage.as<PatchStage>()->members.size();
 }
 
 Json factors_json(const AnalysisResult& result) {
@@ -123,6 +127,7 @@ void set_data(Document& document, const AnalysisResult& result, const std::vecto
   const int dimension = result.problem.dimension();
   Json json = with_method("analyze", result.problem, result.method.hierarchy.levels[0], &result.method);
   json.update(factors_json(result));
+  if (const std::size_t size = patch_size(result); size > 0) json["patch_size"] = size;
   if (result.diagnosis) json["diagnosis"] = diagnosis_json(*result.diagnosis);
   json["worst_frequency"] =
       std::isnan(result.smoothing.value) ? Json() : frequency_json(result.smoothing.theta, dimension);
@@ -165,6 +170,8 @@ Document describe(const AnalysisResult& result, bool symbolic) {
   if (!problem.lacks_transfers())
     document.paragraph("Cycle: " + cycle_text(problem, result.method.hierarchy.levels[0], problem.levels) +
                        ".");
+  if (const std::size_t size = patch_size(result); size > 0)
+    document.paragraph(fmt::format("A patch holds {} unknowns.", size));
   if (const auto& frozen = result.frozen; frozen && frozen->row >= 0) {
     document.paragraph(
         fmt::format("The coefficients are frozen at the worst place: row {}, the grid point {}.",

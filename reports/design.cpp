@@ -8,10 +8,12 @@
 #include "lfa/core/text.hpp"
 #include "optimize/check/proof_file.hpp"
 #include "reports/formats/numbers.hpp"
+#include "reports/parts/method_options.hpp"
 #include "reports/parts/method_text.hpp"
 #include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
 #include "reports/parts/theorem_text.hpp"
+#include "reports/parts/worst_row.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -37,8 +39,7 @@ void add_designed_stencils(Document& document, const DesignResult& result) {
         simplest_near(Rational::from_double(scale), Rational::from_double(std::abs(scale) * 1e-15));
     const std::string factor = bit_size(simple) <= 36 ? simple.to_string() : fmt::format("{:.12g}", scale);
     if (stencils.integers[i].is_scalar())
-      document.stencil(fmt::format("{} = {} ×", name, factor),
-                       layout(stencils.integers[i].scalar(), entry_text));
+      document.stencil(scaled_label(name, factor), layout(stencils.integers[i].scalar(), entry_text));
     else
       add_system(document, fmt::format("{} / {}", name, factor), stencils.integers[i],
                  result.problem.crystal().names());
@@ -53,7 +54,9 @@ void set_data(Document& document, const DesignResult& result) {
   const Json factors{{"smoothing_factor", result.smoothing.value},
                      {"convergence_factor", result.convergence.value},
                      {"status", stencils.optimal ? "optimal" : "best found"}};
-  json.update({{"pattern", stencil_json(goal.pattern)},
+  json.update({{"kind", "stencils"},
+               {"options", stored_options(result.problem)},
+               {"pattern", stencil_json(goal.pattern)},
                {"objective", goal.whole_cycle ? "two-grid" : "smoothing"},
                {"symmetric_cycle", goal.symmetric_cycle},
                {"stencil", system_json(stencils.sweeps[0])}});
@@ -90,8 +93,10 @@ void set_data(Document& document, const DesignResult& result) {
         for (int axis = 0; axis < dimension; ++axis) record[std::string(1, "xyz"[axis])] = offset[axis];
         record["value"] = value.to_double();
         record.update(factors);
+        if (result.worst_row) add_worst_row(record, *result.worst_row);
         if (stencils.theorem) record.update(json["bounds"]);
       }
+  if (result.worst_row) add_worst_row(json, *result.worst_row);
   finish(document, json, records);
 }
 
@@ -134,6 +139,7 @@ Document describe(const DesignResult& result) {
     facts.rows.push_back({"worst " + name, fixed(problem.variables.at(name).to_double(), 6),
                           fmt::format("computed; the factors hold from {} to {}",
                                       fixed(range.low.to_double(), 6), fixed(range.high.to_double(), 6))});
+  if (result.worst_row) add_worst_row(facts, *result.worst_row);
   document.table(facts);
   if (stencils.theorem) add_theorem(document, *stencils.theorem);
   set_data(document, result);

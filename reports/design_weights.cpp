@@ -6,9 +6,11 @@
 
 #include "lfa/core/text.hpp"
 #include "reports/formats/numbers.hpp"
+#include "reports/parts/method_options.hpp"
 #include "reports/parts/method_text.hpp"
 #include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
+#include "reports/parts/worst_row.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -93,6 +95,8 @@ Document describe(const WeightResult& result) {
           : " Each holds for its unknown, in cells from the patch's anchor, and for the symmetric ones."));
   document.table(weight_table(records));
   Json json = with_method("design", problem, level, nullptr);
+  json.update({{"kind", result.weights.members.empty() ? "stage weights" : "patch weights"},
+               {"options", stored_options(problem)}});
   add_freed(document, json, result.weights);
   Table facts{{},
               {{"convergence factor ρ", supremum_text(result.convergence, 6), kind + ", per cycle"},
@@ -105,6 +109,7 @@ Document describe(const WeightResult& result) {
                           "computed supremum, with these weights"});
     json["deeper"] = {{"levels", result.deeper_grids}, {"convergence_factor", result.deeper.value}};
   }
+  if (result.worst_row) add_worst_row(facts, *result.worst_row);
   document.table(facts);
   json["method"]["smoother"] = problem.labels.smoother;
   if (result.weights.members.empty())
@@ -121,6 +126,7 @@ Document describe(const WeightResult& result) {
   add_qualifiers(json, {{"smoothing_factor", result.smoothing},
                         {"convergence_factor", result.convergence},
                         {"deeper", result.deeper}});
+  if (result.worst_row) add_worst_row(json, *result.worst_row);
   finish(document, json, records);
   return document;
 }

@@ -7,7 +7,7 @@
 #include "lfa/core/text.hpp"
 #include "lfa/input/read_problem.hpp"
 #include "reports/formats/numbers.hpp"
-#include "reports/parts/command_text.hpp"
+#include "reports/parts/method_options.hpp"
 #include "reports/parts/method_text.hpp"
 #include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
@@ -22,9 +22,7 @@ std::string solve_command(const Candidate& candidate, const Offset& intervals) {
   OptionWords more;
   if (candidate.in_cg) more.emplace_back("krylov", "cg");
   if (runs_periodic(method) && method.matrix() == nullptr) more.emplace_back("bc", "periodic");
-  if (method.matrix() == nullptr)
-    more.emplace_back("n", short_sizes(intervals_for(method, intervals), method.dimension()));
-  return command_text("solve", method, more);
+  return solver_command(method, intervals_for(method, intervals), more);
 }
 
 void set_data(Document& document, const ExploreResult& result) {

@@ -254,8 +254,7 @@ Report make_report(const ReportRequest& request) {
     const Document document = describe(design);
     report.add(document, "design");
     method.smoother = designed_smoother(stored_design(design));
-    method.labels.smoother = document.json;
-    method.labels.has_formula = false;
+    method.labels.set_smoother(document.json);
   }
   const AnalysisResult analysis = analyze_method({.problem = method, .diagnose = true});
   std::array<std::string, 3> verdict{speed_verdict(analysis), "The solver could not run this method.",

@@ -13,9 +13,37 @@
 namespace lfa::detail {
 namespace {
 
+/// False if the matrix numbers its rows otherwise than a sequential sweep visits them.
+bool follows_the_lattice(const Placement& sites) {
+  for (int row = 0, last = -1; row < sites.rows(); ++row) {
+    if (sites[row].unknown < 0) continue;
+    if (last >= 0 && (sites[row].cell == sites[last].cell ? sites[row].unknown < sites[last].unknown
+                                                          : precedes(sites[row].cell, sites[last].cell)))
+      return false;
+    last = row;
+  }
+  return true;
+}
+
+void note_order_of_rows(AnalysisResult& result) {
+  const auto is_sequential = [](const Stage& stage) {
+    return stage.order() != Visit::simultaneous || stage.as<TriangleStage>() != nullptr;
+  };
+  const AssembledMatrix* matrix = result.problem.matrix();
+  if (matrix != nullptr &&
+      std::ranges::any_of(all_sweeps(result.method.hierarchy.levels[0]),
+                          [&](const Sweep& sweep) { return std::ranges::any_of(sweep, is_sequential); }) &&
+      !follows_the_lattice(matrix->placement))
+    result.notes.emplace_back(
+        "this smoother visits the lattice cell by cell, with the first axis running fastest. Your rows are "
+        "numbered in "
+        "another order, and a sweep in that order has other factors");
+}
+
 void add_notes(AnalysisResult& result) {
   std::vector<std::string>& notes = result.notes;
   notes = notes_on(result.problem);
+  note_order_of_rows(result);
   const int tuned = tuned_grids(result.problem, result.problem.levels);
   if (tuned < result.problem.levels &&
       (result.method.rule == Weight::Rule::cycle || !result.problem.ranges.empty()))
@@ -96,6 +124,7 @@ AnalysisResult analyze_smoother(const AnalysisRequest& request) {
   result.method.hierarchy.levels.resize(1);
   result.spectra = spectra_of(result.method.hierarchy, problem.sampling);
   result.notes = notes_on(result.problem);
+  note_order_of_rows(result);
   result.notes.push_back(missing_transfers_text());
   return result;
 }

@@ -129,20 +129,20 @@ void note_amplification(DesignResult& result) {
                     Measure::radius),
                 {})
             .value;
-    if (largest > 1 + 1e-7)
+    if (largest > 1.001)
       result.notes.push_back(fmt::format(
           "{} amplifies some mode by {:.4g} on its own; use it only in the cycle it was designed for",
           sweeps.size() == 1 ? "the sweep" : fmt::format("sweep {}", i + 1), largest));
   }
 }
 
-std::optional<double> jacobi_factor(Problem problem) {
+std::optional<double> jacobi_factor(const Problem& problem) {
   const SystemStencil op = finest_operator(problem);
   for (int field = 0; field < op.rows(); ++field)
     if (op.at({}, field, field).at({}).is_zero()) return std::nullopt;
-  problem.smoother = problem.post_smoother = std::nullopt;
-  problem.omega = {};
-  return highest(smoothing_landscape(tune(problem, 2).hierarchy.levels[0]), {}).value;
+  return highest(smoothing_landscape(tune(with_sole_smoother(problem, std::nullopt), 2).hierarchy.levels[0]),
+                 {})
+      .value;
 }
 
 /// Elements have no smoothing factor, so the objective is the two-grid factor.
@@ -173,9 +173,10 @@ DesignResult design_on_elements(const DesignRequest& request) {
 
 StoredDesign stored_design(const DesignResult& result) {
   const Problem& problem = result.problem;
-  return {result.stencils.sweeps, finest_operator(problem), problem.h, result.goal,
-          problem.ranges.empty() && !result.goal.rounding_loss &&
-              (!result.goal.whole_cycle || problem.levels == 2)};
+  DesignGoal goal = result.goal;
+  goal.prove = goal.is_thorough = false;
+  return {result.stencils.sweeps, finest_operator(problem), problem.h, goal,
+          problem.ranges.empty() && !goal.rounding_loss && (!goal.whole_cycle || problem.levels == 2)};
 }
 
 DesignResult design_method(const DesignRequest& request) {
@@ -191,7 +192,7 @@ DesignResult design_method(const DesignRequest& request) {
   result.goal.pattern = pattern_or_own(request.pattern, finest_operator(problem));
   result.goal.pre = problem.pre;
   result.goal.post = problem.post;
-  result.goal.may_break_symmetry = true;
+  result.goal.is_thorough = true;
   require_symbol_fits(problem);
 
   // The search for a stencil stores its symbols.
@@ -206,8 +207,11 @@ DesignResult design_method(const DesignRequest& request) {
     result.stencils = design_stencils({build_levels(problem, grids)}, result.goal);
   else
     design_for_ranges(result);
-  result.hierarchy = with_stencils(build_levels(problem, problem.levels),
-                                   result.stencils.for_each_sweep(result.goal), problem.pre);
+  // The factors are those that the design's file will give.
+  const TunedMethod method =
+      tune(with_sole_smoother(problem, designed_smoother(stored_design(result))), problem.levels);
+  result.hierarchy = method.hierarchy;
+  if (problem.variation() != nullptr) result.worst_row = worst_frozen_row(problem, method);
   const Peak here = smoothing_peak(result.hierarchy.levels[0], problem.sampling);
   result.smoothing = {std::max(here.value, result.smoothing.value), here.theta, here.at_least};
   const double over_ranges = result.convergence.value;

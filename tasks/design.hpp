@@ -6,6 +6,7 @@
 #include "lfa/fourier/search.hpp"
 #include "lfa/model/problem.hpp"
 #include "optimize/design/designer.hpp"
+#include "tasks/solver/coefficient.hpp"
 
 namespace lfa::detail {
 
@@ -28,6 +29,8 @@ struct DesignResult {
   /// The smoothing factor of Jacobi at its best ω; empty where Jacobi cannot be used.
   std::optional<double> jacobi_factor;
   std::vector<std::string> notes;
+  /// Of a matrix whose rows vary. All else is about their mean.
+  std::optional<Frozen> worst_row;
 };
 
 DesignResult design_method(const DesignRequest& request);

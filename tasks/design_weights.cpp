@@ -57,9 +57,25 @@ WeightResult design_weights(const WeightRequest& request) {
   if (grids < problem.levels)
     result.notes.push_back(
         fmt::format("the weights are found on {} grids, and judged on all {}", grids, problem.levels));
-  problem = with_weights(problem, result.weights);
-  result.method = tune(problem, problem.levels);
-  result.convergence = highest(cycle_landscape(result.method.hierarchy), problem.sampling);
+  const Problem unweighted = problem;
+  const auto judge = [&] {
+    problem = with_weights(unweighted, result.weights);
+    result.method = tune(problem, problem.levels);
+    result.convergence = highest(cycle_landscape(result.method.hierarchy), problem.sampling);
+  };
+  judge();
+  if (goal.whole_cycle && result.weights.members.empty() &&
+      result.convergence.value > 1.001 * result.plain_convergence) {
+    // Weights that were found on fewer grids can lose to one ω on all of them.
+    const Peak found = result.convergence;
+    const DesignedWeights weights = std::exchange(result.weights, {{std::vector(sweep.size(), plain.omega)}});
+    judge();
+    if (result.convergence.value > found.value) {
+      result.weights = weights;
+      judge();
+    }
+  }
+  if (problem.variation() != nullptr) result.worst_row = worst_frozen_row(problem, result.method);
   if (has_smoothing_factor(problem))
     result.smoothing = smoothing_peak(result.method.hierarchy.levels[0], problem.sampling);
   if (const auto remark = remark_on("the convergence factor", result.convergence, problem.dimension()))

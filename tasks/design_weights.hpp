@@ -4,6 +4,7 @@
 
 #include "lfa/fourier/search.hpp"
 #include "optimize/cycle_design.hpp"
+#include "tasks/solver/coefficient.hpp"
 
 namespace lfa::detail {
 
@@ -25,6 +26,8 @@ struct WeightResult {
   int deeper_grids = 0;
   Peak deeper;
   std::vector<std::string> notes;
+  /// Of a matrix whose rows vary. All else is about their mean.
+  std::optional<Frozen> worst_row;
 };
 
 /// For additive patches, one weight for each class of unknown. For any other smoother, one for each stage,

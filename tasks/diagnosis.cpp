@@ -33,22 +33,17 @@ int transfer_order(const Stencil& transfer, const Offset& coarsening) {
   return static_cast<int>(std::lround(order));
 }
 
-void set_option(Problem& problem, const std::string& name, const std::string& value) {
-  std::erase_if(problem.labels.options, [&](const auto& option) { return option.first == name; });
-  problem.labels.options.emplace_back(name, value);
-}
-
 Problem with_named_transfers(Problem problem, const std::string& interpolation) {
   problem.interpolation = read_transfer(TransferRole::interpolation, interpolation, problem.dimension());
   problem.restriction = read_transfer(TransferRole::restriction, "transpose", problem.dimension());
-  set_option(problem, "interpolation", interpolation);
-  set_option(problem, "restriction", "transpose");
+  problem.labels.interpolation = interpolation;
+  problem.labels.restriction = "transpose";
+  problem.stated.transfers = true;
   return problem;
 }
 
 Problem with_coarse_operator(Problem problem, bool galerkin) {
   problem.galerkin = galerkin;
-  set_option(problem, "coarse-operator", galerkin ? "galerkin" : "rediscretize");
   return problem;
 }
 
@@ -150,7 +145,11 @@ class Doctor {
       offer("the usual ω", [this] {
         Problem other = problem_;
         other.omega = {};
-        other.labels.omega = "";
+        // A method file's own ω must be overridden by name.
+        const char* usual = other.smoother && other.smoother->unit_weight
+                                ? "1"
+                                : (has_smoothing_factor(other) ? "opt" : "opt-two-grid");
+        other.labels.omega = other.labels.smoother_is_in_file ? usual : "";
         return other;
       });
     if (!is_scalar_) return offer_usual_choice();

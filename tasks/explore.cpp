@@ -8,7 +8,6 @@
 #include "lfa/core/parallel.hpp"
 #include "lfa/core/text.hpp"
 #include "lfa/fourier/factors.hpp"
-#include "lfa/fourier/valley_floor.hpp"
 #include "lfa/input/read_smoother.hpp"
 #include "mg/iteration.hpp"
 #include "optimize/cycle_design.hpp"
@@ -30,19 +29,12 @@ constexpr double worth_tuning = 1.8;
 /// No cycle is credited with more than this many digits; below it, deeper grids and rounding decide.
 constexpr double least_factor = 1e-3;
 
-/// The largest height on a coarse grid of frequencies, and on rays to θ = 0, whose limits often are the
-/// supremum.
+/// The largest height on a few frequencies.
 double sampled_bound(const Landscape& landscape) {
-  const double reach = distance_from_origin(landscape.base.high);
-  std::vector<Frequency> frequencies =
-      PeakSearch(landscape.regions,
-                 {reach / (volume(landscape.period) <= 8 || landscape.dimension < 3 ? 4 : 2)})
-          .nodes();
-  for (const Frequency& direction : PeakSearch(landscape.regions, {reach}).nodes())
-    frequencies.push_back(moved({}, direction, 0.01));
+  const int intervals = volume(landscape.period) <= 8 || landscape.dimension < 3 ? 4 : 2;
   double bound = NAN;
-  for (const Frequency& theta : frequencies)
-    if (theta != Frequency{}) bound = std::fmax(bound, landscape.height(theta));
+  for (const Frequency& theta : nodes_and_rays(landscape, intervals, {search::rough_origin}))
+    bound = std::fmax(bound, landscape.height(theta));
   return std::isnan(bound) ? 1 : bound;
 }
 
@@ -264,9 +256,11 @@ class Explorer {
       const Problem plain = with_smoother(method, method.labels.smoother);
       const auto stages =
           best_cycle_weights(plain, grids, start, {{for_each_stage, for_each_stage}, true, true}).stages;
-      return std::vector{sampled(
+      const Candidate found = sampled(
           with_listed_weights(plain, for_each_stage ? stages : DesignedWeights::Stages{{stages[0][0]}}),
-          grids)};
+          grids);
+      // This quick search can end above the weights that it started from, which are listed already.
+      return found.factor < sampled(method, grids).factor ? std::vector{found} : std::vector<Candidate>{};
     };
   }
 
@@ -305,11 +299,17 @@ class Explorer {
     refine(false);
     std::vector<Job> jobs;
     const auto has_depth = [&](const Candidate& c) { return depth_for(c.method) > 2; };
-    for (Problem method : leaders(problem_.stated.cycle ? 0 : 2, worth_tuning, has_depth))
-      for (const Cycle cycle : {Cycle::f, Cycle::w}) {
-        method.cycle = cycle;
-        jobs.emplace_back([this, method] { return std::vector{sampled(method, depth_for(method))}; });
-      }
+    for (const Problem& method : leaders(problem_.stated.cycle ? 0 : 2, worth_tuning, has_depth))
+      jobs.emplace_back([this, method] {
+        // Each grid is tuned with the next alone, so the kind of cycle changes no weight.
+        Candidate other{method, tune(method, depth_for(method), false).hierarchy};
+        std::vector<Candidate> cycles;
+        for (const Cycle cycle : {Cycle::f, Cycle::w}) {
+          other.method.cycle = other.hierarchy.cycle = cycle;
+          cycles.push_back(assessed(other, Search::samples));
+        }
+        return cycles;
+      });
     const Shape shape(problem_.dimension(), streamed(result_.intervals, problem_.dimension()), false);
     const auto is_red_black = [](const Problem& method) {
       return method.labels.smoother == "red-black" && method.labels.omega.empty();

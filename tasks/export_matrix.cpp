@@ -10,49 +10,17 @@
 #include "lfa/core/text.hpp"
 #include "lfa/model/carried.hpp"
 #include "lfa/model/error_operator.hpp"
-#include "lfa/numerics/elimination.hpp"
 
 namespace lfa::detail {
 namespace {
 
-/// The inverse of an operator that couples only the unknowns of one cell.
-SystemStencil cellwise_inverse(const SystemStencil& a) {
-  SystemStencil result(a.dimension(), a.rows(), a.rows(), a.period());
-  for (const Offset& point : points_of(a.period()))
-    for (int column = 0; column < a.rows(); ++column) {
-      std::vector<std::vector<Rational>> rows(a.rows());
-      for (int row = 0; row < a.rows(); ++row) {
-        for (int k = 0; k < a.rows(); ++k) rows[row].push_back(a.at(point, row, k).at({}));
-        rows[row].emplace_back(row == column ? 1 : 0);
-      }
-      const auto solution = solve_exactly(rows);
-      if (!solution) fail("the matrix of a block is singular");
-      for (int row = 0; row < a.rows(); ++row) result.at(point, row, column).add({}, (*solution)[row]);
-    }
-  return result;
-}
-
-/// I - M A = Π (I - C A) over the stages, so M ← M + C - C A M for each.
-SystemStencil sweep_stencil(const Sweep& sweep, const SystemStencil& op, const std::string& name) {
-  std::optional<SystemStencil> total;
-  for (const Stage& stage : sweep) {
-    const std::vector<Factor> factors = correction_factors(stage, op);
-    if (factors.size() != 1 || (factors[0].inverted && radius(factors[0].stencil) != Offset{}))
-      fail(
-          "export writes smoothers that are sparse matrices (jacobi, chebyshev, additive schwarz, a "
-          "design...), and '{}' is none",
-          excerpt(name));
-    const SystemStencil own =
-        scaled(Rational::from_double(stage.weight),
-               factors[0].inverted ? cellwise_inverse(factors[0].stencil) : factors[0].stencil);
-    total = total ? sum(sum(*total, own), scaled(-1, product(own, product(op, *total)))) : own;
-  }
-  return *total;
-}
-
 void add_carried(const AssembledMatrix& matrix, const Stencil& smoother, const Stencil& reference,
                  Triplets& entries) {
   const SparseMatrix& a = matrix.entries;
+  for (int row = 0; row < a.rows; ++row)
+    if (matrix.is_fixed[row] == 0 && matrix.placement[row].unknown >= 0 && a.at(row, row) == 0)
+      fail("this smoother divides by the matrix's diagonal, which is zero in row {} (counted from 1)",
+           row + 1);
   for (const auto& [offset, value] : smoother.entries())
     for (const CarriedTerm& path : paths_to(offset, value, reference))
       for (int row = 0; row < a.rows; ++row) {
@@ -104,7 +72,13 @@ SmootherMatrix smoother_matrix(const Problem& problem) {
   const std::vector<Sweep> sweeps = all_sweeps(level);
   if (std::count(sweeps.begin(), sweeps.end(), sweeps[0]) != static_cast<long>(sweeps.size()))
     fail("--to mtx writes one sweep, but those of this smoother differ");
-  const SystemStencil smoother = sweep_stencil(sweeps[0], level.op, result.problem.labels.smoother);
+  const std::optional<SystemStencil> sparse = as_sparse_matrix(sweeps[0], level.op);
+  if (!sparse)
+    fail(
+        "export writes smoothers that are sparse matrices (jacobi, chebyshev, additive schwarz, a "
+        "design...), and '{}' is none",
+        excerpt(result.problem.labels.smoother));
+  const SystemStencil& smoother = *sparse;
   const AssembledMatrix& matrix = *problem.matrix();
   const SparseMatrix& a = matrix.entries;
   double count = 0;

@@ -60,7 +60,7 @@ std::string likely_reason(const VerifyResult& result) {
 bool can_analyse(Hierarchy hierarchy, int levels) {
   hierarchy.levels.resize(levels);
   try {
-    is_better_as_tree(hierarchy);
+    is_better_as_tree(hierarchy, cycle_pieces(hierarchy));
     return true;
   } catch (const InputError&) {
     return false;

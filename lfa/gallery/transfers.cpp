@@ -71,7 +71,7 @@ Stencil collapsed_row(const SystemStencil& op, const Offset& coarsening, const O
 
 /// Operator-dependent ("black box") interpolation: each fine point solves its own equation, with the stencil
 /// summed along the axes on which the point is coarse.
-SystemStencil collapsed_interpolation(const Level& fine) {
+SystemStencil collapsed_interpolation(const Level& fine, const Variables& /*unused*/) {
   const SystemStencil& op = fine.op;
   const Offset& coarsening = fine.coarsening;
   const Offset reach = radius(op);
@@ -108,10 +108,10 @@ const std::vector<NamedTransfer>& named_transfers() {
 Transfer named_transfer(TransferRole role, TransferKind kind) {
   if (kind == TransferKind::operator_dependent) return {collapsed_interpolation, false, true};
   if (kind == TransferKind::transpose)
-    return {[](const Level& fine) {
+    return {[](const Level& fine, const Variables&) {
       return scaled(Rational(1, volume(fine.coarsening)), transposed(fine.interpolation));
     }};
-  const auto on = [=](const Level& fine) {
+  const auto on = [=](const Level& fine, const Variables&) {
     const Crystal& crystal = fine.crystal;
     SystemStencil stencil(crystal.dimension, crystal.size(), crystal.size());
     for (int k = 0; k < crystal.size(); ++k) {
@@ -126,15 +126,19 @@ Transfer named_transfer(TransferRole role, TransferKind kind) {
   return {on, is_cell_centred(kind)};
 }
 
-Transfer stencil_transfer(TransferRole role, const Stencil& weights) {
-  return {[stencil = role == TransferRole::interpolation ? transposed(weights) : weights](const Level& fine) {
-    return SystemStencil::repeated(stencil, fine.crystal.size());
+Transfer stencil_transfer(TransferRole role, std::function<Stencil(const Variables&)> weights) {
+  return {[role, weights = std::move(weights)](const Level& fine, const Variables& variables) {
+    const Stencil stencil = weights(variables);
+    return SystemStencil::repeated(role == TransferRole::interpolation ? transposed(stencil) : stencil,
+                                   fine.crystal.size());
   }};
 }
 
 void use_transfers(Problem& problem, const std::pair<Stencil, Stencil>& transfers) {
-  problem.interpolation = stencil_transfer(TransferRole::interpolation, transfers.first);
-  problem.restriction = stencil_transfer(TransferRole::restriction, transfers.second);
+  problem.interpolation = stencil_transfer(TransferRole::interpolation,
+                                           [transfers](const Variables&) { return transfers.first; });
+  problem.restriction =
+      stencil_transfer(TransferRole::restriction, [transfers](const Variables&) { return transfers.second; });
   problem.labels.interpolation = to_string(transfers.first);
   problem.labels.restriction = to_string(transfers.second);
   problem.stated.transfers = true;

@@ -31,7 +31,7 @@ const std::vector<NamedTransfer>& named_transfers();
 /// `linear` and `full_weighting` take their cell-centred forms.
 Transfer named_transfer(TransferRole role, TransferKind kind);
 /// `weights` lists what a coarse point gives to, or takes from, the fine points around it.
-Transfer stencil_transfer(TransferRole role, const Stencil& weights);
+Transfer stencil_transfer(TransferRole role, std::function<Stencil(const Variables&)> weights);
 
 /// Gives a problem this interpolation and this restriction, as if its options had.
 void use_transfers(Problem& problem, const std::pair<Stencil, Stencil>& transfers);

@@ -5,6 +5,7 @@
 #include "lfa/core/fail.hpp"
 #include "lfa/core/text.hpp"
 #include "lfa/gallery/patterns.hpp"
+#include "lfa/input/method_words.hpp"
 #include "lfa/input/read_pattern.hpp"
 #include "lfa/input/words.hpp"
 #include "lfa/notations/decode.hpp"
@@ -56,14 +57,27 @@ DesignedWeights::Stages read_stages(const Json& sweeps, const DesignGoal& goal) 
   return stages;
 }
 
+enum class DesignKind { stencils, stage_weights, patch_weights };
+
+/// Releases up to 0.2.0 wrote no "kind", but each kind has a key of its own.
+DesignKind kind_of(const Json& file) {
+  if (file.contains("kind"))
+    return static_cast<DesignKind>(find_name("kind of design", text_member(file, "kind"),
+                                             {"stencils", "stage weights", "patch weights"}));
+  if (file.contains("patch_weights")) return DesignKind::patch_weights;
+  return file.contains("stage_factors") ? DesignKind::stage_weights : DesignKind::stencils;
+}
+
 DesignFile read_weight_design(const Json& file) {
   const Json& method = member(file, "method");
-  DesignFile result{.weights = DesignedWeights{}, .smoother_text = text_member(method, "smoother")};
+  // Read first: if an initialiser of an aggregate throws, GCC 12 destroys its nested aggregates twice.
+  const std::string smoother = text_member(method, "smoother");
+  DesignFile result{.weights = DesignedWeights{}, .smoother_text = smoother};
   DesignGoal& goal = result.design.goal;
   goal.pre = integer_member(method, "pre", 0, limits::sweeps);
   goal.post = integer_member(method, "post", 0, limits::sweeps);
-  if (file.contains("patch_weights")) {
-    result.weights->members = read_weights(file["patch_weights"]);
+  if (kind_of(file) == DesignKind::patch_weights) {
+    result.weights->members = read_weights(member(file, "patch_weights"));
     const int fields = static_cast<int>(list_member(method, "fields").size());
     require_range("the number of fields", fields, 1, limits::cell_unknowns);
     result.design.op = SystemStencil(integer_member(method, "dimension", 1, 3), fields, fields);
@@ -91,32 +105,72 @@ Mesh stored_mesh(const Json& method) {
                    integer_member(method, "dimension", 1, 3), "h");
 }
 
-/// What a later command needs to take the operator from the file.
-void read_origin(const Json& file, DesignFile& result) {
-  const Json& method = file["method"];
-  if (method.contains("operator")) result.operator_text = text_member(method, "operator");
-  result.as_given = method.contains("as_given") && method["as_given"] == true;
-  if (method.contains("h")) result.design.h = stored_mesh(method);
+std::string joined(const Json& list, const char* separator) {
+  std::vector<std::string> words;
+  for (const Json& item : list) words.push_back(item.dump());
+  return join(words, separator);
+}
+
+Method described_method(const Json& method) {
+  const auto text = [&](const char* key) { return method.contains(key) ? text_member(method, key) : ""; };
+  Method result{.op = text("operator"),
+                .pre = integer_member(method, "pre", 0, limits::sweeps),
+                .post = integer_member(method, "post", 0, limits::sweeps),
+                .coarse_operator = text("coarse_operator"),
+                .cycle = text("cycle"),
+                .interpolation = text("interpolation"),
+                .restriction = text("restriction"),
+                .file = text("file"),
+                .as_given = method.contains("as_given") && method["as_given"] == true};
+  if (method.contains("levels")) result.levels = integer_member(method, "levels", 2, 30);
+  if (method.contains("coarsening")) result.coarsening = joined(list_member(method, "coarsening"), "x");
+  if (method.contains("coarse_degrees"))
+    result.coarse_degrees = joined(list_member(method, "coarse_degrees"), ",");
   if (method.contains("parameters"))
     for (const auto& parameter : method["parameters"].items())
-      if (parameter.value().is_number()) result.parameters[parameter.key()] = parameter.value().get<double>();
-  if (method.contains("coarse_degrees"))
-    for (const Json& degree : list_member(method, "coarse_degrees"))
-      result.coarse_degrees += (result.coarse_degrees.empty() ? "" : ",") + degree.dump();
-  if (result.weights && file.contains("operator") && list_member(method, "fields").size() == 1 &&
-      !method.contains("period") && !method.contains("elements"))
+      if (parameter.value().is_number())
+        result.parameters[parameter.key()] = intended_value(parameter.value().get<double>()).to_string();
+  return result;
+}
+
+Method read_options(const Json& options) {
+  if (!options.is_object()) fail("\"options\" must be an object");
+  OptionValues values;
+  for (const auto& item : options.items())
+    for (const Json& value : item.value()) {  // a value that is no list counts as a list of one
+      if (!value.is_string() && value != true) fail("the option \"{}\" must be text", excerpt(item.key()));
+      values[item.key()].push_back(value.is_string() ? value.get<std::string>() : "");
+    }
+  return method_from(values);
+}
+
+/// What a later command needs to take the operator and the cycle from the file.
+void read_origin(const Json& file, DesignFile& result) {
+  const Json& method = file["method"];
+  result.described = described_method(method);
+  if (method.contains("fields"))
+    for (const Json& name : list_member(method, "fields"))
+      result.fields.push_back(name.is_string() ? name.get<std::string>() : name.dump());
+  result.is_of_a_matrix = file.contains("structure");
+  result.is_of_a_mean_row = result.is_of_a_matrix && member(file["structure"], "repeats") == false;
+  result.is_of_elements = method.contains("elements");
+  if (file.contains("options")) result.options = read_options(file["options"]);
+  result.design.h = method.contains("h") ? stored_mesh(method) : Mesh{1, 1, 1};
+  result.described.h = mesh_text(result.design.h, integer_member(method, "dimension", 1, 3));
+  if (result.weights && file.contains("operator") && result.fields.size() == 1 &&
+      !method.contains("period") && !result.is_of_elements)
     result.design.op = read_system(file["operator"], integer_member(method, "dimension", 1, 3), 1, "exact");
 }
 
 DesignFile read_design(const Json& file) {
   member(file, "format_version");
   const Json& method = member(file, "method");
-  if (file.contains("patch_weights") || file.contains("stage_factors")) return read_weight_design(file);
+  if (kind_of(file) != DesignKind::stencils) return read_weight_design(file);
   const int dimension = integer_member(method, "dimension", 1, 3);
   const int fields = static_cast<int>(list_member(method, "fields").size());
   require_range("the number of fields", fields, 1, limits::fields);
-  StoredDesign design{
-      {}, read_system(member(file, "operator"), dimension, fields, "exact"), stored_mesh(method)};
+  member(method, "h");
+  StoredDesign design{{}, read_system(member(file, "operator"), dimension, fields, "exact")};
   if (!file.contains("sweeps"))
     design.sweeps = {read_system(member(file, "stencil"), dimension, fields, "value")};
   else
@@ -144,6 +198,9 @@ DesignFile read_design(const Json& file) {
 std::optional<DesignFile> read_design_file(const std::string& bytes, const std::string& origin) {
   if (is_npy(bytes)) return std::nullopt;
   const std::string text = trim(at_place(origin, [&] { return decode_text(bytes); }));
+  if (!text.starts_with('{') && contains(replace_all(text, " ", ""), R"("command":"design")"))
+    fail("{}: this holds a design, but it starts with '{}'; keep only the JSON, from {{ to }}", origin,
+         excerpt(text.substr(0, text.find('\n'))));
   if (!text.starts_with('{') || !contains(text, "\"command\"")) return std::nullopt;
   const Json file = parse_json(text, origin);
   if (!file.contains("command") || file["command"] != "design") return std::nullopt;

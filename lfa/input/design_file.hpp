@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lfa/input/method.hpp"
 #include "lfa/model/design_goal.hpp"
 #include "lfa/model/smoother.hpp"
 
@@ -7,14 +8,20 @@ namespace lfa::detail {
 
 struct DesignFile {
   StoredDesign design;
-  std::string operator_text;  // as it was given
-  bool as_given = false;
-  std::map<std::string, double> parameters;
   /// If set, the design is this smoother with these weights, and has no stencils. Its operator is then empty,
   /// unless that is one scalar stencil.
   std::optional<DesignedWeights> weights;
   std::string smoother_text;
-  std::string coarse_degrees;  // as the option takes them
+
+  /// The method as the result describes it, with every default spelt out. The operator may be the name of a
+  /// file that is gone, and parameters are rounded.
+  Method described;
+  std::vector<std::string> fields;
+  bool is_of_a_matrix = false;
+  bool is_of_a_mean_row = false;  // the rows of that matrix do not repeat
+  bool is_of_elements = false;
+  /// The options that give the operator and the cycle, with no other file. Releases up to 0.2.0 wrote none.
+  std::optional<Method> options;
 };
 
 /// Empty if the text is not the JSON of `design`.

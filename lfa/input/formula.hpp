@@ -10,12 +10,18 @@
 namespace lfa::detail {
 
 /// The error operator of one sweep of a named smoother or a stencil on `a`.
-Operator sweep_operator(const Operator& a, const std::string& smoother, double omega);
+Operator sweep_operator(const Operator& a, const std::string& smoother, double omega,
+                        bool is_complex = false);
 
 /// What the names in a formula stand for.
 struct FormulaScope {
   Variables variables;
   std::function<std::optional<Operator>(const std::string&)> find;
+  /// Every operator is in its real form, with each real part followed by its imaginary part.
+  bool is_complex = false;
+
+  /// The grid of one field, at the points of `grid`.
+  Grid one_field(const Grid& grid) const;
 };
 
 /// Evaluates a formula of a method file on operators. A number stands for that multiple of the identity:

@@ -1,14 +1,14 @@
 #include "lfa/input/read_problem.hpp"
 
 #include "lfa/core/fail.hpp"
-#include "lfa/core/files.hpp"
 #include "lfa/core/text.hpp"
+#include "lfa/gallery/operators.hpp"
 #include "lfa/gallery/transfers.hpp"
-#include "lfa/input/design_file.hpp"
 #include "lfa/input/method_file.hpp"
 #include "lfa/input/read_field.hpp"
 #include "lfa/input/read_operator.hpp"
 #include "lfa/input/read_smoother.hpp"
+#include "lfa/input/restore.hpp"
 #include "lfa/input/words.hpp"
 #include "lfa/notations/decode.hpp"
 
@@ -17,40 +17,6 @@ namespace {
 
 std::string or_default(const std::string& option, const char* value) {
   return option.empty() ? value : option;
-}
-
-/// Systems and elements are stored by their name, with the parameters that --set gave them.
-void take_named_operator(const DesignFile& file, Method& method) {
-  if (!is_named_operator(file.operator_text) || !(is_uniform(file.design.h) || !method.h.empty())) return;
-  method.op = file.operator_text;
-  const Discretization named = read_discretization("operator", method.op, {});
-  for (const auto& [name, value] : file.parameters)
-    if (named.defaults.contains(name) && !named.ranges.contains(name) &&
-        named.defaults.at(name).to_double() != value)
-      method.parameters.try_emplace(name, fmt::format("{}", value));
-}
-
-/// If the smoother is a design file for one scalar operator, makes that the method's operator.
-void take_operator_from_design(Method& method) {
-  const Source source = open_source("--smoother", method.smoother, names_of(named_smoothers()));
-  const std::optional<DesignFile> file =
-      source.choice ? std::nullopt : read_design_file(source.bytes, source.origin);
-  if (!file) return;
-  if (method.coarse_degrees.empty()) method.coarse_degrees = file->coarse_degrees;
-  if (!file->design.op.is_scalar() || file->design.op.scalar().entries().empty())
-    return take_named_operator(*file, method);
-  const Stencil& op = file->design.op.scalar();
-  const Mesh& h = file->design.h;
-  method.as_given = method.as_given || file->as_given;
-  // A name keeps the dependence on h, but only if it still gives the stored stencil. Without its mesh sizes,
-  // it would stand for another operator.
-  if (is_named_operator(file->operator_text) && (is_uniform(h) || !method.h.empty())) {
-    const Discretization named = read_discretization("operator", file->operator_text, {});
-    if (named.ranges.empty() && named.at(h, named.defaults) == file->design.op)
-      method.op = file->operator_text;
-  }
-  if (method.op.empty())
-    method.op = to_string(file->as_given ? op : power(h[0], differential_order(op).value.value_or(0)) * op);
 }
 
 /// Refuses the options for another kind of operator, and sets those that a matrix implies.
@@ -68,6 +34,13 @@ void settle_operator_options(const Discretization& source, Method& method) {
   method.interpolation = method.restriction = "";
   if (const Offset step = source.coarse_grids({}, {})[0].coarsening; step != unit_box)
     method.coarsening = sizes_text(step, source.crystal.dimension);
+}
+
+/// A design's parameters hold for another operator too, if that has them and does not set them itself.
+void take_restored_parameters(const Restoration& restored, const Discretization& source, Method& method) {
+  for (const auto& [name, value] : restored.parameters)
+    if (restored.has_operator || (source.parameters.contains(name) && !contains(method.op, name + "=")))
+      method.parameters.try_emplace(name, value);
 }
 
 void read_parameters(const Method& method, Problem& problem) {
@@ -106,6 +79,18 @@ void read_cycle(const Method& method, Problem& problem) {
         find_name("coarse operator", method.coarse_operator, {"rediscretize", "galerkin"}) == 1;
   problem.stated = {!method.h.empty(), method.pre || method.post, !method.coarsening.empty(),
                     !method.interpolation.empty() || !method.restriction.empty(), method.levels.has_value()};
+}
+
+/// These two are restrictions. As interpolations they are transposed and scaled, and do not keep constants.
+void note_misleading_interpolation(Problem& problem) {
+  const std::string& name = problem.labels.interpolation;
+  if (!same_name(name, "injection") && !same_name(name, "half-weighting")) return;
+  Level level{problem.crystal()};
+  level.coarsening = problem.coarsening;
+  problem.reading_notes.push_back(
+      fmt::format("as an interpolation, {} is the stencil {} around each coarse point, which does not keep "
+                  "constants; `constant` is the lowest order that does",
+                  name, to_string(problem.interpolation.on(level, {}).at({}, 0, 0))));
 }
 
 /// Linear elements may also take the named transfers.
@@ -209,40 +194,52 @@ void read_smoothers(const Method& method, const MethodFile& file, Problem& probl
 void read_coefficient(const Method& method, Problem& problem) {
   for (const std::string& text : method.coefficient)
     problem.coefficient.push_back(read_field("--coefficient", text, problem.dimension(), problem.variables));
+  for (const Field& k : problem.coefficient)
+    if (k.array && k.array->has_imaginary_parts()) fail("--coefficient '{}' is complex", k.label);
   if (!problem.coefficient.empty() && !problem.discretization.is_diffusion)
     fail("--coefficient needs --operator diffusion{}d", problem.dimension());
 }
 
 void require_used(const Method& method, const Problem& problem) {
-  const auto has = [](const std::optional<Smoother>& smoother, const std::string& name) {
-    return smoother && smoother->parameters.contains(name);
-  };
   for (const auto& [name, value] : method.parameters)
-    if (!problem.discretization.parameters.contains(name) && !has(problem.smoother, name) &&
-        !has(problem.post_smoother, name))
+    if (!has_parameter(problem, name))
       fail("--set {}: the method has no parameter of this name", excerpt(name));
 }
 
-std::vector<std::pair<std::string, std::string>> options_to_repeat(const Method& given,
-                                                                   const Problem& problem) {
-  std::vector<std::pair<std::string, std::string>> options{{"operator", given.op}, {"method", given.file}};
-  if (given.op == "-" && problem.matrix() == nullptr)
-    options[0].second = to_string(problem.discretization.at({1, 1, 1}, problem.variables).scalar());
-  for (const auto& [name, value] : given.parameters)
-    options.emplace_back("set", fmt::format("{}={}", name, value));
-  options.insert(options.end(), {{"coarse-operator", given.coarse_operator},
-                                 {"coarse-degrees", given.coarse_degrees},
-                                 {"interpolation", given.interpolation},
-                                 {"restriction", given.restriction},
-                                 {"shape", given.shape},
-                                 {"points", given.points},
-                                 {"coarse-points", given.coarse_points},
-                                 {"order", given.order ? std::to_string(*given.order) : ""}});
-  std::erase_if(options, [](const auto& option) { return option.second.empty(); });
-  if (given.upwind) options.emplace_back("upwind", "");
-  if (given.snap) options.emplace_back("snap", "");
-  if (given.as_given) options.emplace_back("as-given", "");
-  return options;
+/// `given` holds the options before a method file has added to them.
+void label_operator(const Method& given, const Method& settled, Problem& problem) {
+  Labels& labels = problem.labels;
+  const bool has_own_transfers =
+      problem.matrix() != nullptr && problem.matrix()->transfers == AssembledMatrix::Transfers::own;
+  labels.operator_options = {{"operator", given.op},
+                             {"method", given.file},
+                             {"shape", given.shape},
+                             {"points", given.points},
+                             {"interpolation", has_own_transfers ? given.interpolation : ""},
+                             {"coarse-points", given.coarse_points},
+                             {"order", given.order ? std::to_string(*given.order) : ""}};
+  std::erase_if(labels.operator_options, [](const auto& option) { return option.second.empty(); });
+  for (const auto& [name, is_on] :
+       {std::pair{"upwind", given.upwind}, {"snap", given.snap}, {"as-given", given.as_given}})
+    if (is_on) labels.operator_options.emplace_back(name, "");
+
+  const auto keep_text = [&](const char* option, const std::string& value, const auto& table) {
+    if (const auto text = text_in_place_of(value, names_of(table))) labels.file_texts[option] = *text;
+  };
+  if (problem.matrix() == nullptr) keep_text("operator", given.op, named_operators());
+  keep_text("interpolation", settled.interpolation, named_transfers());
+  keep_text("restriction", settled.restriction, named_transfers());
+  if (settled.smoother == "-") keep_text("smoother", settled.smoother, named_smoothers());
+  labels.smoother_is_in_file = given.smoother.empty() && !settled.smoother.empty();
+  labels.post_smoother_is_in_file = given.post_smoother.empty() && !settled.post_smoother.empty();
+}
+
+void note_other_cycle(const Method& method, Purpose purpose, Problem& problem) {
+  if (!problem.smoother || problem.labels.has_formula || is_named_smoother(method.smoother)) return;
+  const Source source = open_source("--smoother", method.smoother, {});
+  if (const std::optional<DesignFile> file = read_design_file(source.bytes, source.origin))
+    if (const auto note = other_cycle_note(*file, problem, purpose == Purpose::analysis))
+      problem.reading_notes.push_back(*note);
 }
 
 }  // namespace
@@ -254,9 +251,14 @@ Transfer read_transfer(TransferRole role, const std::string& value, int dimensio
       same_name(value, "bilinear") || same_name(value, "trilinear") || same_name(value, "multilinear");
   const Source source = open_source(option, alias ? "linear" : value, names_of(named_transfers()));
   if (!source.choice) {
-    const Stencil weights = in_dimension(parse_stencil(source.bytes, source.origin), dimension).evaluate({});
-    if (weights.entries().empty()) fail("{} is zero", option);
-    return stencil_transfer(role, weights);
+    const StencilText text = in_dimension(parse_stencil(source.bytes, source.origin), dimension);
+    Transfer transfer = stencil_transfer(role, [text, option](const Variables& variables) {
+      const Stencil weights = text.evaluate(variables);
+      if (weights.entries().empty()) fail("{} is zero", option);
+      return weights;
+    });
+    transfer.parameters = text.names();
+    return transfer;
   }
   const std::size_t index = find_name("transfer", source.choice->name, names_of(named_transfers()));
   source.choice->require_keys("");
@@ -266,33 +268,48 @@ Transfer read_transfer(TransferRole role, const std::string& value, int dimensio
   return named_transfer(role, static_cast<TransferKind>(index));
 }
 
-Problem read_problem(Method method, Smoothers smoothers) {
-  if (method.op.empty() && method.file.empty() && !method.smoother.empty() &&
-      !same_name(method.smoother, "auto"))
-    take_operator_from_design(method);
+Problem read_problem(Method method, Purpose purpose) {
+  const Method asked = method;
+  const Restoration restored = restore_from_design(method);
   if (method.op.empty() && method.file.empty())
     fail("--operator is missing: give a name such as laplace2d, a stencil or a file");
-  const Method given = method;
-  const MethodFile file =
-      method.file.empty()
-          ? MethodFile{read_discretization("--operator", method.op, method)}
-          : read_method_file(read_file(method.file), method.file == "-" ? "stdin" : method.file, method);
+  Method given = method;
+  if (method.h.empty()) method.h = restored.h;
+  if (!method.levels) method.levels = restored.levels;
+  const Source text = method.file.empty() ? Source{} : open_method(method.file);
+  const MethodFile file = method.file.empty()
+                              ? MethodFile{read_discretization("--operator", method.op, method)}
+                              : read_method_file(text.bytes, text.origin, method);
   settle_operator_options(file.discretization, method);
   Problem problem{file.discretization};
   problem.h = read_mesh(or_default(method.h, "1"), problem.dimension());
   problem.as_given = method.as_given;
   problem.labels = {method.op, method.file};
   problem.reading_notes = problem.discretization.notes;
+  problem.reading_notes.insert(problem.reading_notes.end(), restored.notes.begin(), restored.notes.end());
+  take_restored_parameters(restored, problem.discretization, method);
   read_parameters(method, problem);
   read_coefficient(method, problem);
   read_cycle(method, problem);
   read_coarse_grids(method, problem);
+  note_misleading_interpolation(problem);
   // A file that spells out the default cycle asks for nothing more than one that does not.
   problem.stated.cycle = !given.cycle.empty() || problem.cycle != Cycle::v;
+  if (restored.is_whole || restored.has_operator) {
+    problem.stated.h = !asked.h.empty();
+    problem.stated.levels = asked.levels.has_value();
+  }
   require_consistent(problem);
-  if (smoothers == Smoothers::read) read_smoothers(method, file, problem);
-  require_used(method, problem);
-  problem.labels.options = options_to_repeat(given, problem);
+  if (purpose != Purpose::choosing_a_smoother) read_smoothers(method, file, problem);
+  require_used(asked, problem);
+  if (!restored.is_whole) note_other_cycle(method, purpose, problem);
+  if (!method.file.empty()) problem.labels.file_texts["method"] = decode_text(text.bytes) + "\n";
+  // A method file that a design holds is called by that design's name.
+  if (restored.has_operator && !method.file.empty()) {
+    problem.labels.file = restored.is_whole ? asked.file : asked.smoother;
+    if (restored.is_whole) given.file = asked.file;
+  }
+  label_operator(given, method, problem);
   return problem;
 }
 

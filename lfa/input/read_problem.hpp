@@ -5,11 +5,15 @@
 
 namespace lfa::detail {
 
-/// `design` and `explore` choose the smoother themselves, and leave that of a method file unread.
-enum class Smoothers { read, ignored };
+enum class Purpose {
+  analysis,
+  solver,              // it has a mesh size and a number of grids of its own
+  choosing_a_smoother  // as `design` and `explore` do; the smoother of a method file is left unread
+};
 
-/// Reads all the texts and files of a method. A design file as the smoother stands in for a missing operator.
-Problem read_problem(Method method, Smoothers smoothers = Smoothers::read);
+/// Reads all the texts and files of a method. A design file as the smoother stands in for a missing operator,
+/// and as the method file for all that the method leaves open.
+Problem read_problem(Method method, Purpose purpose = Purpose::analysis);
 
 Transfer read_transfer(TransferRole role, const std::string& value, int dimension);
 

@@ -8,9 +8,11 @@ namespace lfa::detail {
 
 Mesh Box::mesh() const {
   Mesh h;
-  h.fill(Rational(1, std::max({intervals[0], intervals[1], intervals[2]})));
-  for (int axis = 0; lengths && axis < 3; ++axis)
-    h[axis] = axis < dimension ? (*lengths)[axis] / intervals[axis] : h[0];
+  const Rational longest =
+      std::max({intervals[0] * cell_shape[0], intervals[1] * cell_shape[1], intervals[2] * cell_shape[2]});
+  for (int axis = 0; axis < 3; ++axis)
+    h[axis] = axis >= dimension ? h[0]
+                                : (lengths ? (*lengths)[axis] / intervals[axis] : cell_shape[axis] / longest);
   return h;
 }
 

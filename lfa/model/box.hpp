@@ -24,8 +24,9 @@ struct Box {
   Offset intervals{};         // 0 on an axis that the problem does not have
   bool cells = false;         // the unknowns lie at the cell centres
   std::array<Face, 6> faces;  // x-, x+, y-, y+, z-, z+
-  /// By default the cells are cubes, and the longest side is 1.
+  /// By default the longest side is 1, and the sides of a cell are as those of `cell_shape`.
   std::optional<Mesh> lengths;
+  Mesh cell_shape{1, 1, 1};
 
   Mesh mesh() const;
   bool all(Face::Kind kind) const;

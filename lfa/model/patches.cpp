@@ -4,6 +4,7 @@
 
 #include "lfa/core/fail.hpp"
 #include "lfa/model/operator_node.hpp"
+#include "lfa/numerics/elimination.hpp"
 #include "lfa/numerics/matrix.hpp"
 
 namespace lfa::detail {
@@ -35,6 +36,34 @@ Matrix local_inverse(const PatchStage& stage, const SystemStencil& op, const Off
   return inverse;
 }
 
+/// W D⁻¹. For a scalar operator and a small patch it is exact, so that it has the symmetries that a proof
+/// needs.
+std::vector<std::vector<Rational>> weighted_inverse(const PatchStage& stage, const SystemStencil& op,
+                                                    const Offset& anchor) {
+  constexpr std::size_t largest_exact_patch = 27;
+  constexpr long most_exact_bits =
+      600;  // the size times the bits of an entry: about those of the determinant
+  const std::vector<Member>& members = stage.members;
+  const int size = static_cast<int>(members.size());
+  const Matrix rounded = local_inverse(stage, op, anchor);
+  std::vector rows(size, std::vector<Rational>(size));
+  const auto is_short = [&](const auto& entry) { return size * bit_size(entry.second) <= most_exact_bits; };
+  if (op.is_scalar() && members.size() <= largest_exact_patch &&
+      std::ranges::all_of(op.scalar().entries(), is_short)) {
+    for (int i = 0; i < size; ++i)
+      for (int j = 0; j < size; ++j) rows[i][j] = op.scalar().at(minus(members[j].cell, members[i].cell));
+    auto inverse = invert_exactly(rows);
+    if (!inverse) fail("the operator is singular on a patch");
+    for (int i = 0; i < size; ++i)
+      for (Rational& entry : (*inverse)[i]) entry *= intended_value(members[i].weight);
+    return *inverse;
+  }
+  for (int i = 0; i < size; ++i)
+    for (int j = 0; j < size; ++j)
+      rows[i][j] = Rational::from_double(members[i].weight * rounded(i, j).real());
+  return rows;
+}
+
 /// In cells: after this the operator, the anchors and their colours all repeat.
 Offset patch_period(const PatchStage& stage, const SystemStencil& op) {
   return common_period(op.period(), times(stage.stride, stage.colour.modulus));
@@ -49,13 +78,16 @@ SystemStencil additive_inverse(const PatchStage& stage, const SystemStencil& op)
   for (const Offset& index : points_of(divide(period, stage.stride))) {
     if (!stage.colour.contains(index)) continue;
     const Offset anchor = times(index, stage.stride);
-    const Matrix inverse = local_inverse(stage, op, anchor);
-    for (int i = 0; i < inverse.rows; ++i)
-      for (int j = 0; j < inverse.rows; ++j)
+    const std::vector<std::vector<Rational>> inverse = weighted_inverse(stage, op, anchor);
+    for (std::size_t i = 0; i < members.size(); ++i)
+      for (std::size_t j = 0; j < members.size(); ++j)
         result.at(plus(anchor, members[i].cell), members[i].unknown, members[j].unknown)
-            .add(minus(members[j].cell, members[i].cell),
-                 Rational::from_double(members[i].weight * inverse(i, j).real()));
+            .add(minus(members[j].cell, members[i].cell), inverse[i][j]);
   }
+  // Rounding must not cost a symmetric smoother its symmetry.
+  const auto has_first_weight = [&](const Member& member) { return member.weight == members[0].weight; };
+  if (result.is_scalar() && is_symmetric(op.scalar()) && std::ranges::all_of(members, has_first_weight))
+    return scaled(Rational(1, 2), sum(result, transposed(result)));
   return result;
 }
 

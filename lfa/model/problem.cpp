@@ -84,10 +84,11 @@ Level level_below(const Problem& problem, Level& fine, std::size_t index, bool g
   const CoarseGrid* own = problem.coarse_grids.empty() ? nullptr : &coarse_grid(problem, index);
   fine.coarsening = coarsening_at(problem, static_cast<int>(index));
   level.coarsening = problem.coarsening;
-  fine.interpolation = own != nullptr ? own->interpolation() : problem.interpolation.on(fine);
+  fine.interpolation =
+      own != nullptr ? own->interpolation() : problem.interpolation.on(fine, problem.variables);
   fine.restriction = own != nullptr
                          ? scaled(Rational(1, volume(fine.coarsening)), transposed(fine.interpolation))
-                         : problem.restriction.on(fine);
+                         : problem.restriction.on(fine, problem.variables);
   if (own != nullptr) level.crystal = own->crystal;
   const Offset spacing = level.crystal.spacing = times(fine.crystal.spacing, fine.coarsening);
   level.mesh = mesh_on(problem, problem.h, spacing);
@@ -135,12 +136,27 @@ Offset coarsening_at(const Problem& problem, int level) {
   return problem.coarse_grids.empty() ? problem.coarsening : coarse_grid(problem, level).coarsening;
 }
 
+Offset coarsening_in_effect(const Problem& problem, int levels) {
+  for (int level = 0; level + 1 < levels; ++level)
+    if (coarsening_at(problem, level) != unit_box) return problem.coarsening;
+  return unit_box;
+}
+
 bool has_smoothing_factor(const Problem& problem) {
   const auto is_two_level = [](const std::optional<Smoother>& smoother) {
     return smoother && smoother->is_two_level;
   };
   return !problem.crystal().is_element && !is_two_level(problem.smoother) &&
          !is_two_level(problem.post_smoother);
+}
+
+bool has_parameter(const Problem& problem, const std::string& name) {
+  const auto is_in = [&](const std::optional<Smoother>& smoother) {
+    return smoother && smoother->parameters.contains(name);
+  };
+  return problem.discretization.parameters.contains(name) ||
+         problem.interpolation.parameters.contains(name) || problem.restriction.parameters.contains(name) ||
+         is_in(problem.smoother) || is_in(problem.post_smoother);
 }
 
 Variables with_mesh(Variables variables, const Mesh& mesh) {
@@ -229,6 +245,14 @@ Hierarchy build_levels(const Problem& problem, int count) {
   for (int i = 0; i + 1 < count; ++i)
     hierarchy.levels.push_back(level_below(problem, hierarchy.levels.back(), i, galerkin));
   return hierarchy;
+}
+
+Problem with_sole_smoother(Problem problem, std::optional<Smoother> smoother) {
+  problem.smoother = std::move(smoother);
+  problem.post_smoother.reset();
+  problem.coarse_smoothers.clear();
+  problem.omega = {};
+  return problem;
 }
 
 Problem or_optimal_smoother(Problem problem) {

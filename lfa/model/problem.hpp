@@ -57,9 +57,10 @@ std::function<SystemStencil(const Mesh&, const Variables&)> constant_operator(co
 
 /// The interpolation or the restriction of a level. A restriction may use the level's interpolation.
 struct Transfer {
-  std::function<SystemStencil(const Level& fine)> on;
+  std::function<SystemStencil(const Level& fine, const Variables&)> on;
   bool cell_centred = false;
   bool follows_operator = false;
+  std::set<std::string> parameters;
 };
 
 struct Weight {
@@ -74,7 +75,10 @@ struct Weight {
   std::function<Rational(const Variables&)> value;  // if given
 };
 
-/// What the user called the parts of a problem. It is printed, and never read.
+/// Options with their values; a switch has an empty one.
+using OptionWords = std::vector<std::pair<std::string, std::string>>;
+
+/// The words for the parts of a problem, from which results and commands are written.
 struct Labels {
   std::string op;
   std::string file;
@@ -84,8 +88,20 @@ struct Labels {
   std::string interpolation;
   std::string restriction;
   bool has_formula = false;  // a smoother's label is a formula of a method file
-  /// The options, with their values, that give the same operator and transfers in another command.
-  std::vector<std::pair<std::string, std::string>> options;
+  /// The method file gave these, so a command that names the file leaves them out.
+  bool smoother_is_in_file = false;
+  bool post_smoother_is_in_file = false;
+  bool omega_is_automatic = false;  // --smoother auto chose it
+  /// --operator or --method, and the options that say how to read it.
+  OptionWords operator_options;
+  /// By option: the text of the file or pipe that it names. A matrix has none.
+  std::map<std::string, std::string> file_texts;
+
+  /// For a smoother that takes the place of the given one.
+  void set_smoother(const std::string& name) {
+    smoother = name;
+    has_formula = smoother_is_in_file = post_smoother_is_in_file = false;
+  }
 };
 
 /// A method as the input layer has read it. What remains is to choose ω and designed stencils.
@@ -152,6 +168,9 @@ struct Problem {
   bool lacks_transfers() const { return crystal().is_element && coarse_grids.empty(); }
 };
 
+/// True if the operator, a smoother or a transfer has a parameter of this name.
+bool has_parameter(const Problem& problem, const std::string& name);
+
 /// The variables, with h, hx, hy and hz added.
 Variables with_mesh(Variables variables, const Mesh& mesh);
 bool is_mesh_name(const std::string& name);
@@ -172,6 +191,8 @@ void require_consistent(const Problem& problem);
 
 /// From grid `level` to the next.
 Offset coarsening_at(const Problem& problem, int level);
+/// The problem's coarsening, or 1 on each axis if all of its first `levels` grids have one mesh.
+Offset coarsening_in_effect(const Problem& problem, int levels);
 /// Why a problem that lacks transfers has no cycle, and what to give.
 std::string missing_transfers_text();
 /// False for elements, and for smoothers with a coarse problem.
@@ -180,6 +201,8 @@ bool has_smoothing_factor(const Problem& problem);
 /// Operators and transfers of `count` levels, with no smoothers yet.
 Hierarchy build_levels(const Problem& problem, int count);
 
+/// With this smoother at its usual ω, before and after the correction and on every grid.
+Problem with_sole_smoother(Problem problem, std::optional<Smoother> smoother);
 /// The problem, with the smoother `optimal` if it has none.
 Problem or_optimal_smoother(Problem problem);
 

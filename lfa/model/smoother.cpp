@@ -17,7 +17,11 @@ Smoother through_the_designer(Request request) {
 
 }  // namespace
 
-Smoother designed_smoother(OptimalStencil request) { return through_the_designer(std::move(request)); }
+Smoother designed_smoother(const OptimalStencil& request) {
+  Smoother smoother = through_the_designer(request);
+  smoother.looks_at_the_cycle = request.whole_cycle;
+  return smoother;
+}
 
 Smoother designed_smoother(StoredDesign request) {
   const auto counts = request.sweeps.size() > 1

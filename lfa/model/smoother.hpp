@@ -45,6 +45,7 @@ struct Smoother {
   std::optional<std::pair<int, int>> sweep_counts;
   /// It solves a coarse problem of its own, so it has no smoothing factor.
   bool is_two_level = false;
+  bool looks_at_the_cycle = false;  // it is designed for the factor of the whole cycle
   /// How many grids have designed weights of their own.
   std::size_t distinct_levels = 1;
   /// The interpolation and the restriction that were designed with it, as the options take them.
@@ -85,7 +86,7 @@ struct DesignedWeights {
 std::vector<Sweep> with_weights(const Sweep& sweep, const DesignedWeights& weights, std::size_t depth);
 Smoother with_weights(Smoother base, const DesignedWeights& weights);
 
-Smoother designed_smoother(OptimalStencil request);
+Smoother designed_smoother(const OptimalStencil& request);
 Smoother designed_smoother(StoredDesign request);
 
 }  // namespace lfa::detail

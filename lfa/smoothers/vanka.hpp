@@ -18,18 +18,16 @@ inline Sweep sweep_of(const ElementVanka& /*unused*/, const Level& level) {
   SystemStencil average(op.dimension(), fields, fields, op.period());
   for (const Offset& element : points_of(op.period())) {
     const auto point = [&](int unknown) { return plus(element, corners[unknown / fields]); };
-    std::vector<std::vector<Rational>> local(size, std::vector<Rational>(size + 1));
+    std::vector<std::vector<Rational>> local(size, std::vector<Rational>(size));
     for (int i = 0; i < size; ++i)
       for (int j = 0; j < size; ++j)
         local[i][j] = op.at(point(i), i % fields, j % fields).at(minus(point(j), point(i)));
-    for (int j = 0; j < size; ++j) {
-      for (int i = 0; i < size; ++i) local[i][size] = i == j ? 1 : 0;
-      const auto column = solve_exactly(local);
-      if (!column) fail("vanka cannot be built: the operator is singular on an element");
-      for (int i = 0; i < size; ++i)
+    const auto inverse = invert_exactly(local);
+    if (!inverse) fail("vanka cannot be built: the operator is singular on an element");
+    for (int i = 0; i < size; ++i)
+      for (int j = 0; j < size; ++j)
         average.at(point(i), i % fields, j % fields)
-            .add(minus(point(j), point(i)), (*column)[i] / corners.size());
-    }
+            .add(minus(point(j), point(i)), (*inverse)[i][j] / corners.size());
   }
   return {stencil_stage(average)};
 }

@@ -12,6 +12,7 @@ std::string operator_name(const Problem& problem) {
   const Labels& method = problem.labels;
   if (problem.matrix() != nullptr && method.op != "-")
     return excerpt(method.op.substr(method.op.rfind('/') + 1));
+  if (method.file.starts_with('{')) return "the design's operator";
   return excerpt(!method.file.empty() ? method.file
                                       : (method.op == "-" ? "the operator from stdin" : method.op));
 }
@@ -73,11 +74,12 @@ std::string supremum_text(const Peak& peak, int places) {
 }
 
 std::vector<std::string> omega_row(const Problem& problem, const TunedMethod& method) {
-  if (is_weight_list(problem.labels.omega)) return {"ω", "one for each stage", "given"};
+  const char* source = problem.labels.omega_is_automatic ? "chosen by auto" : "given";
+  if (is_weight_list(problem.labels.omega)) return {"ω", "one for each stage", source};
   std::string kind = method.rule == Weight::Rule::smoothing ? "least smoothing factor" : "least cycle factor";
   kind = (method.omega_is_global ? "computed: " : "best found: ") + kind;
   if (method.rule == Weight::Rule::given)
-    kind = problem.omega.rule == Weight::Rule::usual ? "the default" : "given";
+    kind = problem.omega.rule == Weight::Rule::usual ? "the default" : source;
   const int places = method.omega_is_global ? 9 : 6;
   return {"ω",
           fixed(method.omega, places) +

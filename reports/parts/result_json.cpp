@@ -50,6 +50,14 @@ void finish(Document& document, Json result, const Json& records) {
   document.json = written(result);
 }
 
+void add_notes(Document& document, const std::vector<std::string>& notes) {
+  document.notes.insert(document.notes.end(), notes.begin(), notes.end());
+  if (notes.empty() || document.json.empty()) return;
+  Json result = Json::parse(document.json);
+  result["notes"] = document.notes;
+  document.json = written(result);
+}
+
 Json record_with(Json record, const Json& more) {
   record.update(more);
   return record;
@@ -79,24 +87,25 @@ Json with_method(const char* command, const Problem& problem, const Level& level
   const char* coarse_operator = is_galerkin(problem) ? "galerkin" : "rediscretize";
   const auto shortened = [](const std::string& text) { return text.size() > 2000 ? "(inline)" : text; };
   Json method{
-      {given.file.empty() ? "operator" : "file", given.file.empty() ? shortened(given.op) : given.file}};
+      {given.file.empty() ? "operator" : "file", shortened(given.file.empty() ? given.op : given.file)}};
   if (tuned != nullptr) {
     method["smoother"] = given.smoother.empty() ? "jacobi" : shortened(given.smoother);
     if (!given.post_smoother.empty()) method["post_smoother"] = shortened(given.post_smoother);
     method["omega"] = omega_choice(problem, *tuned);
   }
-  method.update({{"dimension", problem.dimension()},
-                 {"fields", problem.crystal().names()},
-                 {"h", mesh_text(problem.h, problem.dimension())},
-                 {"parameters", parameters_json(problem, false)},
-                 {"pre", level.pre.size()},
-                 {"post", level.post.size()},
-                 {"coarsening", offset_json(problem.coarsening, problem.dimension())},
-                 {"coarse_operator", coarse_operator},
-                 {"levels", problem.levels},
-                 {"cycle", cycle_name(problem.cycle)},
-                 {"interpolation", given.interpolation},
-                 {"restriction", given.restriction}});
+  method.update(
+      {{"dimension", problem.dimension()},
+       {"fields", problem.crystal().names()},
+       {"h", mesh_text(problem.h, problem.dimension())},
+       {"parameters", parameters_json(problem, false)},
+       {"pre", level.pre.size()},
+       {"post", level.post.size()},
+       {"coarsening", offset_json(coarsening_in_effect(problem, problem.levels), problem.dimension())},
+       {"coarse_operator", coarse_operator},
+       {"levels", problem.levels},
+       {"cycle", cycle_name(problem.cycle)},
+       {"interpolation", given.interpolation},
+       {"restriction", given.restriction}});
   if (problem.as_given) method["as_given"] = true;
   if (problem.crystal().is_element) method["elements"] = true;
   if (!problem.coarse_degrees.empty()) method["coarse_degrees"] = problem.coarse_degrees;
@@ -120,10 +129,12 @@ Json solver_json(const char* command, const SolverSetup& setup) {
   Json json = with_method(command, setup.problem, setup.method.hierarchy.levels[0], &setup.method);
   const Box& box = setup.request.box;
   Json& method = json["method"];
-  method.update({{"levels", setup.levels},
-                 {"n", offset_json(box.intervals, box.dimension)},
-                 {"bc", faces_text(box)},
-                 {"grid", box.cells ? "cell" : "vertex"}});
+  method.update(
+      {{"levels", setup.levels},
+       {"coarsening", offset_json(coarsening_in_effect(setup.problem, setup.levels), box.dimension)},
+       {"n", offset_json(box.intervals, box.dimension)},
+       {"bc", faces_text(box)},
+       {"grid", box.cells ? "cell" : "vertex"}});
   if (!setup.slots.empty())
     for (const char* key : {"n", "bc", "grid"}) method.erase(key);
   for (int axis = 0; box.lengths && axis < box.dimension; ++axis)

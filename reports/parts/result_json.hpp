@@ -12,6 +12,8 @@ Json start(const char* command);
 /// Fills in the document's JSON, and its CSV: a row for each of `records`, and a column for each key that
 /// holds a single value.
 void finish(Document& document, Json result, const Json& records);
+/// To a document that is finished.
+void add_notes(Document& document, const std::vector<std::string>& notes);
 
 template <class T>
 Json or_null(const std::optional<T>& value) {

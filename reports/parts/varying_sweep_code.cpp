@@ -25,7 +25,8 @@ class FlatWriter {
     open();
     for (const ExportedStage& one : smoother_.sweeps[0]) stage(one.stencil);
     return text_ + pick({"    free(w);\n    return 0;\n}\n", "}\n", "end subroutine\nend module\n",
-                         "    return whole\n", "    return u\nend\n", "    u = reshape(u, shape);\nend\n"});
+                         "    whole[...] = u.reshape(whole.shape)\n    return whole\n", "    return u\nend\n",
+                         "    u = reshape(u, shape);\nend\n"});
   }
 
  private:
@@ -125,7 +126,10 @@ class FlatWriter {
     define("a", last + pick({"", "", " + 1", "", " + 1", " + 1"}));
     define("b", "m - " + last);
     if (language_ == Language::python)
-      line(fmt::format("whole = u\n    {0} = (array.reshape(-1) for array in ({0}))", arrays));
+      line(
+          fmt::format("whole = u  # a slice, or an array in Fortran order, is copied here and written back "
+                      "at the end\n    {0} = (array.reshape(-1) for array in ({0}))",
+                      arrays));
     if (language_ == Language::matlab) line("shape = size(u);");
     for (const std::string& array : split(arrays, ", "))
       if (language_ == Language::matlab) line(fmt::format("{0} = {0}(:);", array));

@@ -86,8 +86,8 @@ std::string choose_method(Problem& problem, const SystemStencil& op, const Circu
   if (choice.name == "collective-jacobi") choice.omega = Rational(2, 3);
   problem.automatic_smoother = false;
   problem.smoother = choice.smoother;
-  problem.labels.smoother = choice.name;
-  problem.labels.has_formula = false;
+  problem.labels.set_smoother(choice.name);
+  problem.labels.omega_is_automatic = problem.labels.omega.empty();
   std::string options = "--smoother " + choice.name;
   if (choice.name == "red-black" && circumstances.symmetric) {
     problem.post_smoother = relaxing("", Relaxation::Pattern::black_red).smoother;

@@ -334,7 +334,7 @@ class Planner {
     const Offset& c = level.coarsening;
     return std::max({c[0], c[1], c[2]}) == 2 && level.crystal.half_shift(0) == Offset{} &&
            level.interpolation ==
-               named_transfer(TransferRole::interpolation, TransferKind::linear).on(level) &&
+               named_transfer(TransferRole::interpolation, TransferKind::linear).on(level, {}) &&
            scaled(volume(c), level.restriction) == level.interpolation;
   }
 

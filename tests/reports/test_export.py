@@ -110,6 +110,7 @@ def test_the_form_for_any_coefficient_is_the_solvers(dimension, smoother, langua
     code = run(f"export {method} --to {language}").stdout
     if language == "python":
         Path("sweep.py").write_text(code)
+        arrays[0] = np.asfortranarray(arrays[0])  # which reshape copies
         runpy.run_path("sweep.py")["lfa_sweep"](*arrays, *box.n)
     else:
         compiler, name, entry = {

@@ -1,4 +1,4 @@
-#include "reports/import.hpp"
+#include "reports/parts/method_file_text.hpp"
 
 #include <algorithm>
 #include <set>
@@ -158,8 +158,12 @@ std::string method_file_text(const Problem& problem) {
   if (names.size() > 1 || crystal.is_element) text += crystal_lines(crystal);
   if (problem.coarsening != on_axes(crystal.dimension, 2, 1))
     text += "coarsening = " + in_quotes(sizes_text(problem.coarsening, crystal.dimension)) + "\n";
-  if (problem.coarse_grids.empty() && problem.stated.transfers)
-    text += "interpolation = " + in_quotes(replace_all(problem.labels.interpolation, "\n", " ")) + "\n";
+  if (problem.coarse_grids.empty() && problem.stated.transfers) {
+    const auto from_file = problem.labels.file_texts.find("interpolation");
+    text += from_file == problem.labels.file_texts.end()
+                ? "interpolation = " + in_quotes(replace_all(problem.labels.interpolation, "\n", " ")) + "\n"
+                : "interpolation = '''\n" + from_file->second + "'''\n";
+  }
   const bool is_one = names.size() == 1 && !crystal.is_element;
   text += is_one ? "operator = " + entry_lines(op, crystal, 0, 0) + "\n" : "\n[operator]\n";
   const int parts = crystal.is_complex ? 2 : 1;
