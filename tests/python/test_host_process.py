@@ -28,6 +28,26 @@ with (factor(1), multiprocessing.get_context("fork").Pool(2))[1] as pool:
     assert output_of(script) == "[0.36, 0.36] 0.36"
 
 
+def test_a_forked_child_can_use_a_solver_that_a_thread_was_using():
+    script = """
+import os, threading, time, warnings
+import numpy as np
+warnings.simplefilter("ignore", DeprecationWarning)
+solver = lfa.Solver("laplace2d", n=512)
+def work():
+    while True:
+        solver.solve(np.ones(solver.shape))
+threading.Thread(target=work, daemon=True).start()
+for _ in range(5):
+    time.sleep(0.05)
+    if os.fork() == 0:
+        os._exit(0 if solver.solve(np.ones(solver.shape))[1].converged else 1)
+    assert os.wait()[1] == 0
+print("done")
+"""
+    assert output_of(script) == "done"
+
+
 def test_the_interpreter_exits_while_daemon_threads_work():
     script = """
 import threading, time

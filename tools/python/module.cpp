@@ -1,4 +1,5 @@
 #include <pthread.h>
+#include <unistd.h>
 
 #include <mutex>
 
@@ -41,7 +42,9 @@ py::dict figure_data(const std::function<Figure()>& make) {
 }
 
 py::dict run(const std::string& command, const Options& options) {
-  const Outcome outcome = released([&] { return run_command(command, {command, options}); });
+  const Outcome outcome = released([&] {
+    return run_command(command, {command, options}, {}, Pictures::always);
+  });
   py::dict result;
   result["json"] = text_of(outcome.document.json);
   result["text"] = text_of(outcome.printed);
@@ -54,10 +57,25 @@ py::dict run(const std::string& command, const Options& options) {
   return result;
 }
 
+/// A mutex that a forked child finds open, whichever of the parent's threads held it.
+class ForkSafeMutex {
+ public:
+  /// Needs the GIL.
+  std::mutex& in_this_process() {
+    // The parent's mutex may be locked, so a new one is made in its place, and it is never destroyed.
+    if (std::exchange(process_, getpid()) != getpid()) std::construct_at(mutex_.get());
+    return *mutex_;
+  }
+
+ private:
+  pid_t process_ = getpid();
+  std::unique_ptr<std::mutex> mutex_ = std::make_unique<std::mutex>();
+};
+
 /// Python's threads may share a solver, which runs one call at a time.
 struct SharedSolver {
   Solver solver;
-  std::unique_ptr<std::mutex> guard = std::make_unique<std::mutex>();
+  ForkSafeMutex guard;
 
   template <class Call>
   auto on_arrays(const py::buffer& in, const py::buffer& out, const Call& call) {
@@ -67,8 +85,9 @@ struct SharedSolver {
       if (!contains(" d =d @d <d ", " " + array->format + " ") || array->ndim != 1 ||
           array->strides[0] != sizeof(double))
         fail("the arrays must be flat, contiguous float64");
+    std::mutex& mutex = guard.in_this_process();
     return released([&] {
-      const std::lock_guard lock(*guard);
+      const std::lock_guard lock(mutex);
       return call(std::span(static_cast<const double*>(source.ptr), source.size),
                   std::span(static_cast<double*>(target.ptr), target.size));
     });
