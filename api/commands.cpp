@@ -41,7 +41,9 @@ RunFacts facts_of(const Problem& problem) {
 }
 
 RunFacts facts_of(const SolverSetup& setup) {
-  return {.problem = &setup.problem, .grids = setup.levels, .is_singular = !setup.null.right.empty()};
+  return {.problem = &setup.plan.problem,
+          .grids = setup.plan.levels,
+          .is_singular = setup.discrete.is_singular()};
 }
 
 /// An exported sweep depends on the coarse grids only if something in it is chosen for the cycle.

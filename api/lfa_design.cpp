@@ -89,7 +89,7 @@ std::size_t Solver::size() const { return setup_->size(); }
 
 std::vector<char> Solver::unknowns() const {
   std::vector<char> marks;
-  for (const detail::Shape& field : setup_->fields)
+  for (const detail::Shape& field : setup_->discrete.fields)
     for (std::size_t i = 0; i < field.size(); ++i) marks.push_back(field.is_unknown(field.point(i)) ? 1 : 0);
   return marks;
 }
@@ -113,7 +113,7 @@ void Solver::set_coefficient(std::span<const double> k) {
   }
   *setup_ = detail::set_up_solver(request, 0);
   setup_->request.problem.coefficient.clear();
-  for (detail::Field& field : setup_->problem.coefficient) field.array.reset();
+  for (detail::Field& field : setup_->plan.problem.coefficient) field.array.reset();
 }
 
 Convergence Solver::solve(std::span<const double> f, std::span<double> u) {

@@ -22,28 +22,36 @@ Buffer rescaled(const double* values, std::size_t count, int exponent) {
   return result;
 }
 
+double largest_on_fields(const Numbering& numbering, const double* values) {
+  double largest = 0;
+  for (int field = 0; field < numbering.field_count(); ++field)
+    largest = std::max(
+        largest, largest_on_unknowns(numbering.field(field), values + field * numbering.field(0).size()));
+  return largest;
+}
+
+void run_until_stopped(Multigrid& multigrid, Monitor& monitor, const SolverOptions& options, double* u) {
+  if (options.conjugate_gradients) return conjugate_gradients(multigrid, monitor);
+  if (options.gmres) return gmres(multigrid, monitor, u);
+  for (bool more = true; more;) more = monitor.record(multigrid.cycle(monitor.expects_more()));
+}
+
 /// Empty, with u as good a start as before, if `any_size` is not set and the first residual is not moderate.
-std::optional<Convergence> try_to_iterate(Multigrid& multigrid, const SolverOptions& options, const double* f,
-                                          double* u, bool any_size) {
-  const Shape& shape = multigrid.shape();
-  Monitor monitor(options, [&] {
-    const double u_norm = std::sqrt(ordered_sum(shape.size(), [&](std::size_t i) { return u[i] * u[i]; }));
-    return 0x1p-52 * (multigrid.operator_size() * u_norm + norm_on_unknowns(shape, f));
-  });
-  const auto [first, second] =
-      options.full_multigrid ? multigrid.full_cycle(f, u) : std::pair(multigrid.residual_norm(f, u), 0.0);
+std::optional<Convergence> try_to_iterate(Multigrid* multigrid, const SolverOptions& options, const double* f,
+                                          double* u, Safeguards safeguards, bool any_size) {
+  Monitor monitor(
+      options, [&] { return multigrid->levels().row_wise_norms(); }, safeguards.uneven_rows);
+  const double first = multigrid->start(f, u, !options.full_multigrid && !options.gmres);
   if (!is_moderate(first) && !any_size) return std::nullopt;
-  bool more = monitor.record(first) && (!options.full_multigrid || monitor.record(second));
-  if (more && options.conjugate_gradients) conjugate_gradients(multigrid, monitor, f, u);
-  if (more && options.gmres) gmres(multigrid, monitor, f, u);
-  while (more && !options.conjugate_gradients && !options.gmres) {
-    const bool ahead = monitor.far_from_the_end(multigrid.is_fused() && shape.size() > 1000000);
-    more = monitor.record(multigrid.cycle(f, u, ahead));
-    // Convergence came as a surprise, with the next cycle begun. Finish it, so that u is the iterate
-    // reported.
-    if (!more && ahead && monitor.result().converged) more = monitor.record(multigrid.cycle(f, u));
+  if (!monitor.record(first) || (options.full_multigrid && !monitor.record(multigrid->full_cycle())))
+    return monitor.result();
+  while (true) {
+    monitor.watch(safeguards.slowest_rate);
+    run_until_stopped(*multigrid, monitor, options, u);
+    if (!safeguards.replace || !monitor.has_stalled()) return monitor.result();
+    multigrid = &std::exchange(safeguards.replace, nullptr)(safeguards);
+    multigrid->start(f, u);
   }
-  return monitor.result();
 }
 
 std::vector<Stage> stages_of(const std::vector<Sweep>& sweeps) {
@@ -82,37 +90,47 @@ bool closure_is_symmetric(const SystemStencil& op, const Shape& shape) {
   return true;
 }
 
-Convergence iterate(Multigrid& multigrid, const SolverOptions& options, const double* f, double* u) {
-  if (const auto run = try_to_iterate(multigrid, options, f, u, false)) return *run;
-  const Shape& shape = multigrid.shape();
-  require_finite(shape, f, "the right-hand side", false);
-  if (options.full_multigrid)
-    for (std::size_t i = 0; i < shape.size(); ++i) u[i] = shape.is_unknown(shape.point(i)) ? 0 : u[i];
-  require_finite(shape, u, "the initial guess or boundary value", true);
-  const auto [least, most] = std::minmax_element(u, u + shape.size());
-  const double size =
-      std::max(largest_on_unknowns(shape, f), multigrid.operator_size() * std::max(-*least, *most));
+void require_finite_fields(const Numbering& numbering, const double* values, const char* what,
+                           bool with_boundary) {
+  for (int field = 0; field < numbering.field_count(); ++field)
+    require_finite(numbering.field(field), values + field * numbering.field(0).size(), what, with_boundary);
+}
+
+Convergence iterate(Multigrid& multigrid, const SolverOptions& options, const double* f, double* u,
+                    const Safeguards& safeguards) {
+  const Equations equations = multigrid.equations();  // the multigrid may be replaced
+  const Numbering& numbering = equations.numbering;
+  for (int field = 0; options.full_multigrid && field < numbering.field_count(); ++field)
+    map_unknowns(numbering.field(field), u + field * numbering.field(0).size(), 0, 0);
+  if (const auto run = try_to_iterate(&multigrid, options, f, u, safeguards, false)) return *run;
+  require_finite_fields(numbering, f, "the right-hand side", false);
+  require_finite_fields(numbering, u, "the initial guess or boundary value", true);
+  const std::size_t count = equations.array_size();
+  const auto [least, most] = std::minmax_element(u, u + count);
+  const double size = std::max(largest_on_fields(numbering, f),
+                               multigrid.levels().operator_size() * std::max(-*least, *most));
   if (std::isinf(size)) fail("the data is too large: the first residual overflows");
   const int exponent = size == 0 ? 0 : std::ilogb(size);
-  const Buffer scaled_u = rescaled(u, shape.size(), -exponent);
-  Convergence run =
-      *try_to_iterate(multigrid, options, rescaled(f, shape.size(), -exponent).data(), scaled_u.data(), true);
+  const Buffer scaled_u = rescaled(u, count, -exponent);
+  Convergence run = *try_to_iterate(&multigrid, options, rescaled(f, count, -exponent).data(),
+                                    scaled_u.data(), safeguards, true);
   for (double& norm : run.residuals) norm = std::ldexp(norm, exponent);
-  for (std::size_t i = 0; i < shape.size(); ++i)
-    if (shape.is_unknown(shape.point(i))) u[i] = std::ldexp(scaled_u.data()[i], exponent);
-  if (std::isinf(run.residuals[0]) || (run.converged && std::isinf(largest_on_unknowns(shape, u))))
+  const Buffer unknowns(numbering.size());
+  equations.gather(scaled_u.data(), unknowns.data());
+  equations.scatter(rescaled(unknowns.data(), unknowns.size(), exponent).data(), u);
+  if (std::isinf(run.residuals[0]) || (run.converged && std::isinf(largest_on_fields(numbering, u))))
     fail("the data is too large: the first residual or the solution overflows");
   return run;
 }
 
 void precondition(Multigrid& multigrid, const double* r, double* z) {
-  const Shape& shape = multigrid.shape();
-  std::fill_n(z, shape.size(), 0.0);
-  const double size = largest_on_unknowns(shape, r);
+  const std::size_t count = multigrid.equations().array_size();
+  std::fill_n(z, count, 0.0);
+  const double size = largest_on_fields(multigrid.equations().numbering, r);
   if (size == 0) return;
   if (is_moderate(size)) return multigrid.precondition(r, z);
-  multigrid.precondition(rescaled(r, shape.size(), -std::ilogb(size)).data(), z);
-  std::transform(z, z + shape.size(), z, [&](double x) { return std::ldexp(x, std::ilogb(size)); });
+  multigrid.precondition(rescaled(r, count, -std::ilogb(size)).data(), z);
+  std::transform(z, z + count, z, [&](double x) { return std::ldexp(x, std::ilogb(size)); });
 }
 
 std::optional<std::string> asymmetry(const Hierarchy& hierarchy, const Shape& shape) {
@@ -128,7 +146,8 @@ std::optional<std::string> asymmetry(const Hierarchy& hierarchy, const Shape& sh
       return "the restriction is no multiple of the interpolation's transpose";
     if (!post_mirrors_pre(level))
       return "the post-smoothing is not the pre-smoothing in reverse; pair red-black with --post-smoother "
-             "black-red, or gs with backward-gs, or design with --symmetric-cycle";
+             "black-red, gs with backward-gs, or zebra with zebra:reverse=true, or design with "
+             "--symmetric-cycle";
   }
   return std::nullopt;
 }

@@ -7,35 +7,62 @@
 
 namespace lfa::detail {
 
+double Monitor::judged(double norm) {
+  if (!uneven_rows_ || norm == 0) return norm;
+  const double balanced = row_wise_().balanced;
+  if (result_.residuals.empty()) balance_ = norm / balanced;
+  return std::max(norm, balance_ * balanced);
+}
+
 bool Monitor::record(double norm) {
-  std::vector<double>& history = result_.residuals;
   result_.obstacle.clear();
   result_.converged = false;
   if (!std::isfinite(norm)) return stop("it diverges: the residual overflows");
-  history.push_back(norm);
-  const int k = result_.iterations = static_cast<int>(history.size()) - 1;
-  if (k > 0) result_.rate = std::pow(norm / history[0], 1.0 / k);
-  if (k > 0 && options_.progress) options_.progress(k, norm / history[0]);
-  result_.converged = norm <= options_.tolerance * history[0];
+  history_.push_back(judged(norm));
+  result_.residuals.push_back(norm);
+  const double first = result_.residuals[0];
+  const int k = result_.iterations = static_cast<int>(result_.residuals.size()) - 1;
+  if (k > 0) result_.rate = std::pow(norm / first, 1.0 / k);
+  if (k > 0 && options_.progress) options_.progress(k, norm / first);
+  result_.converged = history_.back() <= goal();
   if (result_.converged) return false;
   if (k > 0 && norm < 1e-140) return stop("the residual is about to underflow; use a larger --tol");
+  return (history_.size() == 1 || judge()) &&
+         (k < options_.max_iterations || stop(fmt::format("the limit of {} iteration(s) is reached", k)));
+}
 
-  const auto least = std::min_element(history.begin(), history.end());
-  const auto since_least = history.end() - least - 1;
+bool Monitor::judge() {
+  // The first steps of a Krylov method say little, so a rate is taken over a window that comes after them.
+  constexpr int window = 4;
+  constexpr int first_steps = 3;
+  const int k = static_cast<int>(history_.size()) - 1;
+  const double first = result_.residuals[0];
+  const double norm = history_[k];
+  const double before = history_[k - 1];
+  const auto least = std::min_element(history_.begin(), history_.end());
+  const auto since_least = history_.end() - least - 1;
+  const double rate = std::pow(norm / history_[0], 1.0 / k);
   // A stated tolerance may still be met by chance, so it gets a few more iterations.
-  const bool slowed = k > 0 && (is_strict() ? since_least >= 4
-                                            : norm > (1 + std::min(result_.rate, 0.98)) / 2 * history[k - 1]);
+  const bool slowed = is_strict() ? since_least >= 4 : norm > (1 + std::min(rate, 0.98)) / 2 * before;
+  const bool is_too_slow =
+      k >= first_steps + window && norm > std::pow(slowest_rate_, window) * history_[k - window];
   if ((slowed || reached_floor_) && is_at_the_floor()) return stop_at_the_floor();
+  if (is_too_slow && !is_at_the_floor()) return stop("it is slow");
   // The residual of conjugate gradients need not fall at every step.
   const bool stuck = since_least >= (options_.conjugate_gradients ? 40 : 8);
-  const bool grows = norm > 1e6 * *least || (stuck && norm > 2 * *least && norm > history[k - 1]);
+  const bool grows = norm > 1e6 * *least || (stuck && norm > 2 * *least && norm > before);
   if (grows && *least > floor_)
-    return stop(fmt::format("it diverges: the last iteration multiplied the residual by {:.3g}",
-                            norm / history[k - 1]));
-  if (grows || (stuck && (*least < 1e-6 * history[0] || since_least >= 50)))
-    return stop(fmt::format("the residual stalls at {:.1e} of the first{}", *least / history[0],
+    return stop(
+        fmt::format("it diverges: the last iteration multiplied the residual by {:.3g}", norm / before));
+  if (grows || (stuck && (*least < 1e-6 * first || since_least >= 50)))
+    return stop(fmt::format("the residual stalls at {:.1e} of the first{}", *least / first,
                             *least <= 100 * floor_ ? ", where rounding errors set in" : ""));
-  return k < options_.max_iterations || stop(fmt::format("the limit of {} iteration(s) is reached", k));
+  return true;
+}
+
+void Monitor::watch(double slowest_rate) {
+  slowest_rate_ = slowest_rate;
+  if (!history_.empty()) history_ = {history_.back()};
 }
 
 void Monitor::break_down(std::string obstacle) {
@@ -45,16 +72,19 @@ void Monitor::break_down(std::string obstacle) {
     stop(std::move(obstacle));
 }
 
-bool Monitor::far_from_the_end(bool bold) const {
-  const std::vector<double>& history = result_.residuals;
+double Monitor::expected_norm() const {
+  constexpr double usual_rate = 0.1;
+  const std::vector<double>& norms = result_.residuals;
   const int k = result_.iterations;
-  if (k + 1 >= options_.max_iterations || history[k] <= floor_) return false;
-  if (k == 0) return bold && options_.tolerance <= 1e-8;
-  const double last = history[k] / history[k - 1];
-  // Rates mostly get worse, as the rough part of the error dies out.
-  const bool steady = bold && k > 1 && last > 0.95 * history[k - 1] / history[k - 2];
-  const double best_case = steady ? last / 1.2 : std::min(result_.rate, last) / 5;
-  return last < 1 && history[k] * best_case > options_.tolerance * history[0];
+  return norms[k] * (k < 2 ? usual_rate : std::min(norms[k] / norms[k - 1], 1.0));
+}
+
+bool Monitor::expects_more() const {
+  return result_.iterations + 1 < options_.max_iterations && expected_norm() > std::max(goal(), floor_);
+}
+
+bool Monitor::has_stalled() const {
+  return !result_.converged && !reached_floor_ && result_.iterations < options_.max_iterations;
 }
 
 bool Monitor::stop(std::string obstacle) {
@@ -63,15 +93,17 @@ bool Monitor::stop(std::string obstacle) {
 }
 
 bool Monitor::is_at_the_floor() {
-  const double norm = result_.residuals.back();
-  const double first = result_.residuals[0];
+  // An iterate that has blown up has a high floor too, as has the solution of a nearly singular problem. A
+  // residual above this share of the data is no convergence, whatever its cause.
+  constexpr double highest_floor = 1e-3;
+  const double norm = history_.back();
   // The floor takes a pass over u, and moves little while the residual is far above it.
   if (floor_taken_at_ == 0 || norm < 100 * floor_ || result_.iterations >= 2 * floor_taken_at_) {
-    floor_ = rounding_();
+    const RowWiseNorms norms = row_wise_();
+    floor_ = std::min(std::max(norms.rounding, balance_ * norms.balanced_rounding),
+                      highest_floor * std::max(result_.residuals[0], norms.data));
     floor_taken_at_ = std::max(result_.iterations, 1);
   }
-  // An iterate that has blown up has a high floor too. Only a start that was a solution already excuses that.
-  if (norm > 1e-3 * first && (first > floor_ || norm > 10 * first)) floor_ = std::min(floor_, 1e-3 * first);
   return norm <= floor_;
 }
 

@@ -1,28 +1,40 @@
 #pragma once
 
+#include <cmath>
 #include "mg/options.hpp"
+#include "mg/walls/levels.hpp"
 
 namespace lfa::detail {
 
 /// Keeps the history of an iteration, and decides when to stop.
 class Monitor {
  public:
-  /// `rounding` gives ε (‖A‖ ‖u‖ + ‖f‖) for the current u: the residual that rounding alone can leave.
-  Monitor(const SolverOptions& options, std::function<double()> rounding)
-      : options_(options), rounding_(std::move(rounding)) {}
+  /// `row_wise` measures the current u. With `uneven_rows`, a few rows could fill the residual's norm by
+  /// themselves, so the rows divided by their sizes must meet the tolerance too.
+  Monitor(const SolverOptions& options, std::function<RowWiseNorms()> row_wise, bool uneven_rows)
+      : options_(options), row_wise_(std::move(row_wise)), uneven_rows_(uneven_rows) {}
 
   /// Returns true while another iteration is due.
   bool record(double norm);
   /// Ends an iteration that cannot go on, which is no failure if rounding is the cause.
   void break_down(std::string obstacle);
+  /// From here on, the iteration is judged as a new one towards the same goal. It is stopped as soon as its
+  /// rate is clearly above `slowest_rate`.
+  void watch(double slowest_rate);
 
-  /// True unless the next iteration could well be the last. `bold` is for grids on which a pass is so dear
-  /// that it pays to risk one cycle too many.
-  bool far_from_the_end(bool bold) const;
+  /// The norm that meets the tolerance, and the one that the next iteration will probably leave.
+  double goal() const { return options_.tolerance * result_.residuals[0]; }
+  double expected_norm() const;
+  /// False if the next iteration will probably be the last.
+  bool expects_more() const;
+  /// True if it stopped short for a reason that another method may not have.
+  bool has_stalled() const;
 
   const Convergence& result() const { return result_; }
 
  private:
+  double judged(double norm);
+  bool judge();
   bool stop(std::string obstacle);
   bool is_at_the_floor();
   bool stop_at_the_floor();
@@ -31,7 +43,12 @@ class Monitor {
   }
 
   const SolverOptions& options_;
-  std::function<double()> rounding_;
+  std::function<RowWiseNorms()> row_wise_;
+  bool uneven_rows_;
+  /// Since the last `watch`: the norms, or the balanced ones times `balance_` where those are larger.
+  std::vector<double> history_;
+  double balance_ = 0;
+  double slowest_rate_ = HUGE_VAL;
   double floor_ = 0;
   int floor_taken_at_ = 0;
   bool reached_floor_ = false;

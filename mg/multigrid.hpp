@@ -1,66 +1,55 @@
 #pragma once
 
+#include <memory>
+
 #include "lfa/model/hierarchy.hpp"
-#include "mg/grid/direct_solver.hpp"
-#include "mg/grid/levels.hpp"
+#include "mg/walls/levels.hpp"
 
 namespace lfa::detail {
 
 /// The cycle driver: V-, W- and F-cycles and full multigrid, on levels of any kind.
 class Multigrid {
  public:
-  /// Level `exact_level` is solved exactly: directly if it is the last, else by cycles on the rest. `fused`
-  /// may be null; otherwise it holds the same levels, and runs the cycles that start on one of at least
-  /// `least_fused_intervals`. `method` gives the cycle, and the weights of the corrections; the last of those
-  /// holds for all further levels.
-  Multigrid(std::unique_ptr<WholeLevels> whole, std::unique_ptr<Levels> fused, const Hierarchy& method,
-            std::size_t exact_level);
+  /// Level `exact_level` is solved exactly: directly if it is the last, else by cycles on the rest. `method`
+  /// gives the cycle, and the weights of the corrections; the last of those holds for all further levels.
+  /// `nested` holds the equations of the first levels, as far as they can take their Dirichlet values from
+  /// the finest.
+  Multigrid(std::unique_ptr<Levels> levels, const Hierarchy& method, std::size_t exact_level,
+            std::vector<Equations> nested = {});
 
-  const Shape& shape() const { return whole_->shape(0); }
-  double operator_size() const { return whole_->operator_size(); }
-  std::size_t level_count() const { return whole_->count(); }
-  bool is_fused() const { return fused_ != nullptr; }
+  Levels& levels() const { return *levels_; }
+  const Equations& equations() const { return levels_->equations(); }
 
-  /// Comes before the first cycle on any data.
-  double residual_norm(const double* f, double* u);
-  /// Stores f - A u, which is -A u for a null f, and returns its norm.
-  double residual(const double* f, double* u, double* result) { return whole_->residual({f, u}, result); }
-  /// One cycle; returns the norm of the residual after it. With `more_follow`, the first half of the next
-  /// cycle is run too, so u is no iterate until a cycle without it has ended.
-  double cycle(const double* f, double* u, bool more_follow = false);
-  /// z = B r, for one cycle B from zero. Both have zero boundary values.
+  /// Takes a problem, and returns the norm of its residual. `more_follow` here and below says that a cycle
+  /// will surely follow, whose way down can then share this pass over the grid.
+  double start(const double* f, double* u, bool more_follow = false);
+  /// The norm of the residual again, after a change to u. `copy` gets the residual, unless it is null.
+  double measure(bool more_follow = false, double* copy = nullptr);
+  /// One cycle on u; returns the norm of the residual after it.
+  double cycle(bool more_follow = false);
+  /// The same for full multigrid, from a u that is zero on the unknowns.
+  double full_cycle();
+
+  /// One cycle from zero on the residual, whose result stays in the levels.
+  void find_correction();
+  /// For a caller that has had the levels load a residual.
+  ResidualNorm measure_loaded(bool more_follow);
+  /// z += B r, for one cycle B and a z that is zero.
   void precondition(const double* r, double* z);
-  /// Full multigrid: replaces u inside the boundary. Returns the norms of the residual of zero and of the
-  /// result.
-  std::pair<double, double> full_cycle(const double* f, double* u);
 
  private:
-  Levels& levels_from(std::size_t top) const;
-  double cycle_from(std::size_t top, const Arrays& arrays, bool more_follow);
-  void solve_coarse(Levels& levels, std::size_t level, Cycle cycle);
-  void find_correction(Levels& levels, std::size_t level, Cycle cycle);
+  void cycle_on(std::size_t level, bool from_zero, Cycle below);
+  void solve_coarse(std::size_t level, Cycle cycle);
   void solve_by_cycles(std::size_t level);
+  void restrict_problems();
 
-  std::unique_ptr<WholeLevels> whole_;
-  std::unique_ptr<Levels> fused_;
+  std::unique_ptr<Levels> levels_;
   Cycle cycle_;
   std::vector<double> correction_weights_;
   std::size_t exact_level_;
-  bool half_done_ = false;
+  std::vector<Equations> nested_;
+  double* iterate_ = nullptr;
+  bool has_descended_ = false;  // from the finest level
 };
-
-/// The other two are the oracles of the first. A method that the fused path does not cover runs on the
-/// general one.
-enum class SolverPath { fastest, fused_in_double, general };
-
-/// Matrix-free multigrid for a constant scalar operator, with one grid for each level. Its arrays have the
-/// shape of the finest grid, and u holds the boundary values.
-Multigrid stencil_multigrid(const Hierarchy& hierarchy, const std::vector<Shape>& grids,
-                            std::size_t exact_level, SolverPath path = SolverPath::fastest,
-                            const CorrectionOf& coarsest = {});
-/// For a last grid that is too large to factorise: one symmetric V(2,2) cycle of black-box levels under it.
-Correction black_box_cycle(const Stencil& op, const Shape& shape);
-/// Of that solver's own arrays.
-double stencil_multigrid_bytes(const Hierarchy& hierarchy, const std::vector<Shape>& grids);
 
 }  // namespace lfa::detail

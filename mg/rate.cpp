@@ -6,7 +6,6 @@
 
 #include "lfa/core/error.hpp"
 #include "mg/grid/arrays.hpp"
-#include "mg/sparse/corrections.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -30,25 +29,27 @@ void remove_repeating_part(const Shape& shape, const Offset& period, double* u) 
 }  // namespace
 
 MeasuredRate asymptotic_rate(Multigrid& multigrid, const RateRequest& request, const SolverOptions& options) {
-  const Shape& shape = multigrid.shape();
-  const Buffer error(shape.size());
-  const Buffer zero(shape.size());
+  const Equations& equations = multigrid.equations();
+  const Numbering& numbering = equations.numbering;
+  const std::size_t points = numbering.field(0).size();
+  const Buffer error(equations.array_size());
+  const Buffer zero(error.size());
   double* const u = error.data();
-  fill_random(shape, request.seed, u);
+  for (int field = 0; field < numbering.field_count(); ++field)
+    fill_random(numbering.field(field), request.seed + field, u + field * points);
   MeasuredRate measured;
-  double norm = multigrid.residual_norm(zero.data(), u);
+  double norm = multigrid.start(zero.data(), u);
   double logarithms = 0;
   double change = HUGE_VAL;
   for (int k = 1, window_end = 16, window = 16; k <= options.max_iterations; ++k) {
-    if (!request.period) remove_means(request.numbering, request.constants, u);
-    for (int field = 0; request.period && field < request.numbering.field_count(); ++field) {
-      const Shape& own = request.numbering.field(field);
-      remove_repeating_part(bare_shape(own.dimension, own.counts()), streamed(*request.period, own.dimension),
-                            u + request.numbering.start(field));
+    if (!request.period) equations.remove_means(request.constants, u);
+    for (int field = 0; request.period && field < numbering.field_count(); ++field) {
+      const Shape& own = numbering.field(field);
+      remove_repeating_part(own, streamed(*request.period, own.dimension), u + field * points);
     }
-    ordered_sum(shape.size(), [&](std::size_t i) { return u[i] /= norm; });
-    multigrid.residual_norm(zero.data(), u);
-    norm = multigrid.cycle(zero.data(), u);
+    ordered_sum(error.size(), [&](std::size_t i) { return u[i] /= norm; });
+    multigrid.measure(true);
+    norm = multigrid.cycle();
     if (!std::isfinite(norm)) throw NoSolution("the iterate overflows within one cycle");
     measured.history.push_back(norm);
     if (norm < 1e-13) return {norm, measured.history};  // a direct solver
@@ -62,7 +63,7 @@ MeasuredRate asymptotic_rate(Multigrid& multigrid, const RateRequest& request, c
     // cycle.
     const bool may_hide =
         request.suspected > measured.rate + 6 * request.settled &&
-        0.5 * k * std::log(request.suspected / measured.rate) < std::log(100 * shape.unknowns());
+        0.5 * k * std::log(request.suspected / measured.rate) < std::log(100.0 * numbering.size());
     if (k >= 64 && change < request.settled && (change < earlier_change || change < request.settled / 100) &&
         !may_hide)
       break;
@@ -70,7 +71,7 @@ MeasuredRate asymptotic_rate(Multigrid& multigrid, const RateRequest& request, c
     window = std::exchange(window_end, 2 * window_end);
   }
   measured.largest_at =
-      std::max_element(u, u + shape.size(), [](double a, double b) { return std::abs(a) < std::abs(b); }) - u;
+      std::max_element(u, u + error.size(), [](double a, double b) { return std::abs(a) < std::abs(b); }) - u;
   return measured;
 }
 

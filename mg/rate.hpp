@@ -11,7 +11,6 @@ namespace lfa::detail {
 struct RateRequest {
   /// The constants of a singular problem never decay, so they are taken out of the iterate.
   std::vector<FieldRange> constants;
-  Numbering numbering;
   /// On a periodic grid, so are all functions that repeat with this period: the modes whose coarse symbol is
   /// singular.
   std::optional<Offset> period;
@@ -24,7 +23,7 @@ struct RateRequest {
 struct MeasuredRate {
   double rate = 0;
   std::vector<double> history;  // the reduction of the residual by each cycle
-  std::size_t largest_at = 0;   // where the error that is left is largest
+  std::size_t largest_at = 0;   // in an array: where the error that is left is largest
 };
 
 /// The power method on the error. Cycles are doubled until the mean rate of the last half changes by less

@@ -124,7 +124,7 @@ std::string matrix_export(const ExportedSmoother& smoother, const Shape& shape) 
   if (const double count = shape.unknowns() * static_cast<double>(stencil.entries().size());
       count > most_matrix_entries)
     fail("the matrix would have {:.3g} entries; the limit is {:.0e}", count, most_matrix_entries);
-  const std::vector<MatrixEntry> entries = stencil_matrix(stencil, shape, Closure::zero);
+  const std::vector<MatrixEntry> entries = stencil_matrix(stencil, shape);
   std::string text = fmt::format(
       "%%MatrixMarket matrix coordinate real general\n{0}% M on the interior points, numbered with x running "
       "fastest.\n{1:.0f} {1:.0f} {2}\n",

@@ -272,7 +272,7 @@ Report make_report(const ReportRequest& request) {
     const SolveResult run =
         solve_problem(dirichlet_request(method, verified.setup.request.box.intervals), {});
     Figure history = history_figure("residuals", fmt::format("{}-cycles on {} grids, from a random start",
-                                                             cycle_name(given.cycle), run.setup.levels));
+                                                             cycle_name(given.cycle), run.setup.plan.levels));
     add_history(history, "measured", run);
     report.add(describe(verified), "verify");
     report.add(picture(verified));

@@ -33,13 +33,14 @@ void set_data(Document& document, const SolveResult& result) {
                                    {"flux", result.data.flux}})
     if (field) method[key] = field->label;
   if (options.zero_ghosts) method["ghosts"] = "data";
-  json.update({{"equation", equation_text(result.setup.problem, result.setup.method.hierarchy.levels[0])},
-               {"converged", run.converged},
-               {"iterations", run.iterations},
-               {"rate", run.rate},
-               {"residuals", run.residuals},
-               {"max_error", or_null(result.max_error)},
-               {"seconds", result.seconds}});
+  json.update(
+      {{"equation", equation_text(result.setup.plan.problem, result.setup.plan.method.hierarchy.levels[0])},
+       {"converged", run.converged},
+       {"iterations", run.iterations},
+       {"rate", run.rate},
+       {"residuals", run.residuals},
+       {"max_error", or_null(result.max_error)},
+       {"seconds", result.seconds}});
   if (!run.converged) json["reason"] = run.obstacle;
   Json records = Json::array();
   for (std::size_t k = 0; k < run.residuals.size(); ++k)
@@ -61,26 +62,26 @@ Document describe(const SolveResult& result) {
         "the exit status judge by --tol alone");
   else if (!run.obstacle.empty())
     document.notes.push_back((run.converged ? "" : "no convergence: ") + run.obstacle);
-  document.heading(
-      fmt::format("Multigrid with {} on {}: {}", smoother_name(setup.problem), operator_name(setup.problem),
-                  run.converged ? "converged" : (one_pass ? "one pass of full multigrid" : "not converged")));
-  add_source(document, setup.problem);
+  document.heading(fmt::format(
+      "Multigrid with {} on {}: {}", smoother_name(setup.plan.problem), operator_name(setup.plan.problem),
+      run.converged ? "converged" : (one_pass ? "one pass of full multigrid" : "not converged")));
+  add_source(document, setup.plan.problem);
   document.paragraph(fmt::format("Equation: {}, with {}.",
-                                 equation_text(setup.problem, setup.method.hierarchy.levels[0]),
-                                 scale_text(setup.problem)));
-  document.paragraph(fmt::format("Grid: {}. Cycle: {}{}{}.", grid_text(setup),
-                                 setup.request.options.full_multigrid ? "full multigrid, then " : "",
-                                 cycle_text(setup.problem, setup.method.hierarchy.levels[0], setup.levels),
-                                 setup.request.options.conjugate_gradients
-                                     ? ", inside CG"
-                                     : (setup.request.options.gmres ? ", inside GMRES" : "")));
-  if (!setup.choice.empty()) document.paragraph("Chosen: " + setup.choice);
+                                 equation_text(setup.plan.problem, setup.plan.method.hierarchy.levels[0]),
+                                 scale_text(setup.plan.problem)));
+  document.paragraph(fmt::format(
+      "Grid: {}. Cycle: {}{}{}.", grid_text(setup),
+      setup.request.options.full_multigrid ? "full multigrid, then " : "",
+      cycle_text(setup.plan.problem, setup.plan.method.hierarchy.levels[0], setup.plan.levels),
+      setup.request.options.conjugate_gradients ? ", inside CG"
+                                                : (setup.request.options.gmres ? ", inside GMRES" : "")));
+  if (!setup.plan.choice.empty()) document.paragraph("Chosen: " + setup.plan.choice);
   Table facts{{},
               {{"iterations", std::to_string(run.iterations), run.converged ? "measured" : run.obstacle},
                {"rate", fixed(run.rate, 4), "measured, mean per iteration"},
                {"residual", fmt::format("{:.2e}", run.residuals.back() / std::max(run.residuals[0], 1e-300)),
                 "measured, relative to the first"}}};
-  const TextRows weights = weight_rows(setup.problem, setup.method);
+  const TextRows weights = weight_rows(setup.plan.problem, setup.plan.method);
   facts.rows.insert(facts.rows.begin(), weights.begin(), weights.end());
   if (result.max_error)
     facts.rows.push_back({"max error", fmt::format("{:.4e}", *result.max_error), "measured"});
@@ -106,8 +107,8 @@ void add_history(Figure& figure, const std::string& label, const SolveResult& re
   const Convergence& run = result.convergence;
   const SolverSetup& setup = result.setup;
   const bool is_analysed = !setup.request.options.conjugate_gradients && !setup.request.options.gmres &&
-                           !setup.diffusion && setup.problem.variation() == nullptr &&
-                           !setup.problem.automatic_coarsening;
+                           !setup.discrete.diffusion && setup.plan.problem.variation() == nullptr &&
+                           !setup.plan.problem.automatic_coarsening;
   const std::optional<double> predicted = is_analysed ? std::optional(setup.two_grid_factor()) : std::nullopt;
   const int colour = figure.series.empty() ? 0 : figure.series.back().colour + 1;
   Figure::Series measured{

@@ -25,12 +25,14 @@ void set_data(Document& document, const VerifyResult& result) {
                {"cycles", result.measured.history.size()}});
   add_qualifiers(json,
                  {{"predicted", {.at_least = result.predicted_at_least, .rough = result.predicted_rough}}});
-  if (result.setup.diffusion || result.setup.problem.variation() != nullptr) json["prediction"] = "estimate";
+  if (result.setup.discrete.diffusion || result.setup.plan.problem.variation() != nullptr)
+    json["prediction"] = "estimate";
   if (!result.agrees) json["reason"] = result.reason;
   if (const auto& walls = result.walls) {
     json["periodic_rate"] = or_null(walls->periodic_rate);
     json["slowest_error"] = {
-        {"place", std::vector(walls->place.begin(), walls->place.begin() + result.setup.problem.dimension())},
+        {"place",
+         std::vector(walls->place.begin(), walls->place.begin() + result.setup.plan.problem.dimension())},
         {"field", walls->field},
         {"face", face_name(walls->face)},
         {"cells_from_face", walls->cells_away}};
@@ -42,22 +44,25 @@ void set_data(Document& document, const VerifyResult& result) {
 
 Document describe(const VerifyResult& result) {
   const SolverSetup& setup = result.setup;
-  Document document{.notes = setup.notes, .answer_is_no = !result.agrees};
-  document.heading(fmt::format("Check of {} on {}: the solver {} the prediction",
-                               smoother_name(setup.problem), operator_name(setup.problem),
-                               result.agrees ? "agrees with" : "misses"));
-  add_source(document, setup.problem);
-  document.paragraph(fmt::format("Grid: {}. Cycle: {}.", grid_text(setup),
-                                 cycle_text(setup.problem, setup.method.hierarchy.levels[0], setup.levels)));
-  if (!setup.choice.empty()) document.paragraph("Chosen: " + setup.choice);
+  Document document{.notes = setup.notes, .answer_is_no = !result.agrees && !result.is_faster_with_walls};
+  document.heading(
+      fmt::format("Check of {} on {}: the solver {} the prediction", smoother_name(setup.plan.problem),
+                  operator_name(setup.plan.problem),
+                  result.agrees ? "agrees with" : (result.is_faster_with_walls ? "beats" : "misses")));
+  add_source(document, setup.plan.problem);
+  document.paragraph(
+      fmt::format("Grid: {}. Cycle: {}.", grid_text(setup),
+                  cycle_text(setup.plan.problem, setup.plan.method.hierarchy.levels[0], setup.plan.levels)));
+  if (!setup.plan.choice.empty()) document.paragraph("Chosen: " + setup.plan.choice);
   document.table(
       {{},
-       {omega_row(setup.problem, setup.method),
+       {omega_row(setup.plan.problem, setup.plan.method),
         {"predicted",
          supremum_text({result.predicted, {}, result.predicted_at_least, false, result.predicted_rough}, 4),
          fmt::format("{}, {} grids",
-                     setup.diffusion || setup.problem.variation() != nullptr ? "estimate"
-                                                                             : factor_kind(result.sampling),
+                     setup.discrete.diffusion || setup.plan.problem.variation() != nullptr
+                         ? "estimate"
+                         : factor_kind(result.sampling),
                      result.predicted_levels)},
         {"measured", fixed(result.measured.rate, 4),
          fmt::format("asymptotic rate after {} cycles", result.measured.history.size())},

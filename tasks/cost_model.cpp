@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "mg/fused/fused_levels.hpp"
-#include "mg/fused/stencils.hpp"
+#include "lfa/core/stencil_tools.hpp"
 #include "mg/grid/point_stages.hpp"
+#include "mg/streamed/streamed_levels.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -16,9 +16,14 @@ double entry_count(const SystemStencil& op) {
 }
 
 double step_cost(const SystemStencil& stencil, const Colouring& colour = {}) {
-  const Form form = stencil.is_scalar() ? form_of(stencil.scalar(), colour) : Form::any;
-  if (form == Form::any) return (entry_count(stencil) + 2 * stencil.rows()) / 4.5;
-  return form == Form::point ? 0.75 : (form == Form::cross ? 1 : 1.2);
+  if (stencil.is_scalar()) {
+    int steps = 0;
+    for (const Offset& o : support(stencil.scalar()))
+      steps = std::max(steps, std::abs(o[0]) + std::abs(o[1]) + std::abs(o[2]));
+    if (steps <= 1) return steps == 0 ? 0.75 : 1;
+    if (is_even_box(stencil.scalar()) && colour.modulus == unit_box) return 1.2;
+  }
+  return (entry_count(stencil) + 2 * stencil.rows()) / 4.5;
 }
 
 double share_of(const Colouring& colour) { return colour.checkerboard ? 0.5 : 1.0 / volume(colour.modulus); }
@@ -46,20 +51,31 @@ double stage_cost(const Stage& stage, const SystemStencil& op, const CostModel& 
              : step_cost(op) + share * op.rows() * step_cost(Stencil::identity(op.dimension()));
 }
 
-std::vector<Stage> stages_run(const Level& level, bool fused) {
+std::vector<Stage> stages_run(const Level& level) {
   std::vector<Stage> stages;
-  for (const Sweep& sweep : fused ? std::vector{paired_stages(level.pre, level.op.scalar()),
-                                                paired_stages(level.post, level.op.scalar())}
-                                  : all_sweeps(level))
-    stages.insert(stages.end(), sweep.begin(), sweep.end());
+  for (const Sweep& sweep : all_sweeps(level)) stages.insert(stages.end(), sweep.begin(), sweep.end());
   return stages;
 }
 
-double level_cost(const Level& level, bool fused, const CostModel& model) {
+double level_cost(const Level& level, const CostModel& model) {
   double cost =
       level.op.rows() * model.level.value_or(level.op.dimension() == 2 ? 9.3 : 3.2) + step_cost(level.op);
-  for (const Stage& stage : stages_run(level, fused)) cost += stage_cost(stage, level.op, model);
+  for (const Stage& stage : stages_run(level)) cost += stage_cost(stage, level.op, model);
   return cost;
+}
+
+/// True if each visit of a grid is one pass over it.
+bool is_one_pass(const std::vector<Level>& levels) {
+  const int dimension = levels[0].op.dimension();
+  const Shape grid(dimension, streamed(on_axes(dimension, 4, 0), dimension), false);
+  const auto is_streamed = [](const Stage& stage) {
+    return is_pointwise(stage) || stage.as<StencilStage>() != nullptr;
+  };
+  for (std::size_t i = 0; i + 1 < levels.size(); ++i)
+    if (!can_stream(levels[i], levels[i + 1], grid) ||
+        !std::ranges::all_of(stages_run(levels[i]), is_streamed))
+      return false;
+  return largest_radius(levels[0].op.scalar()) <= 1;
 }
 
 /// How often one cycle visits a grid.
@@ -75,12 +91,12 @@ double cycle_cost(const Hierarchy& hierarchy, const CostModel& model, bool in_cg
   const int dimension = fine.op.dimension();
   const bool is_scalar = std::ranges::all_of(
       levels, [](const Level& level) { return level.op.is_scalar() && !level.crystal.is_element; });
-  const bool fused = is_scalar && fused_path_covers(hierarchy);
-  const double own = level_cost(fine, fused, model);
+  const bool one_pass = is_scalar && is_one_pass(levels);
+  const double own = level_cost(fine, model);
   // Elements of a lower degree on the same mesh cost in proportion to their entries.
   const bool keeps_mesh = fine.coarsening == unit_box;
   const double below = levels.size() > 2
-                           ? level_cost(levels[1], fused, model)
+                           ? level_cost(levels[1], model)
                            : own * (keeps_mesh ? entry_count(levels[1].op) / entry_count(fine.op) : 1);
   const double fall = keeps_mesh ? 1 << dimension : volume(fine.coarsening);
   // The model's problem has 2^24 points.
@@ -90,8 +106,8 @@ double cycle_cost(const Hierarchy& hierarchy, const CostModel& model, bool in_cg
     work += visits(hierarchy.cycle, depth) * below / std::pow(fall, keeps_mesh ? depth - 1 : depth);
     launches += std::pow(fall, depth) <= 1 << 16 ? visits(hierarchy.cycle, depth) : 0;
   }
-  launches *= static_cast<double>(stages_run(fine, fused).size() + 2);
-  return ((fused || dimension == 1 || !is_scalar ? 1 : model.general) * work + model.launch * launches +
+  launches *= static_cast<double>(stages_run(fine).size() + 2);
+  return ((one_pass || dimension == 1 || !is_scalar ? 1 : model.general) * work + model.launch * launches +
           (in_cg ? model.krylov * fine.op.rows() + step_cost(fine.op) : 0)) /
          step_cost(fine.op);
 }

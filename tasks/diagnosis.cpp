@@ -95,8 +95,7 @@ class Doctor {
         return with_listed_weights(with_smoother(problem_, "chebyshev:degree=4,ratio=10"), {{1}});
       Problem other = with_smoother(problem_, "jacobi");
       other.stated.sweeps = other.stated.coarsening = true;
-      choose_method(other, fine_.op, {});
-      return other;
+      return chosen_method(other, fine_.op, {}).problem;
     });
   }
 

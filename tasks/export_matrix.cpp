@@ -8,59 +8,35 @@
 #include "lfa/core/memory.hpp"
 #include "lfa/core/stencil_tools.hpp"
 #include "lfa/core/text.hpp"
-#include "lfa/model/carried.hpp"
 #include "lfa/model/error_operator.hpp"
+#include "mg/sparse/carried_stencil.hpp"
+#include "tasks/solver/discrete_problem.hpp"
 
 namespace lfa::detail {
 namespace {
 
-void add_carried(const AssembledMatrix& matrix, const Stencil& smoother, const Stencil& reference,
-                 Triplets& entries) {
-  const SparseMatrix& a = matrix.entries;
-  for (int row = 0; row < a.rows; ++row)
-    if (matrix.is_fixed[row] == 0 && matrix.placement[row].unknown >= 0 && a.at(row, row) == 0)
+/// The entries of M among the rows that are free.
+Triplets carried_entries(const Problem& problem, const SystemStencil& smoother,
+                         const SystemStencil& reference) {
+  const Embedding embedding = embedded_matrix(problem, common_period(smoother.period(), reference.period()));
+  const SparseMatrix& a = embedding.matrix().entries;
+  const bool is_compact = !embedding.facts().offsets.empty() && reference.is_scalar() && smoother.is_scalar();
+  for (int row = 0; row < a.rows && is_compact; ++row)
+    if (embedding.slot(row) >= 0 && a.at(row, row) == 0)
       fail("this smoother divides by the matrix's diagonal, which is zero in row {} (counted from 1)",
            row + 1);
-  for (const auto& [offset, value] : smoother.entries())
-    for (const CarriedTerm& path : paths_to(offset, value, reference))
-      for (int row = 0; row < a.rows; ++row) {
-        if (matrix.is_fixed[row] != 0 || matrix.placement[row].unknown < 0) continue;
-        double weight = path.factor / a.at(row, row);
-        int at = row;
-        for (const Offset& step : path.steps) {
-          const int next = matrix.placement.row_at(plus(matrix.placement[at].cell, step), 0);
-          weight *= next < 0 || matrix.is_fixed[next] != 0 ? 0 : a.at(at, next) / a.at(next, next);
-          at = weight == 0 ? at : next;
-        }
-        if (weight != 0) entries.add(row, at, weight);
-      }
-}
-
-void add_rescaled(const AssembledMatrix& matrix, const SystemStencil& smoother, const SystemStencil& op,
-                  Triplets& entries) {
-  const SparseMatrix& a = matrix.entries;
-  const int parts = a.is_complex() ? 2 : 1;
-  std::vector<double> scales(a.rows);
-  for (int row = 0; row < a.rows; ++row) {
-    const auto& [cell, unknown] = matrix.placement[row];
-    if (matrix.is_fixed[row] != 0 || unknown < 0) continue;
-    const double ratio = op.at(cell, parts * unknown, parts * unknown).at({}).to_double() / a.at(row, row);
-    scales[row] = ratio > 0 && std::isfinite(ratio) && parts == 1 ? std::sqrt(ratio) : 1;
+  const Numbering& numbering = embedding.numbering();
+  const std::shared_ptr<const VaryingStencil> table = is_compact ? embedding.rows().tabulated() : nullptr;
+  Triplets entries;
+  for (const MatrixEntry& entry : entries_of(carried_stencil(
+           smoother, {reference, numbering, table.get(), [&] { return embedding.entries(); }, false}))) {
+    // The real form of a + b i is [a -b; b a], whose first column tells all.
+    const bool is_imaginary = a.is_complex() && numbering.place(entry.row).first % 2 == 1;
+    if (a.is_complex() && numbering.place(entry.column).first % 2 == 1) continue;
+    entries.add(embedding.row_in(entry.row), embedding.row_in(entry.column), is_imaginary ? 0 : entry.value);
+    if (a.is_complex()) entries.imaginary.push_back(is_imaginary ? entry.value : 0);
   }
-  for (const SystemStencil::Place& place : smoother.places())
-    for (const auto& [offset, exact] : smoother.at(place).entries()) {
-      const double value = exact.to_double();
-      for (int row = 0; row < a.rows && place.column % parts == 0; ++row) {
-        const auto& [cell, unknown] = matrix.placement[row];
-        if (unknown != place.row / parts || index_in(smoother.period(), minus(cell, place.point)) != 0)
-          continue;
-        const int column = matrix.placement.row_at(plus(cell, offset), place.column / parts);
-        if (column < 0 || scales[row] * scales[column] == 0) continue;
-        const bool is_imaginary = place.row % parts == 1;
-        entries.add(row, column, is_imaginary ? 0 : scales[row] * scales[column] * value);
-        if (parts == 2) entries.imaginary.push_back(is_imaginary ? value : 0);
-      }
-    }
+  return entries;
 }
 
 }  // namespace
@@ -84,11 +60,7 @@ SmootherMatrix smoother_matrix(const Problem& problem) {
   double count = 0;
   for (const Stencil& block : smoother.blocks()) count += static_cast<double>(block.entries().size());
   require_memory(100 * count / smoother.rows() / volume(smoother.period()) * a.rows, "the smoother's matrix");
-  Triplets entries;
-  if (level.op.is_scalar() && is_cross(level.op.scalar()) && largest_radius(smoother.scalar()) <= 1)
-    add_carried(matrix, smoother.scalar(), level.op.scalar(), entries);
-  else
-    add_rescaled(matrix, smoother, level.op, entries);
+  Triplets entries = carried_entries(problem, smoother, level.op);
   for (int row = 0; row < a.rows; ++row)
     for (std::size_t k = a.starts[row];
          k < a.starts[row + 1] && (matrix.is_fixed[row] != 0 || matrix.placement[row].unknown < 0); ++k) {

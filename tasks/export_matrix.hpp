@@ -11,8 +11,7 @@ struct SmootherMatrix {
 };
 
 /// The M of one sweep u += M (f - A u) for the user's matrix, in its numbering. A fixed row gets 1/diagonal.
-/// For a cross, M is written with the matrix's own parts (lfa/model/carried.hpp). Any other stencil is cut
-/// off at the boundary, and scaled on both sides by the root of the interior diagonal over the row's own.
+/// It is the M that the solver runs (mg/sparse/carried_stencil.hpp).
 SmootherMatrix smoother_matrix(const Problem& problem);
 
 }  // namespace lfa::detail

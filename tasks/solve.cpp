@@ -9,7 +9,6 @@
 #include "tasks/solve_matrix.hpp"
 #include "tasks/solver/coefficient.hpp"
 #include "tasks/solver/grid_data.hpp"
-#include "tasks/solver/matrix_solver.hpp"
 #include "tasks/solver/stopwatch.hpp"
 
 namespace lfa::detail {
@@ -84,7 +83,7 @@ void subtract_face_data(SolverSetup& setup, const ProblemData& data, double* f) 
   std::optional<Field> values =
       data.example != 0 ? example_field(data.example) : (data.boundary ? data.boundary : data.exact);
   const Box& box = setup.request.box;
-  const bool lies_between = std::any_of(setup.fields.begin(), setup.fields.end(),
+  const bool lies_between = std::any_of(setup.discrete.fields.begin(), setup.discrete.fields.end(),
                                         [](const Shape& shape) { return shape.half != Offset{}; });
   if (!lies_between || !box.any(Face::Kind::dirichlet)) values.reset();
   if (values && values->array && !data.boundary) {
@@ -94,22 +93,23 @@ void subtract_face_data(SolverSetup& setup, const ProblemData& data, double* f) 
     values.reset();
   }
   if (!values && !data.flux) return;
-  const std::array<FaceData, 2> sources{values ? face_values(*values, setup.fields) : FaceData(),
-                                        data.flux ? face_values(*data.flux, setup.fields) : FaceData()};
-  setup.equations->subtract_face_data(
+  const std::array<FaceData, 2> sources{
+      values ? face_values(*values, setup.discrete.fields) : FaceData(),
+      data.flux ? face_values(*data.flux, setup.discrete.fields) : FaceData()};
+  setup.discrete.equations.subtract_face_data(
       [&](int field, int face, const Offset& point) {
         const FaceData& source =
-            sources[setup.fields[field].faces[face].kind == Face::Kind::dirichlet ? 0 : 1];
+            sources[setup.discrete.fields[field].faces[face].kind == Face::Kind::dirichlet ? 0 : 1];
         return source ? source(field, face, point) : 0;
       },
       f);
 }
 
 RowSource fill_example(SolverSetup& setup, int example, double* f, double* u) {
-  const Shape& shape = setup.fields[0];
-  const Stencil& op = setup.method.hierarchy.levels[0].op.scalar();
-  if (setup.diffusion ||
-      (is_uniform(setup.problem.h) && laplacian_sign(power(setup.problem.h[0], 2) * op) == 0))
+  const Shape& shape = setup.discrete.fields[0];
+  const Stencil& op = setup.plan.method.hierarchy.levels[0].op.scalar();
+  if (setup.discrete.diffusion ||
+      (is_uniform(setup.plan.problem.h) && laplacian_sign(power(setup.plan.problem.h[0], 2) * op) == 0))
     setup.notes.emplace_back(
         "the example's solution belongs to -Δ, so with this operator max_error is no discretisation error");
   fill(shape, Points::unknowns, example_right_side(example, shape, op.at({}).sign() < 0 ? -1 : 1), f);
@@ -119,9 +119,9 @@ RowSource fill_example(SolverSetup& setup, int example, double* f, double* u) {
 
 /// Fills one field's f and the boundary of its u, and returns its exact solution where that is known.
 RowSource fill_field(const SolverSetup& setup, const ProblemData& data, int index, double* f, double* u) {
-  const Shape& shape = setup.fields[index];
+  const Shape& shape = setup.discrete.fields[index];
   const auto rows = [&](const std::optional<Field>& field, Points needed) {
-    return field ? field_rows(*field, shape, needed, {index, static_cast<int>(setup.fields.size())})
+    return field ? field_rows(*field, shape, needed, {index, static_cast<int>(setup.discrete.fields.size())})
                  : zero_rows();
   };
   RowSource exact;
@@ -131,7 +131,7 @@ RowSource fill_field(const SolverSetup& setup, const ProblemData& data, int inde
   if (data.boundary || data.exact) fill(shape, Points::boundary, boundary, u);
   if (data.rhs) fill(shape, Points::unknowns, rows(data.rhs, Points::unknowns), f);
   if (setup.request.options.zero_ghosts)
-    subtract_ghosts(shape, setup.method.hierarchy.levels[0].op.scalar(), boundary, f);
+    subtract_ghosts(shape, setup.plan.method.hierarchy.levels[0].op.scalar(), boundary, f);
   return exact;
 }
 
@@ -139,22 +139,17 @@ void apply_to_exact(SolverSetup& setup, const std::vector<RowSource>& exact, dou
   setup.notes.emplace_back(
       "with no --rhs, the right-hand side is the stencil applied to --exact, so max_error is the algebraic "
       "error alone");
-  const std::size_t points = setup.fields[0].size();
+  const std::size_t points = setup.discrete.fields[0].size();
   for (std::size_t i = 0; i < exact.size(); ++i)
-    fill(setup.fields[i], Points::unknowns, exact[i], u + i * points);
-  if (setup.equations) {
-    setup.equations->apply(u, f);
-  } else {
-    setup.multigrid->residual(nullptr, u, f);
-    std::transform(f, f + points, f, std::negate());
-  }
+    fill(setup.discrete.fields[i], Points::unknowns, exact[i], u + i * points);
+  setup.discrete.equations.apply(u, f);
   for (std::size_t i = 0; i < exact.size(); ++i)
-    fill(setup.fields[i], Points::unknowns, zero_rows(), u + i * points);
+    fill(setup.discrete.fields[i], Points::unknowns, zero_rows(), u + i * points);
 }
 
 std::vector<RowSource> fill_data(SolverSetup& setup, const ProblemData& data, double* f, double* u) {
-  const Shape& shape = setup.fields[0];
-  std::vector<RowSource> exact(setup.fields.size());
+  const Shape& shape = setup.discrete.fields[0];
+  std::vector<RowSource> exact(setup.discrete.fields.size());
   for (std::size_t i = 0; i < exact.size(); ++i)
     exact[i] = data.example != 0
                    ? fill_example(setup, data.example, f, u)
@@ -163,10 +158,10 @@ std::vector<RowSource> fill_data(SolverSetup& setup, const ProblemData& data, do
     apply_to_exact(setup, exact, f, u);
     return exact;
   }
-  if (setup.equations) subtract_face_data(setup, data, f);
-  const SystemStencil& op = setup.method.hierarchy.levels[0].op;
-  if (!setup.equations && !setup.request.options.zero_ghosts && largest_radius(op.scalar()) > 1 &&
-      (data.rhs || data.boundary))
+  subtract_face_data(setup, data, f);
+  const SystemStencil& op = setup.plan.method.hierarchy.levels[0].op;
+  if (op.is_scalar() && has_dirichlet_vertices(shape) && !setup.request.options.zero_ghosts &&
+      largest_radius(op.scalar()) > 1 && (data.rhs || data.boundary))
     setup.notes.emplace_back(
         "beyond the boundary this stencil sees the odd reflection u(-i) = 2 u(0) - u(i), which is of second "
         "order unless the solution's second normal derivative vanishes there; --ghosts data takes those "
@@ -180,8 +175,9 @@ std::optional<double> largest_error(const SolverSetup& setup, const std::vector<
   double error = 0;
   for (std::size_t i = 0; i < exact.size(); ++i) {
     if (!exact[i]) return std::nullopt;
-    const auto [least, largest] = difference_range(setup.fields[i], exact[i], u + i * setup.fields[0].size());
-    const bool floats = std::any_of(setup.null.right.begin(), setup.null.right.end(),
+    const auto [least, largest] =
+        difference_range(setup.discrete.fields[i], exact[i], u + i * setup.discrete.fields[0].size());
+    const bool floats = std::any_of(setup.discrete.null.right.begin(), setup.discrete.null.right.end(),
                                     [field = static_cast<int>(i)](const FieldRange& range) {
                                       return field >= range.first && field < range.end;
                                     });
@@ -207,8 +203,8 @@ SolveResult solve_problem(SolverRequest request, ProblemData data) {
   result.solution = Buffer(setup.size());
   double* const u = result.solution.data();
   const std::vector<RowSource> exact = fill_data(setup, data, f.data(), u);
-  for (std::size_t i = 0; *data.random_start && i < setup.fields.size(); ++i)
-    fill_random(setup.fields[i], data.seed + i, u + i * setup.fields[0].size());
+  for (std::size_t i = 0; *data.random_start && i < setup.discrete.fields.size(); ++i)
+    fill_random(setup.discrete.fields[i], data.seed + i, u + i * setup.discrete.fields[0].size());
 
   const Stopwatch cycles;
   result.convergence = setup.solve(f.data(), u, &setup.notes);

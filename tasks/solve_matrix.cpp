@@ -12,7 +12,7 @@ namespace lfa::detail {
 namespace {
 
 std::vector<double> row_values(const Field& field, const SolverSetup& setup) {
-  const AssembledMatrix& matrix = *setup.problem.matrix();
+  const AssembledMatrix& matrix = *setup.plan.problem.matrix();
   const std::size_t rows = setup.size();
   if (field.array) {
     const std::vector<std::size_t>& shape = field.array->shape;
@@ -51,7 +51,7 @@ SolveResult solve_matrix_problem(const SolverRequest& request, ProblemData data)
   SolveResult result{set_up_solver(request, 2), data};
   result.seconds = set_up.seconds();
   SolverSetup& setup = result.setup;
-  const SparseMatrix& a = setup.problem.matrix()->entries;
+  const SparseMatrix& a = setup.plan.problem.matrix()->entries;
   const std::vector<double> exact = data.exact ? row_values(*data.exact, setup) : std::vector<double>(a.rows);
   std::vector<double> f = data.rhs ? row_values(*data.rhs, setup) : std::vector<double>(a.rows);
   for (int row = 0; row < a.rows && !data.rhs; ++row)
@@ -63,14 +63,14 @@ SolveResult solve_matrix_problem(const SolverRequest& request, ProblemData data)
         "error alone");
   result.solution = Buffer(a.rows);
   double* const u = result.solution.data();
-  if (*data.random_start) fill_random(setup.fields[0], data.seed, u);
+  if (*data.random_start) fill_random(setup.discrete.fields[0], data.seed, u);
   const Stopwatch cycles;
   result.convergence = setup.solve(f.data(), u, &setup.notes);
   result.seconds += cycles.seconds();
   if (data.rhs && !data.exact) return result;
   std::transform(u, u + a.rows, exact.begin(), f.begin(), std::minus());
   const auto [least, largest] = std::minmax_element(f.begin(), f.end());
-  const double error = setup.null.right.empty() ? std::max(*largest, -*least) : (*largest - *least) / 2;
+  const double error = !setup.discrete.is_singular() ? std::max(*largest, -*least) : (*largest - *least) / 2;
   if (std::isfinite(error)) result.max_error = error;
   return result;
 }

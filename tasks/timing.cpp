@@ -18,8 +18,8 @@ std::optional<double> seconds_per_digit(const Candidate& candidate, const Offset
   request.problem.stated.h = false;
   request.options.conjugate_gradients = candidate.in_cg;
   if (runs_periodic(candidate.method)) request.box = request.box.wrapped();
-  const SolverSetup setup = set_up_solver(request, 2);
-  const Shape& shape = setup.fields[0];
+  SolverSetup setup = set_up_solver(request, 2);
+  const Shape& shape = setup.discrete.fields[0];
   const Buffer f(setup.size());
   const Buffer u(setup.size());
   std::fill_n(f.data(), f.size(), 0.0);  // untouched pages would all be the same one, and stay in the cache

@@ -17,10 +17,11 @@ constexpr int frozen_symbol_rows = 64;
 
 std::string wall_reason(const VerifyResult& result) {
   const VerifyResult::Walls& walls = *result.walls;
-  const std::string where = fmt::format("the slowest error is largest at {}{}, {:g} cell(s) from the face {}",
-                                        place_text(walls.place, result.setup.problem.dimension()),
-                                        result.setup.fields.size() > 1 ? " in field " + walls.field : "",
-                                        walls.cells_away, face_name(walls.face));
+  const std::string where =
+      fmt::format("the slowest error is largest at {}{}, {:g} cell(s) from the face {}",
+                  place_text(walls.place, result.setup.plan.problem.dimension()),
+                  result.setup.discrete.fields.size() > 1 ? " in field " + walls.field : "", walls.cells_away,
+                  face_name(walls.face));
   if (!walls.periodic_rate)
     return "boundary effects, probably: " + where + "; the periodic problem could not be run to compare";
   if (*walls.periodic_rate > result.measured.rate - result.tolerance)
@@ -33,19 +34,19 @@ std::string wall_reason(const VerifyResult& result) {
 
 std::string likely_reason(const VerifyResult& result) {
   const SolverSetup& setup = result.setup;
-  const bool periodic = setup.fields[0].periodic;
+  const bool periodic = setup.discrete.fields[0].periodic;
   const bool slower = result.measured.rate > result.predicted;
   if (std::isinf(result.predicted))
     return "the prediction has a pole, and the frequencies of this grid only come near it";
-  if (setup.diffusion || !setup.slots.empty())
+  if (setup.discrete.diffusion || setup.discrete.matrix)
     return "the prediction freezes the coefficient at its worst place, and is only an estimate";
-  if (setup.problem.automatic_coarsening)
+  if (setup.plan.problem.automatic_coarsening)
     return "the prediction coarsens every axis, and the solver only the strongly coupled ones";
-  if (slower && result.predicted_levels < setup.levels)
+  if (slower && result.predicted_levels < setup.plan.levels)
     return fmt::format(
         "a {}-cycle on {} grids is judged by {}, which takes the rest as solved exactly; compare with "
         "--levels {}{}",
-        "VWF"[static_cast<int>(setup.problem.cycle)], setup.levels, result.predicted_levels,
+        "VWF"[static_cast<int>(setup.plan.problem.cycle)], setup.plan.levels, result.predicted_levels,
         result.predicted_levels, periodic ? "" : ", and with --bc periodic to rule out boundary effects");
   if (periodic)
     return result.sampling.samples == 0
@@ -70,12 +71,12 @@ bool can_analyse(Hierarchy hierarchy, int levels) {
 /// Returns the period of the analysed cycle.
 Offset predict(VerifyResult& result) {
   SolverSetup& setup = result.setup;
-  const Problem& problem = setup.problem;
-  TunedMethod analysed = setup.method;
+  const Problem& problem = setup.plan.problem;
+  TunedMethod analysed = setup.plan.method;
   std::vector<Level>& levels = analysed.hierarchy.levels;
-  result.predicted_levels = std::min(setup.levels, static_cast<int>(levels.size()));
+  result.predicted_levels = std::min(setup.plan.levels, static_cast<int>(levels.size()));
   if (!problem.stated.levels) {
-    const bool is_frozen = setup.diffusion || problem.variation() != nullptr;
+    const bool is_frozen = setup.discrete.diffusion || problem.variation() != nullptr;
     result.predicted_levels =
         std::max(2, is_frozen ? grids_within(problem, result.predicted_levels, frozen_symbol_rows)
                               : deepest_analysis(problem, result.predicted_levels));
@@ -83,13 +84,13 @@ Offset predict(VerifyResult& result) {
       --result.predicted_levels;
   }
   levels.resize(result.predicted_levels);
-  if (setup.diffusion) {
-    Problem reference = reference_problem(problem, *setup.diffusion);
-    reference.automatic_coarsening = false;
-    analysed.hierarchy = worst_frozen(reference, analysed, *setup.diffusion, setup.request.box).hierarchy;
+  if (setup.discrete.diffusion) {
+    const Problem reference = with_fixed_coarsening(reference_problem(problem, *setup.discrete.diffusion));
+    analysed.hierarchy =
+        worst_frozen(reference, analysed, *setup.discrete.diffusion, setup.request.box).hierarchy;
   }
   if (problem.variation() != nullptr) analysed.hierarchy = worst_frozen_row(problem, analysed).hierarchy;
-  if (setup.diffusion || problem.variation() != nullptr) {
+  if (setup.discrete.diffusion || problem.variation() != nullptr) {
     setup.notes.emplace_back(
         "the prediction is an estimate: the factor with the coefficient frozen at its worst place");
   }
@@ -97,8 +98,8 @@ Offset predict(VerifyResult& result) {
   const Box& box = setup.request.box;
   const int n = box.intervals[0];
   // A periodic cube holds exactly the sampled frequencies.
-  if (setup.fields[0].periodic && !setup.diffusion && box.intervals == on_axes(box.dimension, n, 0) &&
-      index_in(landscape.period, {n, n, n}) == 0)
+  if (setup.discrete.fields[0].periodic && !setup.discrete.diffusion &&
+      box.intervals == on_axes(box.dimension, n, 0) && index_in(landscape.period, {n, n, n}) == 0)
     result.sampling.samples = n;
   const Peak predicted = highest(landscape, result.sampling);
   result.predicted = predicted.value;
@@ -113,13 +114,9 @@ VerifyResult measured_against_prediction(const SolverRequest& request, std::uint
   VerifyResult result{set_up_solver(request, 2)};
   const SolverSetup& setup = result.setup;
   const Offset period = predict(result);
-  result.tolerance = result.sampling.samples != 0 && result.predicted_levels == setup.levels ? 0.002 : 0.01;
-  RateRequest rate{setup.null.right,
-                   setup.equations ? setup.equations->numbering : Numbering(),
-                   {},
-                   seed,
-                   result.tolerance / 6,
-                   result.predicted};
+  result.tolerance =
+      result.sampling.samples != 0 && result.predicted_levels == setup.plan.levels ? 0.002 : 0.01;
+  RateRequest rate{setup.discrete.null.right, {}, seed, result.tolerance / 6, result.predicted};
   if (!rate.constants.empty() && result.sampling.samples != 0) rate.period = period;
   result.measured = asymptotic_rate(*setup.multigrid, rate, request.options);
   result.agrees = std::abs(result.measured.rate - result.predicted) <=
@@ -127,15 +124,46 @@ VerifyResult measured_against_prediction(const SolverRequest& request, std::uint
   return result;
 }
 
+/// The least size of a periodic axis on which the colours, blocks and patches of each smoothed grid repeat.
+Offset smoother_period(const Plan& plan) {
+  Offset period = unit_box;
+  const std::vector<Level>& levels = plan.method.hierarchy.levels;
+  for (int i = 0; i + 1 < std::min(plan.levels, static_cast<int>(levels.size())); ++i)
+    for (const Sweep& sweep : all_sweeps(levels[i]))
+      for (const Stage& stage : sweep) {
+        const auto* blocks = stage.as<BlockStage>();
+        const auto* patches = stage.as<PatchStage>();
+        const Offset stride = blocks != nullptr ? block_period(blocks->block)
+                                                : (patches != nullptr ? patches->stride : unit_box);
+        period =
+            common_period(period, times(levels[i].crystal.spacing, times(stride, stage.colour().modulus)));
+      }
+  return period;
+}
+
+/// The next sizes on which they do.
+Offset seamless_intervals(const SolverSetup& setup) {
+  const Box& box = setup.request.box;
+  const Offset period =
+      common_period(smoother_period(setup.plan), setup.plan.method.hierarchy.levels.back().crystal.spacing);
+  Offset intervals = box.intervals;
+  for (int axis = 0; axis < box.dimension; ++axis)
+    if (box.faces[2L * axis].kind == Face::Kind::periodic &&
+        intervals[axis] % smoother_period(setup.plan)[axis] != 0)
+      intervals[axis] += period[axis] - intervals[axis] % period[axis];
+  return intervals;
+}
+
 VerifyResult::Walls examine_walls(const VerifyResult& result, std::uint64_t seed) {
   const SolverSetup& setup = result.setup;
   const std::size_t at = result.measured.largest_at;
-  const auto [field, point] = setup.equations ? setup.equations->numbering.place(static_cast<int>(at))
-                                              : std::pair(0, setup.fields[0].point(at));
-  const Shape& shape = setup.fields[field];
+  const std::size_t points = setup.discrete.grid().size();
+  const std::size_t field = at / points;
+  const Shape& shape = setup.discrete.fields[field];
+  const Offset point = shape.point(at % points);
   VerifyResult::Walls walls{{},
                             shape.position({1.0 * point[0], 1.0 * point[1], 1.0 * point[2]}),
-                            setup.problem.crystal().unknowns[field].name,
+                            setup.plan.problem.crystal().unknowns[field].name,
                             0,
                             HUGE_VAL};
   for (int face = 0; face < 2 * shape.dimension; ++face) {
@@ -159,13 +187,14 @@ VerifyResult verify_method(SolverRequest request, std::uint64_t seed) {
   Problem& problem = request.problem;
   if (request.options.full_multigrid)
     fail("full multigrid has no asymptotic rate; verify takes --cycle V, W or F");
-  const bool assembled = !finest_operator(problem).is_scalar() || problem.labels.has_formula;
+  const bool assembled = !finest_operator(problem).is_scalar() || has_formula(problem);
   if (problem.lacks_transfers()) fail("{}", missing_transfers_text());
   // Nothing says what the user's own transfers do at a wall of ours.
   if (problem.matrix() != nullptr && (problem.stated.transfers || assembled) &&
       problem.variation() == nullptr && request.options.bc.empty())
     request.box = request.box.wrapped();
-  if (request.box.intervals == Offset{} && problem.variation() == nullptr)
+  const bool picks_size = request.box.intervals == Offset{} && problem.variation() == nullptr;
+  if (picks_size)
     request.box.intervals = coefficient_intervals(problem).value_or(default_size(
         problem, problem.crystal().is_element ? Offset{64, 16, 6}
                                               : (assembled ? Offset{256, 64, 12} : Offset{1024, 128, 32})));
@@ -173,10 +202,23 @@ VerifyResult verify_method(SolverRequest request, std::uint64_t seed) {
   problem.stated.levels = problem.stated.levels || !problem.stated.cycle;
   if (problem.stated.levels) require_symbol_fits(problem);
   VerifyResult result = measured_against_prediction(request, seed);
+  if (const Offset fitting = seamless_intervals(result.setup);
+      !result.agrees && fitting != request.box.intervals) {
+    if (!picks_size)
+      fail(
+          "this smoother repeats every {} points, so on this periodic grid it has a seam that no analysis "
+          "describes; use --n {}",
+          sizes_text(smoother_period(result.setup.plan), request.box.dimension),
+          sizes_text(fitting, request.box.dimension));
+    request.box.intervals = fitting;
+    result = measured_against_prediction(request, seed);
+  }
   if (result.agrees) return result;
-  if (!result.setup.fields[0].periodic && result.setup.slots.empty() &&
-      result.measured.rate > result.predicted && result.predicted_levels == result.setup.levels)
+  if (!result.setup.discrete.fields[0].periodic && !result.setup.discrete.matrix &&
+      result.measured.rate > result.predicted && result.predicted_levels == result.setup.plan.levels)
     result.walls = examine_walls(result, seed);
+  result.is_faster_with_walls =
+      !result.setup.discrete.grid().periodic && result.measured.rate < std::min(result.predicted, 1.0);
   result.reason = likely_reason(result);
   return result;
 }

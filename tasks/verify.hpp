@@ -17,6 +17,8 @@ struct VerifyResult {
   MeasuredRate measured;
   double tolerance = 0;
   bool agrees = false;
+  /// A grid with walls lacks the slowest modes, so it may beat the prediction. That is no failure.
+  bool is_faster_with_walls = false;
   std::string reason;  // the likely one, if they do not agree
 
   /// If walls may be why the solver is slower: the rate of the same method without them, and where the error

@@ -167,9 +167,11 @@ void read_smoothers(const Method& method, const MethodFile& file, Problem& probl
                         std::string& label) -> std::optional<Smoother> {
     label = text;
     if (text.empty()) return std::nullopt;
-    return file.formulas.contains(text)
-               ? file.formulas.at(text)
-               : read_smoother(option, text, problem.crystal(), problem.reading_notes);
+    if (!file.formulas.contains(text))
+      return read_smoother(option, text, problem.crystal(), problem.reading_notes);
+    Smoother formula = file.formulas.at(text);
+    formula.is_formula = true;
+    return formula;
   };
   problem.automatic_smoother = same_name(method.smoother, "auto");
   if (problem.automatic_smoother && !method.post_smoother.empty())

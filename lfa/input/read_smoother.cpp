@@ -73,20 +73,21 @@ using Words = const SmootherWords&;
 using Pattern = Relaxation::Pattern;
 
 /// Only Jacobi needs damping.
-Smoother relaxation(Pattern pattern, const Offset& block, bool collective) {
-  return smoother_of(Relaxation{pattern, block, collective}, pattern != Pattern::jacobi);
+Smoother relaxation(Words words, Pattern pattern, const Offset& block, bool collective) {
+  const bool reversed = !words.text("reverse").empty() && words.one_of("reverse", {"false", "true"}) == 1;
+  return smoother_of(Relaxation{pattern, block, collective, reversed}, pattern != Pattern::jacobi);
 }
 
 auto points(Pattern pattern, bool collective = false) {
-  return [=](Words) { return relaxation(pattern, unit_box, collective); };
+  return [=](Words words) { return relaxation(words, pattern, unit_box, collective); };
 }
 
 auto lines(Pattern pattern) {
-  return [=](Words words) { return relaxation(pattern, words.line(), true); };
+  return [=](Words words) { return relaxation(words, pattern, words.line(), true); };
 }
 
 auto boxes(Pattern pattern) {
-  return [=](Words words) { return relaxation(pattern, words.sizes("size", 8), true); };
+  return [=](Words words) { return relaxation(words, pattern, words.sizes("size", 8), true); };
 }
 
 Smoother schwarz(Words w) {
@@ -144,16 +145,20 @@ std::vector<NamedSmoother> smoothers_with_rules() {
       {"symmetric-gs", "", "a forward and a backward sweep", points(Pattern::symmetric)},
       {"red-black", "", "even points at once, then odd ones", points(Pattern::red_black)},
       {"black-red", "", "odd points at once, then even ones", points(Pattern::black_red)},
-      {"multicolor", "", "Gauss-Seidel with radius + 1 colours on each axis", points(Pattern::multicolor)},
+      {"multicolor", "reverse=false", "Gauss-Seidel with radius + 1 colours on each axis",
+       points(Pattern::multicolor)},
       {"line-jacobi", "axis=x", "all lines along the axis at once", lines(Pattern::jacobi)},
       {"line-gs", "axis=x", "lines along the axis in lexicographic order", lines(Pattern::forward)},
-      {"zebra", "axis=x", "even lines along the axis, then odd ones", lines(Pattern::red_black)},
-      {"alternating-zebra", "", "zebra along x, then y, then z", points(Pattern::alternating, true)},
+      {"zebra", "axis=x,reverse=false", "even lines along the axis, then odd ones",
+       lines(Pattern::red_black)},
+      {"alternating-zebra", "reverse=false", "zebra along x, then y, then z",
+       points(Pattern::alternating, true)},
       {"block-jacobi", "size=2", "all blocks at once; size=2x2", boxes(Pattern::jacobi)},
-      {"red-black-block", "size=2", "even blocks, then odd ones; size=2x2", boxes(Pattern::red_black)},
+      {"red-black-block", "size=2,reverse=false", "even blocks, then odd ones; size=2x2",
+       boxes(Pattern::red_black)},
       {"collective-jacobi", "", "Jacobi on all fields of a point together", points(Pattern::jacobi, true)},
       {"collective-gs", "", "Gauss-Seidel on all fields of a point together", points(Pattern::forward, true)},
-      {"collective-red-black", "", "red-black on all fields of a point together",
+      {"collective-red-black", "reverse=false", "red-black on all fields of a point together",
        points(Pattern::red_black, true)},
       {"schwarz", "patch=cell,stride=1,order=additive,weights=,local=full",
        "overlapping patches: 3x3, cell, star or vanka", schwarz, true},

@@ -255,6 +255,16 @@ Problem with_sole_smoother(Problem problem, std::optional<Smoother> smoother) {
   return problem;
 }
 
+Problem with_fixed_coarsening(Problem problem) {
+  problem.automatic_coarsening = false;
+  return problem;
+}
+
+bool has_formula(const Problem& problem) {
+  return (problem.smoother && problem.smoother->is_formula) ||
+         (problem.post_smoother && problem.post_smoother->is_formula);
+}
+
 Problem or_optimal_smoother(Problem problem) {
   if (problem.smoother) return problem;
   if (problem.lacks_transfers()) fail("{}", missing_transfers_text());

@@ -203,6 +203,10 @@ Hierarchy build_levels(const Problem& problem, int count);
 
 /// With this smoother at its usual ω, before and after the correction and on every grid.
 Problem with_sole_smoother(Problem problem, std::optional<Smoother> smoother);
+/// With the coarsening that `auto` starts from in its place, which can be analysed.
+Problem with_fixed_coarsening(Problem problem);
+/// True if a smoother is a formula of a method file.
+bool has_formula(const Problem& problem);
 /// The problem, with the smoother `optimal` if it has none.
 Problem or_optimal_smoother(Problem problem);
 

@@ -50,6 +50,7 @@ struct Smoother {
   std::size_t distinct_levels = 1;
   /// The interpolation and the restriction that were designed with it, as the options take them.
   std::optional<std::pair<Stencil, Stencil>> transfers;
+  bool is_formula = false;  // of a method file
 };
 
 /// From the parameters of a smoother in lfa/smoothers, for which there is a sweep_of(parameters, level).

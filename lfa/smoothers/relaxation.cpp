@@ -71,6 +71,7 @@ Sweep sweep_of(Relaxation parameters, const Level& level) {
         for (const Stage& half : red_then_black(stage, dimension)) sweep.push_back(half);
       }
   }
+  if (parameters.reversed) std::reverse(sweep.begin(), sweep.end());
   return sweep;
 }
 

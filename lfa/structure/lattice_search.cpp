@@ -53,7 +53,7 @@ class LatticeSearch {
       });
       most = std::max(most, alike[row]);
     }
-    std::ranges::stable_partition(rows, [&](int row) { return rare * alike[row] >= most; });
+    std::stable_partition(rows.begin(), rows.end(), [&](int row) { return rare * alike[row] >= most; });
     return rows;
   }
 

@@ -4,20 +4,18 @@
 #include <cmath>
 
 #include "lfa/core/fail.hpp"
+#include "mg/grid/kernels.hpp"
 
 namespace lfa::detail {
 namespace {
 
-/// Folds each row of unknowns into one number, starting from zero.
-template <class Fold>
-std::vector<double> by_row(const Shape& shape, const double* values, const Fold& fold) {
+/// of_row(values, count) for each row of unknowns, and 0 for the others.
+std::vector<double> by_row(const Shape& shape, const double* values, double (*of_row)(const double*, int)) {
   std::vector<double> rows(shape.rows());
   share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
-    for (int j = begin; j < end; ++j) {
-      const double* row = values + shape.index({0, j, k});
+    for (int j = begin; j < end; ++j)
       rows[static_cast<std::size_t>(k) * shape.points(1) + j] =
-          std::accumulate(row + shape.first(0), row + shape.end(0), 0.0, fold);
-    }
+          of_row(values + shape.index({shape.first(0), j, k}), shape.counts()[0]);
   });
   return rows;
 }
@@ -40,20 +38,33 @@ void fill_random(const Shape& shape, std::uint64_t seed, double* u) {
   });
 }
 
-double mean_value(const Shape& shape, const double* values) {
-  return ordered_sum(shape.size(), [&](std::size_t i) { return values[i]; }) /
-         static_cast<double>(shape.size());
+void map_unknowns(const Shape& shape, double* values, double factor, double shift) {
+  share_rows(shape, shape.first(2), shape.end(2), [=](int k, int begin, int end) {
+    for (int j = begin; j < end; ++j) {
+      double* const row = values + shape.index({shape.first(0), j, k});
+      const int count = shape.counts()[0];
+      if (factor == 0) std::fill_n(row, count, 0.0);
+#pragma omp simd
+      for (int x = 0; x < count; ++x) row[x] = factor * row[x] + shift;
+    }
+  });
 }
 
-double norm_on_unknowns(const Shape& shape, const double* values) {
-  const std::vector<double> rows = by_row(shape, values, [](double sum, double x) { return sum + x * x; });
-  return std::sqrt(std::accumulate(rows.begin(), rows.end(), 0.0));
+double sum_on_unknowns(const Shape& shape, const double* values) {
+  const std::vector<double> rows = by_row(shape, values, [](const double* row, int count) {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int x = 0; x < count; ++x) sum += row[x];
+    return sum;
+  });
+  return std::accumulate(rows.begin(), rows.end(), 0.0);
 }
 
 double largest_on_unknowns(const Shape& shape, const double* values) {
-  const std::vector<double> rows =
-      by_row(shape, values, [](double top, double x) { return std::max(top, std::abs(x)); });
-  return *std::max_element(rows.begin(), rows.end());
+  return std::ranges::max(by_row(shape, values, [](const double* row, int count) {
+    const Extent extent = row_kernels<double>().extent(row, count);
+    return std::max({extent.high, -extent.low, 0.0});
+  }));
 }
 
 double apparent_precision(const double* values, std::size_t count) {

@@ -28,9 +28,10 @@ double ordered_sum(std::size_t size, const Term& term) {
 
 /// Uniform in (0, 1) on the unknowns. Each value depends on the seed and its place only.
 void fill_random(const Shape& shape, std::uint64_t seed, double* u);
-double mean_value(const Shape& shape, const double* values);
-/// The Euclidean norm and the largest modulus on the unknowns.
-double norm_on_unknowns(const Shape& shape, const double* values);
+/// values = factor · values + shift on the unknowns; with a factor of 0, whatever they were.
+void map_unknowns(const Shape& shape, double* values, double factor, double shift);
+double sum_on_unknowns(const Shape& shape, const double* values);
+/// The largest modulus.
 double largest_on_unknowns(const Shape& shape, const double* values);
 /// 2^-10 or 2^-23 if the values fill the mantissa of half or single precision and no more; else 2^-52.
 double apparent_precision(const double* values, std::size_t count);

@@ -6,19 +6,57 @@
 #include <numeric>
 
 #include "lfa/core/fail.hpp"
-#include "lfa/core/stencil_tools.hpp"
 
 namespace lfa::detail {
 namespace {
 
 constexpr int largest_inverted = 64;
 
-/// Fixing the first unknown removes the constants from the kernel, and keeps the matrix sparse.
-std::vector<MatrixEntry> coarsest_matrix(const Stencil& op, const Shape& shape, bool singular) {
-  std::vector<MatrixEntry> entries = stencil_matrix(op, shape, shape.outside);
-  if (singular) entries.push_back({0, 0, largest_entry(op).to_double() * (op.at({}).sign() < 0 ? -1 : 1)});
-  return entries;
-}
+/// Gaussian elimination on the couplings and the row sums, which stand in a further column.
+class SumElimination {
+ public:
+  SumElimination(const std::vector<MatrixEntry>& entries, const std::vector<double>& sums)
+      : size_(sums.size()), values_(size_ * (size_ + 1)), inverse_pivots_(size_) {
+    for (const MatrixEntry& entry : entries)
+      if (entry.row != entry.column) row(entry.row)[entry.column] += entry.value;
+    for (std::size_t i = 0; i < size_; ++i) row(i)[size_] = sums[i];
+    std::vector<double> terms(values_.size());  // the moduli of all that was added up in each value
+    std::transform(values_.begin(), values_.end(), terms.begin(), [](double x) { return std::abs(x); });
+    for (std::size_t k = 0; k < size_; ++k) eliminate(k, terms);
+  }
+
+  void operator()(double* x) const {
+    for (std::size_t i = 0; i < size_; ++i)
+      x[i] -= std::inner_product(x, x + i, &values_[i * (size_ + 1)], 0.0);
+    for (std::size_t i = size_; i-- > 0;)
+      x[i] = inverse_pivots_[i] *
+             (x[i] - std::inner_product(x + i + 1, x + size_, &values_[i * (size_ + 2) + 1], 0.0));
+  }
+
+ private:
+  double* row(std::size_t i) { return &values_[i * (size_ + 1)]; }
+
+  void eliminate(std::size_t k, std::vector<double>& terms) {
+    constexpr double cancelled = 1e-11;  // of its terms: a pivot below that is their rounding
+    const double* const own = row(k);
+    const double* const own_terms = &terms[k * (size_ + 1)];
+    const double pivot = own[size_] - std::accumulate(own + k + 1, own + size_, 0.0);
+    const bool is_zero =
+        std::abs(pivot) <= cancelled * std::accumulate(own_terms + k + 1, own_terms + size_ + 1, 0.0);
+    inverse_pivots_[k] = is_zero ? 0 : 1 / pivot;
+    for (std::size_t i = k + 1; i < size_; ++i) {
+      const double factor = row(i)[k] *= inverse_pivots_[k];
+      for (std::size_t j = k + 1; j <= size_ && factor != 0; ++j) {
+        row(i)[j] -= factor * own[j];
+        terms[i * (size_ + 1) + j] += std::abs(factor * own[j]);
+      }
+    }
+  }
+
+  std::size_t size_;
+  std::vector<double> values_;
+  std::vector<double> inverse_pivots_;
+};
 
 }  // namespace
 
@@ -71,47 +109,37 @@ void DirectSolver::solve(double* values) const {
   std::copy_n(result.begin(), size_, values);
 }
 
-std::vector<MatrixEntry> stencil_matrix(const Stencil& stencil, const Shape& shape, Closure closure) {
-  const Offset first{shape.first(0), shape.first(1), shape.first(2)};
-  const Offset box = minus({shape.end(0), shape.end(1), shape.end(2)}, first);
+std::vector<MatrixEntry> stencil_matrix(const Stencil& stencil, const Shape& shape) {
+  const Offset box = shape.counts();
   std::vector<std::pair<Offset, double>> taps;
   for (const auto& [offset, value] : stencil.entries())
     taps.emplace_back(streamed(offset, shape.dimension), value.to_double());
   std::vector<MatrixEntry> entries;
   for (int row = 0; row < volume(box); ++row)
     for (const auto& [offset, value] : taps) {
-      const Offset to = plus(plus(point_in(box, row), first), offset);
-      resolve(shape, 2, to[2], closure, value, [&](int z, double by_z) {
-        resolve(shape, 1, to[1], closure, by_z, [&](int y, double by_y) {
-          resolve(shape, 0, to[0], closure, by_y, [&](int x, double weight) {
-            if (shape.is_unknown({x, y, z}))
-              entries.push_back({row, index_in(box, minus({x, y, z}, first)), weight});
-          });
-        });
-      });
+      const Offset to = plus(point_in(box, row), offset);
+      const auto is_inside = [&](int axis) {
+        return shape.wraps(axis) || (to[axis] >= 0 && to[axis] < box[axis]);
+      };
+      if (is_inside(0) && is_inside(1) && is_inside(2)) entries.push_back({row, index_in(box, to), value});
     }
   return entries;
 }
 
-CoarsestSolver::CoarsestSolver(const Stencil& op, const Shape& shape, const CorrectionOf& instead)
-    : shape_(shape), singular_(shape.periodic && row_sum(op).is_zero()), values_(volume(shape.counts())) {
-  if (instead)
-    solve_ = instead(op, shape);
-  else
-    solve_ = [solver = DirectSolver(static_cast<int>(shape.unknowns()), coarsest_matrix(op, shape, singular_),
-                                    "the coarsest grid")](double* values) { solver.solve(values); };
+std::vector<MatrixEntry> with_filled_rows(int size, std::vector<MatrixEntry> entries) {
+  std::vector<char> is_filled(size);
+  double usual = 1;
+  for (const MatrixEntry& entry : entries) {
+    if (entry.value != 0) is_filled[entry.row] = 1;
+    if (entry.value != 0 && entry.row == entry.column) usual = entry.value;
+  }
+  for (int row = 0; row < size; ++row)
+    if (is_filled[row] == 0) entries.push_back({row, row, usual});
+  return entries;
 }
 
-void CoarsestSolver::solve_in_place() {
-  double* const first = values_.data();
-  double* const last = first + values_.size();
-  const auto remove_mean = [&] {
-    const double mean = std::accumulate(first, last, 0.0) / static_cast<double>(values_.size());
-    std::for_each(first, last, [&](double& value) { value -= mean; });
-  };
-  if (singular_) remove_mean();
-  solve_(first);
-  if (singular_) remove_mean();
+Correction semidefinite_correction(const std::vector<MatrixEntry>& entries, const std::vector<double>& sums) {
+  return SumElimination(entries, sums);
 }
 
 }  // namespace lfa::detail

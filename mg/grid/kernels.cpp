@@ -1,5 +1,7 @@
 #include "mg/grid/kernels.hpp"
 
+#include <utility>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "mg/grid/kernels.cpp"
 #include "lfa/numerics/targets.hpp"
@@ -7,103 +9,357 @@
 #include <hwy/foreach_target.h>
 // The order matters.
 #include <hwy/highway.h>
+#include <limits>
 
 HWY_BEFORE_NAMESPACE();
 namespace lfa::detail::HWY_NAMESPACE {
+namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::ScalableTag<double>;
-using Lanes = hn::Vec<Tag>;
-constexpr int lanes = static_cast<int>(hn::MaxLanes(Tag()));
+template <class Real>
+using Tag = hn::CappedTag<Real, 64 / sizeof(Real)>;
+template <class Real>
+using Lanes = hn::Vec<Tag<Real>>;
+template <class Real>
+constexpr int lanes = static_cast<int>(hn::MaxLanes(Tag<Real>()));
+/// A loop over any number of taps works on this many vectors, so that it reads each tap's address less often.
+constexpr int block = 4;
 
-double short_row_sum(const RowSum& sum) {
-  double squares = 0;
-  for (int x = sum.begin; x < sum.end; ++x) {
-    if (sum.parity >= 0 && x % 2 != sum.parity) continue;
-    double value = sum.base != nullptr ? sum.base_weight * sum.base[x] : 0;
-    for (int t = 0; t < sum.count; ++t) value += sum.weights[t] * sum.taps[t][x];
-    sum.out[x] = value;
-    squares += value * value;
-  }
-  return squares;
+/// The whole vectors within a span.
+template <class Real>
+HWY_INLINE Span whole_vectors(const Span& span) {
+  const int begin = (span.begin + lanes<Real> - 1) & -lanes<Real>;
+  const int end = span.end & -lanes<Real>;
+  return begin < end ? Span{begin, end} : Span{};
 }
 
-/// Several vectors at a time, so that each tap's pointer and weight are loaded once for all of them.
-template <int width>
-HWY_INLINE void accumulate(const RowSum& sum, int x, Lanes* values) {
-  const Tag d;
-#pragma GCC unroll 8
-  for (int i = 0; i < width; ++i)
-    values[i] = sum.base != nullptr ? hn::Set(d, sum.base_weight) * hn::LoadU(d, sum.base + x + i * lanes)
-                                    : hn::Zero(d);
-  for (int t = 0; t < sum.count; ++t) {
-    const Lanes weight = hn::Set(d, sum.weights[t]);
-    const double* tap = sum.taps[t] + x;
-#pragma GCC unroll 8
-    for (int i = 0; i < width; ++i) values[i] = hn::MulAdd(weight, hn::LoadU(d, tap + i * lanes), values[i]);
-  }
+/// factor / diagonal, or 0 in a row of zeros.
+template <class Real>
+HWY_INLINE Lanes<Real> step_length(Lanes<Real> factor, Lanes<Real> diagonal) {
+  return hn::IfThenZeroElse(diagonal == hn::Zero(Tag<Real>()), factor / diagonal);
 }
 
-template <bool coloured, bool measure>
-double vector_row_sum(const RowSum sum) {
-  const Tag d;
-  HWY_ALIGN static constexpr double alternating[] = {0, 1, 0, 1, 0, 1, 0, 1, 0};
-  const auto colour_at = [&](int x)
-                             HWY_ATTR { return hn::LoadU(d, alternating + x % 2) == hn::Set(d, sum.parity); };
-  const auto colour = colour_at(sum.begin);
-  Lanes squares = hn::Zero(d);
-  int x = sum.begin;
-  const auto run = [&]<int width>() HWY_ATTR {
-    for (; x + width * lanes <= sum.end; x += width * lanes) {
-      Lanes values[width];
-      accumulate<width>(sum, x, values);
+enum class Weights { constant, constant_sums, any };
+
+/// For a few taps, whose addresses and constants stay in registers.
+template <class Real, bool relaxes, Weights weights, int count>
+HWY_NOINLINE void few_differences(const Differences<Real>& row, long from, long to) {
+  const Tag<Real> d;
+  constexpr bool constant = weights == Weights::constant;
+  Lanes<Real> a[count];
+  Lanes<Real> sum = hn::Set(d, row.sums[from]);
+  Lanes<Real> diagonal = sum;
 #pragma GCC unroll 8
-      for (int i = 0; i < width; ++i) {
-        double* out = sum.out + x + i * lanes;
-        hn::StoreU(coloured ? hn::IfThenElse(colour, values[i], hn::LoadU(d, out)) : values[i], d, out);
-        if (measure) squares = hn::MulAdd(values[i], values[i], squares);
+  for (int t = 0; t < count; ++t)
+    if (constant) diagonal = diagonal - (a[t] = hn::Set(d, row.couplings[row.coupling_shifts[t] + from]));
+  const Lanes<Real> factor = hn::Set(d, row.factor);
+  Lanes<Real> step = relaxes && constant ? step_length<Real>(factor, diagonal) : factor;
+  Real* const out = row.out;
+  const Real* const base = row.base;
+  const Real* const centre = row.centre;
+  const Real* const sums = row.sums;
+  const Real* taps[count];
+  const Real* couplings[count];
+#pragma GCC unroll 8
+  for (int t = 0; t < count; ++t) {
+    taps[t] = centre + row.shifts[t];
+    couplings[t] = row.couplings + row.coupling_shifts[t];
+  }
+  for (long start = 0; start < row.rows * row.step; start += row.step) {
+    const long lag = row.couplings_vary ? 0 : start;  // of the weights, which shared rows read again
+    for (long i = start + from; i < start + to; i += lanes<Real>) {
+      const Lanes<Real> v = hn::LoadU(d, centre + i);
+      const long w = weights == Weights::any ? i - lag : i;
+      if (weights == Weights::any) sum = hn::LoadU(d, sums + w);
+      // Two chains, of which the second has the opposite sign.
+      Lanes<Real> parts[2] = {sum * v, hn::LoadU(d, base + i)};
+      Lanes<Real> diagonals[2] = {sum, hn::Zero(d)};
+      const Lanes<Real> f = parts[1];
+      if (!relaxes) parts[1] = hn::Zero(d);
+#pragma GCC unroll 8
+      for (int t = 0; t < count; ++t) {
+        const Lanes<Real> coupling = constant ? a[t] : hn::LoadU(d, couplings[t] + w);
+        const Lanes<Real> difference = v - hn::LoadU(d, taps[t] + i);
+        parts[t % 2] = t % 2 == 0 ? hn::NegMulAdd(coupling, difference, parts[0])
+                                  : hn::MulAdd(coupling, difference, parts[1]);
+        diagonals[t % 2] =
+            t == 1 ? coupling : (t % 2 == 0 ? diagonals[0] - coupling : diagonals[1] + coupling);
       }
+      if (relaxes && !constant) step = step_length<Real>(factor, diagonals[0] - diagonals[1]);
+      hn::StoreU(hn::MulAdd(step, parts[1] - parts[0], relaxes ? v : f), d, out + i);
     }
+  }
+}
+
+/// For any stencil, on `vectors` vectors from i on.
+template <class Real, bool relaxes, bool constant, int vectors>
+HWY_INLINE void any_differences(const Differences<Real>& row, long i) {
+  const Tag<Real> d;
+  Lanes<Real> v[vectors], image[vectors], diagonal[vectors];
+#pragma GCC unroll 4
+  for (long b = 0; b < vectors; ++b) {
+    v[b] = hn::LoadU(d, row.centre + i + b * lanes<Real>);
+    diagonal[b] = hn::LoadU(d, row.sums + i + b * lanes<Real>);
+    image[b] = diagonal[b] * v[b];
+  }
+  for (int t = 0; t < row.count; ++t) {
+    const Real* const tap = row.centre + row.shifts[t] + i;
+    const Real* const coupling = row.couplings + row.coupling_shifts[t] + (constant ? row.uniform.begin : i);
+#pragma GCC unroll 4
+    for (long b = 0; b < vectors; ++b) {
+      const Lanes<Real> a = constant ? hn::Set(d, *coupling) : hn::LoadU(d, coupling + b * lanes<Real>);
+      image[b] = hn::NegMulAdd(a, v[b] - hn::LoadU(d, tap + b * lanes<Real>), image[b]);
+      if (b == 0 || !constant) diagonal[b] = diagonal[b] - a;
+    }
+  }
+  const Lanes<Real> factor = hn::Set(d, row.factor);
+#pragma GCC unroll 4
+  for (long b = 0; b < vectors; ++b) {
+    const Lanes<Real> f = hn::LoadU(d, row.base + i + b * lanes<Real>);
+    hn::StoreU(relaxes ? hn::MulAdd(step_length<Real>(factor, diagonal[constant ? 0 : b]), f - image[b], v[b])
+                       : hn::NegMulAdd(factor, image[b], f),
+               d, row.out + i + b * lanes<Real>);
+  }
+}
+
+template <class Real, bool relaxes, Weights weights>
+HWY_NOINLINE void any_differences(Differences<Real> row, long from, long to) {
+  constexpr bool constant = weights == Weights::constant;
+  for (int number = 0; number < row.rows; ++number) {
+    long i = from;
+    for (constexpr int width = block * lanes<Real>; i + width <= to; i += width)
+      any_differences<Real, relaxes, constant, block>(row, i);
+    for (; i < to; i += lanes<Real>) any_differences<Real, relaxes, constant, 1>(row, i);
+    row.out += row.step;
+    row.base += row.step;
+    row.centre += row.step;
+    if (row.couplings_vary) row.couplings += row.step;
+    if (row.couplings_vary && weights == Weights::any) row.sums += row.step;
+  }
+}
+
+template <class Real, bool relaxes, Weights weights>
+HWY_INLINE void differences_on(const Differences<Real>& row, int from, int to) {
+  if (from >= to) return;
+  if (row.count == 6) return few_differences<Real, relaxes, weights, 6>(row, from, to);
+  if (row.count == 8) return few_differences<Real, relaxes, weights, 8>(row, from, to);
+  if (row.count == 4) return few_differences<Real, relaxes, weights, 4>(row, from, to);
+  any_differences<Real, relaxes, weights>(row, from, to);
+}
+
+template <class Real, bool relaxes>
+void differences(const Differences<Real>& row) {
+  const Span middle = whole_vectors<Real>(row.uniform);
+  if (row.couplings_vary)
+    differences_on<Real, relaxes, Weights::constant_sums>(row, middle.begin, middle.end);
+  else
+    differences_on<Real, relaxes, Weights::constant>(row, middle.begin, middle.end);
+  differences_on<Real, relaxes, Weights::any>(row, 0, middle.begin);
+  differences_on<Real, relaxes, Weights::any>(row, middle.end, row.length);
+}
+
+template <class Real, bool constant, int vectors>
+HWY_INLINE void products_at(const Products<Real>& row, long number, long i) {
+  const Tag<Real> d;
+  Lanes<Real> sums[vectors];
+#pragma GCC unroll 4
+  for (long b = 0; b < vectors; ++b) sums[b] = hn::Zero(d);
+  for (int t = 0; t < row.count; ++t) {
+    const Real* const tap = row.taps[t] + number * row.tap_step + i;
+    const Real* const weight = row.weights[t] + (constant ? row.uniform.begin : i);
+#pragma GCC unroll 4
+    for (long b = 0; b < vectors; ++b)
+      sums[b] = hn::MulAdd(constant ? hn::Set(d, *weight) : hn::LoadU(d, weight + b * lanes<Real>),
+                           hn::LoadU(d, tap + b * lanes<Real>), sums[b]);
+  }
+  const Lanes<Real> factor = hn::Set(d, row.factor);
+  Real* const out = row.out + number * row.out_step + i;
+#pragma GCC unroll 4
+  for (long b = 0; b < vectors; ++b)
+    hn::StoreU(hn::MulAdd(factor, sums[b], row.adds ? hn::LoadU(d, out + b * lanes<Real>) : hn::Zero(d)), d,
+               out + b * lanes<Real>);
+}
+
+template <class Real, bool constant>
+HWY_INLINE void products_on(const Products<Real>& row, long number, long i, long to) {
+  for (constexpr int width = block * lanes<Real>; i + width <= to; i += width)
+    products_at<Real, constant, block>(row, number, i);
+  for (; i < to; i += lanes<Real>) products_at<Real, constant, 1>(row, number, i);
+}
+
+/// A block with weights that vary is quicker than its vectors one by one, so only whole blocks are constant.
+template <class Real>
+void products(const Products<Real>& given) {
+  const Products<Real> row = given;  // which no store can alias
+  constexpr int width = block * lanes<Real>;
+  const int begin = HWY_MIN(row.length, (row.uniform.begin + width - 1) & -width);
+  const int end = HWY_MAX(begin, row.uniform.end & -width);
+  for (long number = 0; number < row.rows; ++number) {
+    products_on<Real, false>(row, number, 0, begin);
+    products_on<Real, true>(row, number, begin, end);
+    products_on<Real, false>(row, number, end, row.length);
+  }
+}
+
+template <class Real>
+void combine(Real* out, const Real* x, Real factor, const Real* y, int length) {
+  const Tag<Real> d;
+  for (long i = 0; i < length; i += lanes<Real>)
+    hn::StoreU(hn::MulAdd(hn::Set(d, factor), hn::LoadU(d, y + i), hn::LoadU(d, x + i)), d, out + i);
+}
+
+template <class Real>
+double dot(const Real* x, const Real* y, int length) {
+  const Tag<Real> d;
+  Lanes<Real> sums[2] = {hn::Zero(d), hn::Zero(d)};
+  for (long i = 0; i < length; i += lanes<Real>)
+    sums[0] = std::exchange(sums[1], hn::MulAdd(hn::LoadU(d, x + i), hn::LoadU(d, y + i), sums[0]));
+  return hn::GetLane(hn::SumOfLanes(d, sums[0] + sums[1]));
+}
+
+template <class Real>
+void four_dots(const Real* a, const Real* b, const Real* x, const Real* y, int length, double* sums) {
+  const Tag<Real> d;
+  Lanes<Real> parts[4] = {hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
+  for (long i = 0; i < length; i += lanes<Real>) {
+#pragma GCC unroll 4
+    for (int n = 0; n < 4; ++n)
+      parts[n] =
+          hn::MulAdd(hn::LoadU(d, (n < 2 ? a : b) + i), hn::LoadU(d, (n % 2 == 0 ? x : y) + i), parts[n]);
+  }
+#pragma GCC unroll 4
+  for (int n = 0; n < 4; ++n) sums[n] += hn::GetLane(hn::SumOfLanes(d, parts[n]));
+}
+
+/// Shuffles across the halves of a longer vector are slow.
+template <class Real>
+using ShortTag = hn::CappedTag<Real, 16 / sizeof(Real)>;
+
+template <class Real>
+void interleave(Real* natural, const Real* even, const Real* odd, int length) {
+  const ShortTag<Real> d;
+#pragma GCC unroll 2
+  for (long i = 0; i < length; i += static_cast<long>(hn::MaxLanes(d)))
+    hn::StoreInterleaved2(hn::LoadU(d, even + i), hn::LoadU(d, odd + i), d, natural + 2 * i);
+}
+
+template <class Real>
+void deinterleave(const Real* natural, Real* even, Real* odd, int length) {
+  const ShortTag<Real> d;
+#pragma GCC unroll 2
+  for (long i = 0; i < length; i += static_cast<long>(hn::MaxLanes(d))) {
+    hn::Vec<ShortTag<Real>> first, second;
+    hn::LoadInterleaved2(d, natural + 2 * i, first, second);
+    hn::StoreU(first, d, even + i);
+    hn::StoreU(second, d, odd + i);
+  }
+}
+
+template <class Real>
+using NarrowTag = hn::Rebind<Real, Tag<double>>;
+
+template <class Real>
+void add_merged(double* u, double factor, const Real* even, const Real* odd, int points) {
+  constexpr int chunk = 64;  // of points, which pass through the stack
+  const Tag<double> d;
+  const Lanes<double> scale = hn::Set(d, factor);
+  HWY_ALIGN Real natural[chunk];
+  for (int first = 0; first < points; first += chunk, u += chunk) {
+    const int count = HWY_MIN(chunk, points - first);
+    interleave(natural, even + first / 2, odd + first / 2, (count + 1) / 2);
+    int i = 0;
+    for (; i + lanes<double> <= count; i += lanes<double>) {
+      Lanes<double> wide;
+      if constexpr (sizeof(Real) == sizeof(double))
+        wide = hn::LoadU(d, natural + i);
+      else
+        wide = hn::PromoteTo(d, hn::LoadU(NarrowTag<Real>(), natural + i));
+      hn::StoreU(hn::MulAdd(scale, wide, hn::LoadU(d, u + i)), d, u + i);
+    }
+    for (; i < count; ++i) u[i] += factor * natural[i];
+  }
+}
+
+template <class Real>
+double split(Real* even, Real* odd, double factor, const double* r, int points) {
+  const Tag<double> d;
+  const Lanes<double> scale = hn::Set(d, factor);
+  const auto store = [](Lanes<double> values, Real* out) HWY_ATTR {
+    if constexpr (sizeof(Real) == sizeof(double))
+      hn::StoreU(values, NarrowTag<Real>(), out);
+    else
+      hn::StoreU(hn::DemoteTo(NarrowTag<Real>(), values), NarrowTag<Real>(), out);
   };
-  run.template operator()<8>();
-  run.template operator()<4>();
-  run.template operator()<2>();
-  run.template operator()<1>();
-  if (x < sum.end) {
-    // The last vector overlaps the one before, and keeps the lanes that are done.
-    const int start = sum.end - lanes;
-    Lanes value;
-    accumulate<1>(sum, start, &value);
-    auto fresh = hn::Not(hn::FirstN(d, x - start));
-    if (coloured) fresh = hn::And(fresh, colour_at(start));
-    hn::StoreU(hn::IfThenElse(fresh, value, hn::LoadU(d, sum.out + start)), d, sum.out + start);
-    if (measure) squares = squares + hn::IfThenElseZero(fresh, value * value);
+  Lanes<double> squares[2] = {hn::Zero(d), hn::Zero(d)};
+  long i = 0;
+  for (; 2 * (i + lanes<double>) <= points; i += lanes<double>) {
+    Lanes<double> first, second;
+    hn::LoadInterleaved2(d, r + 2 * i, first, second);
+    squares[0] = hn::MulAdd(first, first, squares[0]);
+    squares[1] = hn::MulAdd(second, second, squares[1]);
+    store(scale * first, even + i);
+    store(scale * second, odd + i);
   }
-  return measure ? hn::GetLane(hn::SumOfLanes(d, squares)) : 0;
+  double sum = hn::GetLane(hn::SumOfLanes(d, squares[0] + squares[1]));
+  for (long x = 2 * i; x < points; ++x) {
+    (x % 2 == 0 ? even : odd)[x / 2] = static_cast<Real>(factor * r[x]);
+    sum += r[x] * r[x];
+  }
+  return sum;
 }
 
-double row_sum(const RowSum& sum, bool measure) {
-  if (lanes == 1 || sum.end - sum.begin < lanes) return short_row_sum(sum);
-  if (sum.parity >= 0) return vector_row_sum<true, false>(sum);
-  return measure ? vector_row_sum<false, true>(sum) : vector_row_sum<false, false>(sum);
+void harmonic_means(double* out, double factor, const double* a, const double* b, int length) {
+  constexpr double tiny = std::numeric_limits<double>::min();
+  const Tag<double> d;
+  long i = 0;
+  for (; i + lanes<double> <= length; i += lanes<double>) {
+    const Lanes<double> first = hn::LoadU(d, a + i);
+    const Lanes<double> second = hn::LoadU(d, b + i);
+    hn::StoreU(hn::Set(d, 2 * factor) * (first * second) / (first + second + hn::Set(d, tiny)), d, out + i);
+  }
+  for (; i < length; ++i) out[i] = 2 * factor * (a[i] * b[i]) / (a[i] + b[i] + tiny);
 }
 
-void add_interleaved(double* out, const double* even, const double* odd, int count) {
-  const Tag d;
-  int i = 0;
-  for (; i + lanes <= count; i += lanes) {
-    Lanes first;
-    Lanes second;
-    hn::LoadInterleaved2(d, out + 2L * i, first, second);
-    hn::StoreInterleaved2(first + hn::LoadU(d, even + i), second + hn::LoadU(d, odd + i), d, out + 2L * i);
+Extent extent(const double* values, int length) {
+  const Tag<double> d;
+  Extent result;
+  Lanes<double> low = hn::Set(d, result.low);
+  Lanes<double> high = hn::Set(d, result.high);
+  Lanes<double> totals[2] = {hn::Zero(d), hn::Zero(d)};
+  long i = 0;
+  for (; i + lanes<double> <= length; i += lanes<double>) {
+    const Lanes<double> value = hn::LoadU(d, values + i);
+    low = hn::Min(low, value);
+    high = hn::Max(high, value);
+    totals[0] = std::exchange(totals[1], totals[0] + hn::Abs(value));
   }
-  for (; i < count; ++i) {
-    out[2L * i] += even[i];
-    out[2L * i + 1] += odd[i];
-  }
+  result = {hn::GetLane(hn::MinOfLanes(d, low)), hn::GetLane(hn::MaxOfLanes(d, high)),
+            hn::GetLane(hn::SumOfLanes(d, totals[0] + totals[1]))};
+  for (; i < length; ++i)
+    result = {HWY_MIN(result.low, values[i]), HWY_MAX(result.high, values[i]),
+              result.total + std::abs(values[i])};
+  return result;
 }
 
-Kernels table() { return {row_sum, add_interleaved}; }
+template <class Real>
+constexpr RowKernels<Real> table{differences<Real, false>,
+                                 differences<Real, true>,
+                                 products<Real>,
+                                 combine<Real>,
+                                 dot<Real>,
+                                 four_dots<Real>,
+                                 interleave<Real>,
+                                 deinterleave<Real>,
+                                 add_merged<Real>,
+                                 split<Real>,
+                                 harmonic_means,
+                                 extent};
+
+}  // namespace
+
+std::pair<const RowKernels<float>*, const RowKernels<double>*> row_tables() {
+  return {&table<float>, &table<double>};
+}
 
 }  // namespace lfa::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -111,12 +367,15 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lfa::detail {
 
-HWY_EXPORT(table);
+HWY_EXPORT(row_tables);
 
-const Kernels& kernels() {
-  static const Kernels best = HWY_DYNAMIC_DISPATCH(table)();
-  return best;
+template <class Real>
+const RowKernels<Real>& row_kernels() {
+  return *std::get<const RowKernels<Real>*>(HWY_DYNAMIC_DISPATCH(row_tables)());
 }
+
+template const RowKernels<float>& row_kernels();
+template const RowKernels<double>& row_kernels();
 
 }  // namespace lfa::detail
 #endif

@@ -26,8 +26,7 @@ inline int streamed_axis(int axis, int dimension) { return streamed({0, 1, 2}, d
 /// What a stencil sees beyond a Dirichlet boundary.
 enum class Closure {
   zero,
-  reflection,    // v(-i) = 2 v(0) - v(i), which is exact for linear functions
-  extrapolation  // the same, but for cubics at the first point outside
+  reflection  // v(-i) = 2 v(0) - v(i), which is exact for linear functions
 };
 
 /// The grid of one field, in streamed axes. A vertex grid stores its boundary points too.
@@ -49,6 +48,7 @@ struct Shape {
 
   bool wraps(int axis) const { return faces[2L * axis].kind == Face::Kind::periodic; }
   bool has_boundary(int axis) const { return !wraps(axis); }
+  bool has_cells() const { return cells_; }
   int points(int axis) const { return points_[axis]; }
   /// The unknowns are first ≤ i < end.
   int first(int axis) const { return first_[axis]; }
@@ -88,23 +88,6 @@ struct Shape {
   Offset first_{};
   Offset end_{};
 };
-
-/// Calls visit(j, weight) for the stored points j that stand for point i of an axis.
-template <class Call>
-void resolve(const Shape& shape, int axis, int i, Closure closure, double weight, const Call& visit) {
-  const int n = shape.intervals[axis];
-  if (!shape.has_boundary(axis)) return visit(modulo(i, shape.points(axis)), weight);
-  if (closure == Closure::extrapolation && n >= 3 && (i == -1 || i == n + 1)) {
-    for (int k = 0; k < 4; ++k) visit(i < 0 ? k : n - k, weight * std::array{4, -6, 4, -1}[k]);
-    return;
-  }
-  for (; i < 0 || i > n; weight = -weight) {
-    if (closure == Closure::zero) return;
-    visit(i < 0 ? 0 : n, 2 * weight);
-    i = i < 0 ? -i : 2 * n - i;
-  }
-  visit(i, weight);
-}
 
 /// Shares the unknown rows of the planes [first, last) among the threads, in calls of visit(k, begin, end).
 void share_rows(const Shape& shape, int first, int last, const std::function<void(int, int, int)>& visit);

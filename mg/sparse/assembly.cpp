@@ -1,12 +1,25 @@
 #include "mg/sparse/assembly.hpp"
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
+#include "lfa/core/fail.hpp"
 #include "lfa/core/parallel.hpp"
+#include "mg/coarsening/cubic.hpp"
 
 namespace lfa::detail {
 namespace {
+
+constexpr int least_entries_for_threads = 30000;
+
+inline double row_product(const Sparse& a, int row, const double* x) {
+  double sum = 0;
+  for (Sparse::InnerIterator entry(a, row); entry; ++entry) sum += entry.value() * x[entry.col()];
+  return sum;
+}
 
 bool has_zero_sums(const Sparse& matrix, int first, int end) {
   for (int row = 0; row < matrix.rows(); ++row) {
@@ -52,26 +65,56 @@ std::vector<MatrixEntry> entries_of(const Sparse& matrix) {
 }
 
 Sparse assembled(const RowRule& rule, const Numbering& rows, const Numbering& columns) {
-  std::vector<MatrixEntry> entries;
-  std::vector<Term> terms;
-  for (int row = 0; row < rows.size(); ++row) {
-    const auto [field, point] = rows.place(row);
-    terms.clear();
-    rule(field, point, terms);
-    if (row == 0)
-      require_memory(80.0 * rows.size() * static_cast<double>(terms.size()),
-                     "the assembled matrix of this grid");
-    for (const Term& term : terms)
-      if (const int column = term.face < 0 ? columns.index(term.field, term.point) : -1; column >= 0)
-        entries.push_back({row, column, term.value});
-  }
-  poll_interrupt();
-  return sparse_matrix(rows.size(), columns.size(), entries);
+  constexpr int task_rows = 4096;
+  std::vector<Term> example;
+  rule(0, rows.place(rows.start(1) / 2).second, example);
+  require_memory(30.0 * rows.size() * static_cast<double>(example.size()),
+                 "the assembled matrix of this grid");
+  Sparse matrix(rows.size(), columns.size());
+  int* const ends = matrix.outerIndexPtr() + 1;
+  std::vector<std::vector<std::pair<int, double>>> pieces((rows.size() + task_rows - 1) / task_rows);
+  parallel_for(pieces.size(), [&](std::size_t task) {
+    const int first = static_cast<int>(task) * task_rows;
+    std::vector<Term> terms;
+    std::vector<std::pair<int, double>> found;
+    for (int row = first; row - first < task_rows && row < rows.size(); ++row) {
+      const auto [field, point] = rows.place(row);
+      terms.clear();
+      found.clear();
+      rule(field, point, terms);
+      for (const Term& term : terms)
+        if (const int column = term.face < 0 ? columns.index(term.field, term.point) : -1; column >= 0)
+          found.emplace_back(column, term.value);
+      std::ranges::sort(found);
+      for (const auto& [column, value] : found) {
+        if (ends[row] == 0 || pieces[task].back().first != column) {
+          pieces[task].emplace_back(column, 0);
+          ++ends[row];
+        }
+        pieces[task].back().second += value;
+      }
+    }
+  });
+  if (std::accumulate(ends, ends + rows.size(), 0.0) > INT_MAX)
+    fail("the assembled matrix of this grid would have more than 2^31 entries; use a smaller --n");
+  std::partial_sum(ends, ends + rows.size(), ends);
+  matrix.resizeNonZeros(matrix.outerIndexPtr()[rows.size()]);
+  parallel_for(pieces.size(), [&](std::size_t task) {
+    int at = matrix.outerIndexPtr()[task * task_rows];
+    for (const auto& [column, value] : std::exchange(pieces[task], {})) {
+      matrix.innerIndexPtr()[at] = column;
+      matrix.valuePtr()[at++] = value;
+    }
+  });
+  return matrix;
 }
 
 Dense shares_of(const Numbering& numbering) {
-  Dense shares = Dense::Ones(numbering.size());
-  Equations{numbering}.apply_shares(1, shares.data());
+  Dense shares(numbering.size());
+  for (int row = 0; row < numbering.size(); ++row) {
+    const auto [field, point] = numbering.place(row);
+    shares[row] = inner_share(numbering.field(field), point);
+  }
   return shares;
 }
 
@@ -85,12 +128,34 @@ Sparse diagonal_matrix(const Dense& diagonal) {
 Sparse product_of(const Sparse& a, const Sparse& b) { return a * b; }
 
 void multiply(const Sparse& a, const double* x, double* y) {
-#pragma omp parallel for if (a.nonZeros() > 100000)
-  for (int row = 0; row < a.rows(); ++row) {
-    double sum = 0;
-    for (Sparse::InnerIterator entry(a, row); entry; ++entry) sum += entry.value() * x[entry.col()];
-    y[row] = sum;
+#pragma omp parallel for if (a.nonZeros() > least_entries_for_threads)
+  for (int row = 0; row < a.rows(); ++row) y[row] = row_product(a, row, x);
+}
+
+void subtract_product(const Sparse& a, const double* x, const double* f, double* r) {
+#pragma omp parallel for if (a.nonZeros() > least_entries_for_threads)
+  for (int row = 0; row < a.rows(); ++row) r[row] = (f != nullptr ? f[row] : 0) - row_product(a, row, x);
+}
+
+Sparse cubic_between(const Numbering& fine, const Numbering& coarse) {
+  const Shape& to = fine.field(0);
+  const Shape& from = coarse.field(0);
+  std::array<std::vector<std::vector<AxisTap>>, 3> taps;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double spacing = 1.0 * std::max(to.intervals[axis], 1) / std::max(from.intervals[axis], 1);
+    const double origin =
+        spacing * (from.first(axis) + 0.5 * from.half[axis]) - to.first(axis) - 0.5 * to.half[axis];
+    taps[axis] = cubic_taps(to.counts()[axis], from.counts()[axis], origin, spacing, to.wraps(axis));
   }
+  const RowRule rule = [&](int, const Offset& point, std::vector<Term>& terms) {
+    const Offset at = minus(point, to.first());
+    for (const AxisTap& z : taps[2][at[2]])
+      for (const AxisTap& y : taps[1][at[1]])
+        for (const AxisTap& x : taps[0][at[0]])
+          terms.push_back(
+              {0, plus(from.first(), {x.index, y.index, z.index}), x.weight * y.weight * z.weight});
+  };
+  return assembled(rule, fine, coarse);
 }
 
 Sparse interpolation_between(const Numbering& fine, const Numbering& coarse) {

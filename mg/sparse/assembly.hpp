@@ -21,8 +21,13 @@ Sparse product_of(const Sparse& a, const Sparse& b);
 /// y = A x, on all threads.
 void multiply(const Sparse& a, const double* x, double* y);
 
+/// r = f - A x; a null f is zero.
+void subtract_product(const Sparse& a, const double* x, const double* f, double* r);
+
 /// Multilinear interpolation by position, between grids that need not be nested.
 Sparse interpolation_between(const Numbering& fine, const Numbering& coarse);
+/// The same for a solution of one field: cubic, and one-sided at the walls.
+Sparse cubic_between(const Numbering& fine, const Numbering& coarse);
 
 /// To rounding. If they are not as many, `left` is taken to be `right`.
 NullFields null_fields(const Sparse& matrix, const Numbering& numbering);

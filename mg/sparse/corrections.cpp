@@ -80,10 +80,17 @@ class PatchSweep {
     else
       visit_patches(*stage.as<PatchStage>(), numbering, add);
     known_.clear();
-    if (order_ == Visit::simultaneous) matrix_ = Sparse();
+    if (order_ != Visit::simultaneous) return;
+    matrix_ = Sparse();
+    std::vector<MatrixEntry> weights;
+    for (const PatchEntry& member : members_)
+      weights.push_back({member.index, static_cast<int>(weights.size()), omega_ * member.weight});
+    unstacking_ = sparse_matrix(numbering.size(), static_cast<int>(weights.size()), weights);
+    stack_ = Buffer(weights.size());
   }
 
   void operator()(double* r) const {
+    if (order_ == Visit::simultaneous) return all_at_once(r);
     std::vector<double> e(position_.size());
     std::vector<double> local;
     const std::size_t count = patches_.size();
@@ -93,9 +100,8 @@ class PatchSweep {
       local.resize(patch.size);
       for (int i = 0; i < patch.size; ++i) {
         double value = r[members[i].index];
-        if (order_ != Visit::simultaneous)
-          for (Sparse::InnerIterator entry(matrix_, members[i].index); entry; ++entry)
-            value -= entry.value() * e[entry.col()];
+        for (Sparse::InnerIterator entry(matrix_, members[i].index); entry; ++entry)
+          value -= entry.value() * e[entry.col()];
         local[i] = value;
       }
       if (patch.size > 1) solvers_[patch.solver].solve(local.data());
@@ -105,6 +111,21 @@ class PatchSweep {
   }
 
  private:
+  /// The threads solve the patches into a stack, whose sum is then taken for each unknown.
+  void all_at_once(double* r) const {
+    const auto count = static_cast<long>(patches_.size());
+    double* const stack = stack_.data();
+#pragma omp parallel for schedule(static) if (stack_.size() > least_members_for_threads)
+    for (long number = 0; number < count; ++number) {
+      const Stored& patch = patches_[number];
+      for (std::size_t i = patch.first; i < patch.first + patch.size; ++i) stack[i] = r[members_[i].index];
+      if (patch.size > 1) solvers_[patch.solver].solve(stack + patch.first);
+    }
+    multiply(unstacking_, stack, r);
+  }
+
+  static constexpr std::size_t least_members_for_threads = 4000;
+
   struct Stored {
     std::size_t first;
     int size;
@@ -135,6 +156,13 @@ class PatchSweep {
             j >= 0 && (whole || i == j || patch[i].marked || patch[j].marked))
           entries.push_back({i, j, entry.value()});
     for (const PatchEntry& member : patch) position_[member.index] = -1;
+    // A patch that is the whole of a singular part gets its first value tied.
+    std::vector<double> sums(size);
+    for (const MatrixEntry& entry : entries) sums[entry.row] += entry.value;
+    const double diagonal = matrix_.coeff(patch[0].index, patch[0].index);
+    if (diagonal != 0 &&
+        std::ranges::all_of(sums, [&](double sum) { return std::abs(sum) <= 1e-13 * std::abs(diagonal); }))
+      entries.push_back({0, 0, diagonal});
     const std::string content(reinterpret_cast<const char*>(entries.data()),
                               entries.size() * sizeof(MatrixEntry));
     const auto [found, is_new] = known_.try_emplace({size, content}, solvers_.size());
@@ -143,6 +171,8 @@ class PatchSweep {
   }
 
   Sparse matrix_;
+  Sparse unstacking_;
+  Buffer stack_;
   Visit order_;
   double omega_;
   std::vector<int> position_;
@@ -182,6 +212,15 @@ Correction incomplete_lu(const Sparse& matrix, double omega) {
   };
 }
 
+void remove_means(const Numbering& numbering, const std::vector<FieldRange>& fields, double* values) {
+  for (const FieldRange& range : fields) {
+    double* const own = values + numbering.start(range.first);
+    const int size = numbering.start(range.end) - numbering.start(range.first);
+    const double mean = ordered_sum(size, [&](std::size_t i) { return own[i]; }) / size;
+    ordered_sum(size, [&](std::size_t i) { return own[i] -= mean; });
+  }
+}
+
 }  // namespace
 
 Correction matrix_correction(const Stage& stage, const std::vector<MatrixEntry>& matrix,
@@ -212,22 +251,6 @@ Correction direct_correction(std::vector<MatrixEntry> matrix, const Numbering& n
     solver.solve(values);
     remove_means(numbering, null.right, values);
   };
-}
-
-Correction rule_correction(const RowRule& rule, double weight, const Numbering& numbering) {
-  return [matrix = std::make_shared<const Sparse>(assembled(rule, numbering, numbering)), weight](double* r) {
-    const Dense scaled = weight * Eigen::Map<Dense>(r, matrix->rows());
-    multiply(*matrix, scaled.data(), r);
-  };
-}
-
-void remove_means(const Numbering& numbering, const std::vector<FieldRange>& fields, double* values) {
-  for (const FieldRange& range : fields) {
-    double* const own = values + numbering.start(range.first);
-    const int size = numbering.start(range.end) - numbering.start(range.first);
-    const double mean = ordered_sum(size, [&](std::size_t i) { return own[i]; }) / size;
-    ordered_sum(size, [&](std::size_t i) { return own[i] -= mean; });
-  }
 }
 
 }  // namespace lfa::detail

@@ -16,10 +16,4 @@ Correction matrix_correction(const Stage& stage, const std::vector<MatrixEntry>&
 Correction direct_correction(std::vector<MatrixEntry> matrix, const Numbering& numbering,
                              const NullFields& null, const char* what);
 
-/// weight times the matrix of a rule.
-Correction rule_correction(const RowRule& rule, double weight, const Numbering& numbering);
-
-/// Subtracts its mean from each of these functions.
-void remove_means(const Numbering& numbering, const std::vector<FieldRange>& fields, double* values);
-
 }  // namespace lfa::detail

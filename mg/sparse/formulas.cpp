@@ -4,6 +4,7 @@
 
 #include "lfa/core/fail.hpp"
 #include "lfa/model/operator_node.hpp"
+#include "mg/grid/arrays.hpp"
 #include "mg/sparse/assembly.hpp"
 #include "mg/sparse/corrections.hpp"
 
@@ -116,9 +117,42 @@ std::vector<std::vector<int>> field_groups(const Sparse& matrix, const Numbering
   return groups;
 }
 
+/// Symmetric Gauss-Seidel down to rounding, if that takes few sweeps. It does for the matrix of a sequential
+/// smoother on a periodic grid, which is a triangle but for its seams.
+Correction settling(const Sparse& matrix) {
+  constexpr int most_sweeps = 60;
+  constexpr double settled = 4e-15;  // the last change, as a share of the largest value
+  const Dense diagonal = matrix.diagonal();
+  if ((diagonal.array() == 0).any()) return {};
+  const auto settle = [matrix = std::make_shared<const Sparse>(matrix), diagonal](double* x, int sweeps) {
+    const Dense b = Eigen::Map<Dense>(x, diagonal.size());
+    std::fill_n(x, b.size(), 0.0);
+    for (int sweep = 0; sweep < 2 * sweeps; ++sweep) {
+      double change = 0;
+      double largest = 0;
+      for (Eigen::Index step = 0; step < b.size(); ++step) {
+        const Eigen::Index row = sweep % 2 == 0 ? step : b.size() - 1 - step;
+        double rest = b[row];
+        for (Sparse::InnerIterator entry(*matrix, row); entry; ++entry)
+          rest -= entry.value() * x[entry.col()];
+        x[row] += rest /= diagonal[row];
+        change = std::max(change, std::abs(rest));
+        largest = std::max(largest, std::abs(x[row]));
+      }
+      if (change <= settled * largest) return std::isfinite(largest);
+    }
+    return false;
+  };
+  Dense probe(diagonal.size());
+  fill_random(bare_shape(1, {static_cast<int>(probe.size()), 0, 0}), 1, probe.data());
+  if (!settle(probe.data(), most_sweeps)) return {};
+  return [settle](double* x) { settle(x, 2 * most_sweeps); };
+}
+
 Correction factorised(const Sparse& matrix, const Numbering& numbering) {
   if (Correction triangle = substitution(matrix)) return triangle;
   const Shape& shape = numbering.field(0);
+  if (Correction iteration = fits_direct_solver(shape) ? Correction() : settling(matrix)) return iteration;
   if (shape.unknowns() * numbering.field_count() > (shape.dimension == 3 ? 2e4 : 3e5) && shape.dimension > 1)
     fail(
         "the smoother's formula inverts a matrix of {} rows, which is too large to factorise; use a smaller "

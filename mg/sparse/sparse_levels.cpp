@@ -1,245 +1,184 @@
 #include "mg/sparse/sparse_levels.hpp"
 
-#include <algorithm>
-
-#include "lfa/model/error_operator.hpp"
-#include "lfa/model/operator_node.hpp"
-#include "lfa/model/patches.hpp"
-#include "mg/sparse/assembly.hpp"
-#include "mg/sparse/corrections.hpp"
-#include "mg/sparse/formulas.hpp"
-#include "mg/walls/varying_stencil.hpp"
-#include "mg/walls/vector_levels.hpp"
+#include <utility>
+#include "mg/grid/arrays.hpp"
+#include "mg/sparse/level_matrices.hpp"
 
 namespace lfa::detail {
 namespace {
 
-/// The C of a sequential stage on the infinite lattice, without its weight.
-Operator seamless_correction(const Stage& stage, const Level& level) {
-  if (const auto* patches = stage.as<PatchStage>())
-    return multiplicative_inverse(*patches, stage.weight, level.op, level.grid());
-  Operator correction = identity(level.grid());
-  for (const Factor& factor : correction_factors(stage, level.op)) {
-    const Operator step = stencil_operator(factor.stencil, level.grid());
-    correction = (factor.inverted ? inverse(step) : step) * correction;
-  }
-  return correction;
+double inner_product_of(const Buffer& a, const Buffer& b) {
+  return ordered_sum(a.size(), [x = a.data(), y = b.data()](std::size_t i) { return x[i] * y[i]; });
 }
 
-struct SparseLevel {
-  Sparse op, interpolation, restriction;
-  std::vector<Correction> pre, post;
-  Dense residual;
-  Dense is_present;  // of a given matrix: 1 for its unknowns, and 0 for those that fill the box
-};
+/// out = x + factor y.
+void set_sum(const Buffer& out, const Buffer& x, double factor, const Buffer& y) {
+  ordered_sum(out.size(), [factor, to = out.data(), a = x.data(), b = y.data()](std::size_t i) {
+    return to[i] = a[i] + factor * b[i];
+  });
+}
 
-class SparseLevels : public VectorLevels {
+class SparseLevels final : public Levels {
  public:
-  SparseLevels(const SparseRequest& request, NullFields& null) : levels_(request.grids.size()) {
-    std::shared_ptr<const Diffusion> diffusion = request.diffusion;
-    for (std::size_t i = 0; i < levels_.size(); ++i) {
-      const Numbering& grid = request.grids[i];
-      SparseLevel& own = levels_[i];
-      add_level(bare_shape(1, {grid.size(), 0, 0}));
-      own.residual.resize(grid.size());
-      if (request.matrix != nullptr) {
-        set_given_operator(*request.matrix, i);
-      } else if (i > 0 && request.galerkin && !request.hierarchy.levels[i].element) {
-        own.op = product_of(levels_[i - 1].restriction,
-                            product_of(levels_[i - 1].op, levels_[i - 1].interpolation));
-      } else {
-        if (i > 0 && diffusion)
-          diffusion = std::make_shared<const Diffusion>(averaged(*diffusion, grid.field(0)));
-        const RowRule rule = diffusion ? diffusion_rule(diffusion, grid.field(0))
-                                       : stencil_rule(request.hierarchy.levels[i].op, grid.fields());
-        own.op = product_of(diagonal_matrix(shares_of(grid)), assembled(rule, grid, grid));
-      }
-      if (i + 1 == levels_.size()) break;
-      add_transfers(request, i);
-      add_smoothers(request, i, diffusion);
-    }
-    const Sparse& finest = levels_[0].op;
-    operator_size_ = (finest.cwiseAbs() * Dense::Ones(finest.cols())).maxCoeff();
-    if (request.matrix != nullptr) {
-      // The kernel of the caller's matrix is unknown, so its coarsest form is shifted just clear of rounding.
-      const Sparse regular = levels_.back().op + diagonal_matrix(1e-11 * levels_.back().op.diagonal());
-      coarsest_ = direct_correction(entries_of(regular), request.grids.back(), {}, "the coarsest grid");
-      return;
-    }
-    null = null_fields(finest, request.grids[0]);
-    const Numbering& last = request.grids.back();
-    const NullFields coarse_null =
-        request.hierarchy.levels[0].crystal.is_element ? null_fields(levels_.back().op, last) : null;
-    coarsest_ = direct_correction(entries_of(levels_.back().op), last, coarse_null, "the coarsest grid");
+  explicit SparseLevels(const SparseRequest& request)
+      : equations_(request.equations),
+        grids_(request.grids),
+        matrices_(level_matrices(request)),
+        has_smooth_solution_(request.hierarchy.levels[0].op.is_scalar() &&
+                             !request.hierarchy.levels[0].crystal.is_element && request.matrix == nullptr &&
+                             !request.diffusion),
+        row_sizes_(matrices_[0].op.cwiseAbs() * Dense::Ones(grids_[0].size())),
+        right_side_(grids_[0].size()),
+        direction_(grids_[0].size()) {
+    for (const Numbering& grid : grids_)
+      vectors_.push_back({Buffer(grid.size()), Buffer(grid.size()), Buffer(grid.size())});
   }
 
-  double residual_norm(std::size_t level, const Arrays& caller) override {
-    return residual_of(level, caller).norm();
+  std::size_t count() const override { return grids_.size(); }
+  const Equations& equations() const override { return equations_; }
+  double operator_size() const override { return row_sizes_.maxCoeff(); }
+
+  void take_problem(const double* f, double* u) override {
+    iterate_ = u;
+    equations_.right_side(f, u, right_side_.data());
+    clear(direction_);
   }
 
-  double residual(const Arrays& caller, double* result) override {
-    const Dense& r = residual_of(0, caller);
-    std::copy_n(r.data(), r.size(), result);
-    return r.norm();
+  void load_residual(double* copy) override {
+    const Vectors& own = vectors_[0];
+    equations_.gather(iterate_, own.spare.data());
+    subtract_product(matrices_[0].op, own.spare.data(), right_side_.data(), own.r.data());
+    if (copy != nullptr) equations_.scatter(own.r.data(), copy);
   }
 
-  void descend(std::size_t level, const Arrays* caller, bool from_zero) override {
-    const Arrays own = arrays_of(level, caller);
-    if (from_zero) clear(level, own.u);
-    smooth(level, levels_[level].pre, own);
-    multiply(levels_[level].restriction, residual_of(level, own).data(), right_side(level + 1));
+  void add_correction(double* array) override { equations_.add_scattered(vectors_[0].e.data(), array); }
+  void finish() override {}
+  ResidualNorm residual_norm() override {
+    return {std::sqrt(inner_product_of(vectors_[0].r, vectors_[0].r))};
   }
 
-  double ascend(std::size_t level, const Arrays* caller, Afterwards afterwards) override {
-    const Arrays own = arrays_of(level, caller);
-    interpolate_solution(level, own);
-    smooth(level, levels_[level].post, own);
-    const double norm = afterwards.measure ? residual_norm(level, own) : 0;
-    if (afterwards.descend) descend(level, caller, false);
-    return norm;
+  RowWiseNorms row_wise_norms() override {
+    const Eigen::Map<const Dense> f(right_side_.data(), grids_[0].size());
+    const Eigen::Map<const Dense> r(vectors_[0].r.data(), f.size());
+    Dense u(f.size());
+    equations_.gather(iterate_, u.data());
+    const Dense rounding = 0x1p-52 * (matrices_[0].op.cwiseAbs() * u.cwiseAbs() + f.cwiseAbs());
+    const Dense inverses = (row_sizes_.array() > 0).select(row_sizes_.cwiseInverse(), 0);
+    return {f.norm(), rounding.norm(), r.cwiseProduct(inverses).norm(),
+            rounding.cwiseProduct(inverses).norm()};
   }
 
-  void restrict_problem(std::size_t level, const Arrays& fine) override {
-    multiply(levels_[level].restriction, fine.f, right_side(level + 1));
+  void negative_image(const double* v, double* result) override {
+    const Vectors& own = vectors_[0];
+    equations_.gather(v, own.spare.data());
+    subtract_product(matrices_[0].op, own.spare.data(), nullptr, direction_.data());
+    equations_.scatter(direction_.data(), result);
   }
 
-  void interpolate_solution(std::size_t level, const Arrays& fine) override {
-    Dense& change = levels_[level].residual;
-    multiply(levels_[level].interpolation, arrays(level + 1).u, change.data());
-    Eigen::Map<Dense>(fine.u, change.size()) += change;
+  SearchProducts search_products() override {
+    const Vectors& own = vectors_[0];
+    multiply(matrices_[0].op, own.e.data(), own.spare.data());
+    return {inner_product_of(own.r, own.e), inner_product_of(own.r, direction_),
+            inner_product_of(own.spare, own.e), inner_product_of(own.spare, direction_)};
   }
+
+  void advance(double alpha, double beta, double /*negligible*/) override {
+    const Buffer& e = vectors_[0].e;
+    set_sum(direction_, e, beta, direction_);
+    clear(e);
+    set_sum(e, e, alpha, direction_);
+    add_correction(iterate_);
+    load_residual(nullptr);
+  }
+
+  void descend(std::size_t level, bool from_zero) override {
+    if (from_zero) clear(vectors_[level].e);
+    smooth(level, matrices_[level].pre, from_zero);
+    multiply(matrices_[level].restriction, residual_of(level).data(), vectors_[level + 1].r.data());
+  }
+
+  void ascend(std::size_t level, double weight) override {
+    const Vectors& own = vectors_[level];
+    multiply(matrices_[level].interpolation, vectors_[level + 1].e.data(), own.spare.data());
+    set_sum(own.e, own.e, weight, own.spare);
+    smooth(level, matrices_[level].post, false);
+  }
+
+  void solve_coarsest() override {
+    const Vectors& last = vectors_.back();
+    std::copy_n(last.r.data(), last.r.size(), last.e.data());
+    matrices_.back().solve(last.e.data());
+  }
+
+  double reduction(std::size_t level) override {
+    const Buffer& rest = residual_of(level);
+    return std::sqrt(inner_product_of(rest, rest) / inner_product_of(vectors_[level].r, vectors_[level].r));
+  }
+
+  void add_wall_terms(std::size_t level, const WallTerms& terms, double factor) override {
+    const Shape& shape = grids_[level].field(0);
+    for (std::size_t row = 0; row < terms.size(); ++row)
+      for (const auto& [x, amount] : terms[row])
+        vectors_[level].r.data()[grids_[level].index(0, shape.point(row * shape.points(0) + x))] +=
+            factor * amount;
+  }
+
+  void restrict_problem(std::size_t level) override {
+    multiply(matrices_[level].restriction, vectors_[level].r.data(), vectors_[level + 1].r.data());
+  }
+
+  void interpolate_solution(std::size_t level) override {
+    const Sparse cubic = has_smooth_solution_ ? cubic_between(grids_[level], grids_[level + 1]) : Sparse();
+    multiply(has_smooth_solution_ ? cubic : matrices_[level].interpolation, vectors_[level + 1].e.data(),
+             vectors_[level].e.data());
+  }
+
+  bool has_rough_start() const override { return grids_[0].field(0).has_cells(); }
 
  private:
-  /// A coarse unknown is there if the fine one that it gives most to is.
-  void set_given_operator(const SparseMatrix& matrix, std::size_t i) {
-    SparseLevel& own = levels_[i];
-    own.is_present = Dense::Zero(own.residual.size());
-    if (i == 0) {
-      std::vector<MatrixEntry> entries;
-      for (int row = 0; row < matrix.rows; ++row)
-        for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
-          entries.push_back({row, matrix.indices[k], matrix.values[k]});
-          if (matrix.indices[k] != row) own.is_present[row] = 1;
-        }
-      own.op = sparse_matrix(matrix.rows, matrix.rows, entries);
-      return;
-    }
-    SparseLevel& fine = levels_[i - 1];
-    Dense largest = own.is_present;
-    for (const MatrixEntry& entry : entries_of(fine.interpolation))
-      if (std::abs(entry.value) > largest[entry.column])
-        std::tie(largest[entry.column], own.is_present[entry.column]) =
-            std::pair(std::abs(entry.value), fine.is_present[entry.row]);
-    const Sparse above = diagonal_matrix(fine.is_present);
-    const Sparse below = diagonal_matrix(own.is_present);
-    fine.interpolation = product_of(above, product_of(fine.interpolation, below)).pruned();
-    fine.restriction = product_of(below, product_of(fine.restriction, above)).pruned();
-    own.op = product_of(fine.restriction, product_of(fine.op, fine.interpolation)) +
-             diagonal_matrix(1 - own.is_present.array());
+  struct Vectors {
+    Buffer r;
+    Buffer e;
+    Buffer spare;
+  };
+
+  static void clear(const Buffer& vector) {
+    ordered_sum(vector.size(), [values = vector.data()](std::size_t i) { return values[i] = 0; });
   }
 
-  /// S M S, where S² is the diagonal that M was made for over that of the given matrix.
-  Correction rescaled_stencil(const Stage& stage, const Level& level, const Numbering& grid,
-                              const SparseLevel& own) const {
-    const Dense diagonal = own.op.diagonal();
-    Dense scale = own.is_present;
-    for (int row = 0; row < grid.size(); ++row) {
-      const auto [field, point] = grid.place(row);
-      const double ratio =
-          level.op.at(streamed(point, level.op.dimension()), field, field).at({}).to_double() / diagonal[row];
-      if (ratio > 0 && std::isfinite(ratio)) scale[row] *= std::sqrt(ratio);
-    }
-    const Sparse plain =
-        assembled(smoother_rule(stage.as<StencilStage>()->inverse, grid.fields()), grid, grid);
-    const Sparse matrix =
-        stage.weight * product_of(diagonal_matrix(scale), product_of(plain, diagonal_matrix(scale))) +
-        diagonal_matrix((own.is_present.array() == 0).select(diagonal.cwiseInverse(), 0));
-    return [matrix](double* r) { multiply(matrix, Dense(Eigen::Map<Dense>(r, matrix.rows())).data(), r); };
+  const Buffer& residual_of(std::size_t level) const {
+    const Vectors& own = vectors_[level];
+    subtract_product(matrices_[level].op, own.e.data(), own.r.data(), own.spare.data());
+    return own.spare;
   }
 
-  void add_transfers(const SparseRequest& request, std::size_t i) {
-    const Level& level = request.hierarchy.levels[i];
-    const Numbering& fine = request.grids[i];
-    const Numbering& coarse = request.grids[i + 1];
-    SparseLevel& own = levels_[i];
-    const Offset& intervals = fine.field(0).intervals;
-    const Offset& fewer = coarse.field(0).intervals;
-    if (times(fewer, streamed(level.coarsening, level.op.dimension())) != intervals) {
-      double share = 1;
-      for (int axis = 0; axis < 3; ++axis)
-        share *= intervals[axis] == 0 ? 1 : 1.0 * fewer[axis] / intervals[axis];
-      own.interpolation = interpolation_between(fine, coarse);
-      own.restriction = share * own.interpolation.transpose();
-      return;
-    }
-    own.interpolation = assembled(
-        stencil_rule(level.interpolation, for_corrections(coarse.fields()), unit_box, level.coarsening), fine,
-        coarse);
-    const Sparse plain = assembled(
-        stencil_rule(level.restriction, for_corrections(fine.fields()), level.coarsening), coarse, fine);
-    own.restriction = product_of(diagonal_matrix(shares_of(coarse)),
-                                 product_of(plain, diagonal_matrix(shares_of(fine).cwiseInverse())));
-  }
-
-  void add_smoothers(const SparseRequest& request, std::size_t i,
-                     const std::shared_ptr<const Diffusion>& diffusion) {
-    const Level& level = request.hierarchy.levels[i];
-    const Numbering& grid = request.grids[i];
-    const auto correction_of = [&](const Stage& stage) -> Correction {
-      if (const auto* stencil = stage.as<StencilStage>()) {
-        if (request.matrix != nullptr) return rescaled_stencil(stage, level, grid, levels_[i]);
-        if (!diffusion)
-          return rule_correction(smoother_rule(stencil->inverse, grid.fields()), stage.weight, grid);
-        const VaryingStencil carried =
-            carried_smoother(Rational::from_double(stage.weight) * stencil->inverse.scalar(),
-                             level.op.scalar(), varying_operator(diffusion, grid.field(0)));
-        return [matrix = sparse_matrix(grid.size(), grid.size(), carried.entries())](double* r) {
-          multiply(matrix, Dense(Eigen::Map<Dense>(r, matrix.rows())).data(), r);
-        };
-      }
-      if (const auto* formula = stage.as<FormulaStage>())
-        return formula_correction(correction_in(*formula->error, level), stage.weight, level, grid);
-      if (request.seamless && (stage.order() != Visit::simultaneous || stage.as<TriangleStage>() != nullptr))
-        return formula_correction(seamless_correction(stage, level), stage.weight, level, grid);
-      return matrix_correction(stage, entries_of(levels_[i].op), grid);
-    };
-    const bool unforeseen = diffusion && request.galerkin && i > 0;
-    std::vector<std::pair<Stage, Correction>> made;
-    for (const bool post : {false, true}) {
-      const std::vector<Sweep>& own = post ? level.post : level.pre;
-      for (const Sweep& sweep :
-           unforeseen ? coarse_sweeps(own, level.op.dimension(), post && request.symmetric) : own)
-        for (const Stage& stage : sweep) {
-          auto found =
-              std::find_if(made.begin(), made.end(), [&](const auto& entry) { return entry.first == stage; });
-          if (found == made.end()) found = made.emplace(made.end(), stage, correction_of(stage));
-          (post ? levels_[i].post : levels_[i].pre).push_back(found->second);
-        }
-    }
-  }
-
-  Dense& residual_of(std::size_t level, const Arrays& own) {
-    Dense& r = levels_[level].residual;
-    multiply(levels_[level].op, own.u, r.data());
-    for (Eigen::Index i = 0; i < r.size(); ++i) r[i] = (own.f != nullptr ? own.f[i] : 0) - r[i];
-    return r;
-  }
-
-  void smooth(std::size_t level, const std::vector<Correction>& stages, const Arrays& own) {
+  void smooth(std::size_t level, const std::vector<Correction>& stages, bool is_zero) const {
+    const Vectors& own = vectors_[level];
     for (const Correction& correct : stages) {
-      Dense& r = residual_of(level, own);
-      correct(r.data());
-      Eigen::Map<Dense>(own.u, r.size()) += r;
+      if (std::exchange(is_zero, false))
+        set_sum(own.spare, own.r, 0, own.e);
+      else
+        residual_of(level);
+      correct(own.spare.data());
+      set_sum(own.e, own.e, 1, own.spare);
     }
   }
 
-  std::vector<SparseLevel> levels_;
+  Equations equations_;
+  std::vector<Numbering> grids_;
+  std::vector<LevelMatrices> matrices_;
+  bool has_smooth_solution_;
+  Dense row_sizes_;
+  std::vector<Vectors> vectors_;
+  Buffer right_side_;
+  Buffer direction_;  // of conjugate gradients; free in other methods
+  double* iterate_ = nullptr;
 };
 
 }  // namespace
 
-std::unique_ptr<WholeLevels> sparse_levels(const SparseRequest& request, NullFields& null) {
-  return std::make_unique<SparseLevels>(request, null);
+std::unique_ptr<Levels> sparse_levels(const SparseRequest& request) {
+  return std::make_unique<SparseLevels>(request);
 }
 
 }  // namespace lfa::detail

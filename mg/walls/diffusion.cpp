@@ -1,6 +1,9 @@
 #include "mg/walls/diffusion.hpp"
+#include "lfa/core/stencil_tools.hpp"
+#include "mg/grid/kernels.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace lfa::detail {
 namespace {
@@ -8,7 +11,7 @@ namespace {
 class FiniteVolumes {
  public:
   FiniteVolumes(std::shared_ptr<const Diffusion> diffusion, const Shape& shape)
-      : diffusion_(std::move(diffusion)), shape_(shape) {
+      : diffusion_(std::move(diffusion)), shape_(shape), has_shares_(has_inner_shares(shape)) {
     for (int axis = 0; axis < 3; ++axis) {
       if (shape.intervals[axis] > 0) axes_.push_back(axis);
       per_length_[axis] = 1 / shape.mesh(axis);
@@ -25,9 +28,105 @@ class FiniteVolumes {
     terms.push_back({0, point, diagonal});
   }
 
+  /// The same for all unknowns of a row at once, times their inner shares. The arrays are those of GridRows.
+  void fill(int j, int k, double* row) const {
+    const int n = shape_.counts()[0];
+    const std::size_t stride = SharedRows::stride_of(n);
+    const std::size_t centre = axes_.size();
+    const Offset first = plus(shape_.first(), {0, j, k});
+    double* const sums = row + (2 * centre + 2) * stride;
+    std::fill_n(sums, n, diffusion_->sigma);
+    for (std::size_t i = 0; i < centre; ++i) {
+      const int axis = axes_[i];
+      const std::array<double*, 2> arrays{row + (centre - 1 - i) * stride, row + (centre + 1 + i) * stride};
+      write_couplings(first, axis, 1, arrays[1]);
+      if (axis == 0) {
+        std::copy_n(arrays[1], n - 1, arrays[0] + 1);
+        arrays[0][0] = coupling(first, 0, 0);
+      } else {
+        write_couplings(first, axis, 0, arrays[0]);
+      }
+      for (const int side : {0, 1}) {
+        const int end = side == 0 ? shape_.first(axis) : shape_.end(axis) - 1;
+        if (shape_.wraps(axis) || (axis != 0 && first[axis] != end)) continue;
+        for (int x = axis == 0 ? end - first[0] : 0; x < (axis == 0 ? end - first[0] + 1 : n); ++x)
+          sums[x] += close_wall(plus(first, {x, 0, 0}), axis, side, arrays[side][x], arrays[1 - side][x]);
+      }
+    }
+    for (int x = 0; x < n && has_shares_; ++x) {
+      const double share = inner_share(shape_, plus(first, {x, 0, 0}));
+      if (share == 1 && x > 0) x = std::max(x, n - 2);
+      for (std::size_t t = 0; t < 2 * centre + 3 && share != 1; ++t) row[t * stride + x] *= share;
+    }
+  }
+
  private:
+  static Offset beside_edge(Offset cell, int axis, int corner) {
+    cell[(axis + 1) % 3] -= corner % 2;
+    cell[(axis + 2) % 3] -= corner / 2;
+    return cell;
+  }
+
+  /// The entry for a neighbour, as if there were no wall.
+  double coupling(const Offset& point, int axis, int side) const {
+    const double factor = -per_length_[axis] * per_length_[axis];
+    Offset cell = point;
+    cell[axis] += shape_.half[axis] != 0 ? 2 * side - 1 : side - 1;
+    if (shape_.half[axis] != 0) {
+      const double own = k(axis, point);
+      const double other = k(axis, cell);
+      return own + other == 0 ? 0 : 2 * factor * (own * other) / (own + other);
+    }
+    double sum = 0;
+    for (int corner = 0; corner < 4; ++corner) sum += k(axis, beside_edge(cell, axis, corner));
+    return factor / 4 * sum;
+  }
+
+  /// The same along a row.
+  void write_couplings(const Offset& first, int axis, int side, double* out) const {
+    const int n = shape_.counts()[0];
+    const double factor = -per_length_[axis] * per_length_[axis];
+    const bool has_cells = shape_.half[axis] != 0;
+    Offset cell = first;
+    cell[axis] += has_cells ? 2 * side - 1 : side - 1;
+    if (has_cells) {
+      row_kernels<double>().harmonic_means(out, factor, &k(axis, first), &k(axis, cell),
+                                           axis == 0 ? n - 1 : n);
+    } else {
+      std::array<const double*, 4> around{};
+      for (int corner = 0; corner < 4; ++corner)
+        around[corner] = &k(axis, beside_edge(plus(cell, {1, 0, 0}), axis, corner));
+#pragma omp simd
+      for (int x = 0; x < n - 2; ++x)
+        out[x + 1] = factor / 4 * (around[0][x] + around[1][x] + around[2][x] + around[3][x]);
+      out[0] = coupling(first, axis, side);
+    }
+    if (!has_cells || axis == 0) out[n - 1] = coupling(plus(first, {n - 1, 0, 0}), axis, side);
+  }
+
+  /// Takes out the coupling through a wall, and returns what the wall adds to the row's sum.
+  double close_wall(const Offset& point, int axis, int side, double& outer, double& inner) const {
+    const Face& face = shape_.faces[2 * axis + side];
+    const double through = std::exchange(outer, 0);
+    if (shape_.half[axis] != 0) return face.absorbs() ? wall_weights(point, axis, side).second : 0;
+    if (face.kind == Face::Kind::dirichlet) return -through;
+    inner += through;
+    return 2 * per_length_[axis] * face.alpha;
+  }
+
+  /// Of a cell beside a wall: the weights of the wall's datum in f, and of the cell's own value in its
+  /// equation.
+  std::pair<double, double> wall_weights(const Offset& point, int axis, int side) const {
+    const Face& face = shape_.faces[2 * axis + side];
+    const double per_length = per_length_[axis];
+    const double conductance = 2 * k(axis, point) * per_length;
+    if (face.kind == Face::Kind::dirichlet) return {conductance * per_length, conductance * per_length};
+    const double passed = face.alpha > 0 ? conductance / (conductance + face.alpha) : 1;
+    return {passed * per_length, passed * face.alpha * per_length};
+  }
+
   /// Beyond a wall lies the mirror image.
-  double k(int axis, Offset cell) const {
+  const double& k(int axis, Offset cell) const {
     const Offset& size = diffusion_->k.size();
     for (int a = 0; a < 3; ++a)
       if (cell[a] < 0 || cell[a] >= size[a]) cell[a] = (cell[a] < 0) == shape_.wraps(a) ? size[a] - 1 : 0;
@@ -40,47 +139,32 @@ class FiniteVolumes {
 
   /// This and the next return what they add to the diagonal.
   double add_face(const Offset& point, int axis, int side, std::vector<Term>& terms) const {
-    const double own = k(axis, point);
-    const double per_length = per_length_[axis];
-    if (!is_at_wall(point, axis, side)) {
-      Offset next = point;
-      next[axis] += 2 * side - 1;
-      const double other = k(axis, next);
-      const double mean = own == other ? own : 2 * own * other / (own + other);
-      terms.push_back({0, next, -mean * per_length * per_length});
-      return -terms.back().value;
+    if (is_at_wall(point, axis, side)) {
+      const auto [datum, own] = wall_weights(point, axis, side);
+      terms.push_back({0, point, -datum, 2 * axis + side});
+      return own;
     }
-    const Face& face = shape_.faces[2 * axis + side];
-    const double conductance = 2 * own * per_length;
-    const double passed = face.alpha > 0 ? conductance / (conductance + face.alpha) : 1;
-    const bool fixed = face.kind == Face::Kind::dirichlet;
-    terms.push_back({0, point, -(fixed ? conductance : passed) * per_length, 2 * axis + side});
-    return (fixed ? conductance : passed * face.alpha) * per_length;
+    Offset next = point;
+    next[axis] += 2 * side - 1;
+    terms.push_back({0, next, coupling(point, axis, side)});
+    return -terms.back().value;
   }
 
   double add_edge(const Offset& point, int axis, int side, std::vector<Term>& terms) const {
-    Offset cell = point;
-    cell[axis] += side - 1;
-    double sum = 0;
-    for (int corner = 0; corner < 4; ++corner) {
-      Offset around = cell;
-      around[(axis + 1) % 3] -= corner % 2;
-      around[(axis + 2) % 3] -= corner / 2;
-      sum += k(axis, around);
-    }
     const double per_length = per_length_[axis];
-    const double coupling = sum / 4 * per_length * per_length;
+    const double strength = -coupling(point, axis, side);
     const bool mirrored = is_at_wall(point, axis, side);
     Offset next = point;
     next[axis] += (mirrored ? -1 : 1) * (2 * side - 1);
-    terms.push_back({0, next, -coupling});
-    if (!mirrored) return coupling;
+    terms.push_back({0, next, -strength});
+    if (!mirrored) return strength;
     terms.push_back({0, point, -2 * per_length, 2 * axis + side});
-    return coupling + 2 * per_length * shape_.faces[2 * axis + side].alpha;
+    return strength + 2 * per_length * shape_.faces[2 * axis + side].alpha;
   }
 
   std::shared_ptr<const Diffusion> diffusion_;
   Shape shape_;
+  bool has_shares_;
   std::vector<int> axes_;
   Point per_length_{};
   std::array<std::size_t, 3> component_{};
@@ -90,6 +174,25 @@ class FiniteVolumes {
 
 RowRule diffusion_rule(std::shared_ptr<const Diffusion> diffusion, const Shape& shape) {
   return FiniteVolumes(std::move(diffusion), shape);
+}
+
+GridRows diffusion_rows(const std::shared_ptr<const Diffusion>& diffusion, const Shape& shape) {
+  Stencil cross(shape.dimension);
+  for (int axis = 0; axis < shape.dimension; ++axis)
+    cross = cross + along_axis(shape.dimension, axis, -1, {1, 1, 1});
+  GridRows rows{
+      shape.counts(), {shape.wraps(0), shape.wraps(1), shape.wraps(2)}, mirrored_support(cross, shape), true};
+  const auto from_wall = [size = rows.size, wraps = rows.wraps](int axis, int i) {
+    return wraps[axis] != 0 || (i > 0 && i < size[axis] - 1) ? 0 : (i == 0 ? 1 : 2);
+  };
+  rows.key = [=, wraps = rows.wraps](int j, int k, std::vector<int>& key) {
+    key = {from_wall(1, j), from_wall(2, k)};
+    diffusion->k.append_ids(j + shape.first(1), k + shape.first(2), 1, wraps, key);
+  };
+  rows.fill = [volumes = FiniteVolumes(diffusion, shape)](int j, int k, double* row) {
+    volumes.fill(j, k, row);
+  };
+  return rows;
 }
 
 Diffusion averaged(const Diffusion& fine, const Shape& coarse) {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "mg/walls/row_rule.hpp"
-#include "mg/walls/shared_rows.hpp"
+#include "mg/walls/grid_rows.hpp"
 
 namespace lfa::detail {
 
@@ -21,6 +20,9 @@ struct Diffusion {
 /// Finite volumes. On a cell grid, a face has the harmonic mean of its two cells, and a wall lies half a cell
 /// away. On a vertex grid, an edge has the mean of the cells around it.
 RowRule diffusion_rule(std::shared_ptr<const Diffusion> diffusion, const Shape& shape);
+
+/// The same equations, times their inner shares.
+GridRows diffusion_rows(const std::shared_ptr<const Diffusion>& diffusion, const Shape& shape);
 
 /// Each coarse cell gets the mean of the fine cells whose centres it holds.
 Diffusion averaged(const Diffusion& fine, const Shape& coarse);

@@ -1,4 +1,5 @@
 #include "mg/walls/equations.hpp"
+#include "mg/grid/arrays.hpp"
 
 #include <algorithm>
 
@@ -59,13 +60,20 @@ double datum(const Shape& shape, const Term& term, const FaceData& data) {
   return edge == point ? value : 2 * value - data(term.field, term.face, image);
 }
 
-}  // namespace
-
-bool Equations::needs_no_copy() const {
-  const Shape& shape = numbering.field(0);
-  return static_cast<std::size_t>(numbering.size()) == numbering.field_count() * shape.size() &&
-         inner_share(shape, {}) == 1;
+bool has_boundary_values(const Shape& shape, const double* u) {
+  for (int k = 0; k < shape.points(2); ++k)
+    for (int j = 0; j < shape.points(1); ++j) {
+      const double* const row = u + shape.index({0, j, k});
+      const int inner = shape.is_unknown({shape.first(0), j, k}) ? shape.first(0) : shape.end(0);
+      const auto is_set = [](double value) { return value != 0; };
+      if (std::any_of(row, row + inner, is_set) ||
+          std::any_of(row + shape.end(0), row + shape.points(0), is_set))
+        return true;
+    }
+  return false;
 }
+
+}  // namespace
 
 void Equations::subtract_face_data(const FaceData& data, double* f) const {
   near_walls(numbering, reach, [&](int field, const Offset& point, std::vector<Term>& terms) {
@@ -77,18 +85,40 @@ void Equations::subtract_face_data(const FaceData& data, double* f) const {
   });
 }
 
+WallTerms Equations::wall_terms(const double* f, const double* u) const {
+  bool has_values = false;
+  bool has_shares = false;
+  for (int field = 0; field < numbering.field_count(); ++field) {
+    const Shape& shape = numbering.field(field);
+    has_values = has_values || has_boundary_values(shape, u + field * shape.size());
+    has_shares = has_shares || has_inner_shares(shape);
+  }
+  if (!has_values && !has_shares) return {};
+  const int points = numbering.field(0).points(0);
+  WallTerms rows(array_size() / points);
+  near_walls(
+      numbering, has_values ? reach : 1, [&](int field, const Offset& point, std::vector<Term>& terms) {
+        if (has_values) rule(field, point, terms);
+        double known = 0;
+        for (const Term& term : terms)
+          if (term.face < 0 && numbering.index(term.field, term.point) < 0)
+            known += term.value * u[array_index(numbering, term.field, term.point)];
+        const double share = inner_share(numbering.field(field), point);
+        const std::size_t index = array_index(numbering, field, point);
+        if (const double amount = (f != nullptr ? (share - 1) * f[index] : 0) - share * known; amount != 0)
+          rows[index / points].emplace_back(point[0], amount);
+      });
+  return rows;
+}
+
 void Equations::right_side(const double* f, const double* u, double* vector) const {
-  gather(f, vector);
-  if (u != nullptr &&
-      static_cast<std::size_t>(numbering.size()) != numbering.field_count() * numbering.field(0).size())
-    near_walls(numbering, reach, [&](int field, const Offset& point, std::vector<Term>& terms) {
-      rule(field, point, terms);
-      for (const Term& term : terms)
-        if (term.face < 0 && numbering.index(term.field, term.point) < 0)
-          vector[numbering.index(field, point)] -=
-              term.value * u[array_index(numbering, term.field, term.point)];
-    });
-  apply_shares(1, vector);
+  const WallTerms walls = wall_terms(f, u);
+  const int points = numbering.field(0).points(0);
+  by_rows(numbering, [&](std::size_t from, int to, int count) {
+    std::copy_n(f + from, count, vector + to);
+    if (walls.empty()) return;
+    for (const auto& [x, amount] : walls[from / points]) vector[to + x - from % points] += amount;
+  });
 }
 
 void Equations::gather(const double* array, double* vector) const {
@@ -101,11 +131,22 @@ void Equations::scatter(const double* vector, double* array) const {
           [&](std::size_t to, int from, int count) { std::copy_n(vector + from, count, array + to); });
 }
 
-void Equations::apply_shares(int power, double* vector) const {
-  near_walls(numbering, 1, [&](int field, const Offset& point, const std::vector<Term>&) {
-    const double share = inner_share(numbering.field(field), point);
-    if (share != 1) vector[numbering.index(field, point)] *= power > 0 ? share : 1 / share;
+void Equations::add_scattered(const double* vector, double* array) const {
+  by_rows(numbering, [&](std::size_t to, int from, int count) {
+    std::transform(vector + from, vector + from + count, array + to, array + to, std::plus());
   });
+}
+
+void Equations::remove_means(const std::vector<FieldRange>& ranges, double* array) const {
+  const std::size_t points = numbering.field(0).size();
+  for (const FieldRange& range : ranges) {
+    double sum = 0;
+    for (int field = range.first; field < range.end; ++field)
+      sum += sum_on_unknowns(numbering.field(field), array + field * points);
+    const double mean = sum / (numbering.start(range.end) - numbering.start(range.first));
+    for (int field = range.first; field < range.end; ++field)
+      map_unknowns(numbering.field(field), array + field * points, 1, -mean);
+  }
 }
 
 void Equations::apply(const double* u, double* f) const {
@@ -124,6 +165,24 @@ void Equations::apply(const double* u, double* f) const {
         }
     });
   }
+}
+
+std::vector<WallTerms> injected_wall_terms(const std::vector<Equations>& grids, const double* u) {
+  if (grids.empty() || !has_boundary_values(grids[0].numbering.field(0), u)) return {};
+  const Shape& finest = grids[0].numbering.field(0);
+  std::vector<WallTerms> terms{grids[0].wall_terms(nullptr, u)};
+  for (std::size_t i = 1; i < grids.size(); ++i) {
+    const Shape& shape = grids[i].numbering.field(0);
+    Offset step = unit_box;
+    for (int axis = 0; axis < 3; ++axis)
+      step[axis] = std::max(finest.intervals[axis], 1) / std::max(shape.intervals[axis], 1);
+    const Buffer values(shape.size());
+    for (const Offset& row : points_of({1, shape.points(1), shape.points(2)}))
+      for (int x = 0; x < shape.points(0); ++x)
+        values.data()[shape.index(row) + x] = u[finest.index(times(row, step)) + 1L * x * step[0]];
+    terms.push_back(grids[i].wall_terms(nullptr, values.data()));
+  }
+  return terms;
 }
 
 }  // namespace lfa::detail

@@ -49,6 +49,20 @@ inline double inner_share(const Shape& shape, const Offset& point) {
   return share;
 }
 
+/// True if some unknown lies on a wall.
+inline bool has_inner_shares(const Shape& shape) {
+  return inner_share(shape, shape.first()) *
+             inner_share(shape, minus(plus(shape.first(), shape.counts()), unit_box)) !=
+         1;
+}
+
+/// True if every face holds its Dirichlet values on vertices.
+inline bool has_dirichlet_vertices(const Shape& shape) {
+  for (int axis = 0; axis < 3; ++axis)
+    if (shape.intervals[axis] > 0 && shape.counts()[axis] != shape.intervals[axis] - 1) return false;
+  return true;
+}
+
 /// A grid with nothing but the unknowns, for work on whole vectors.
 inline Shape bare_shape(int dimension, const Offset& counts) { return {dimension, counts, true}; }
 

@@ -1,7 +1,6 @@
 #include "mg/walls/shared_rows.hpp"
 
 #include <algorithm>
-#include <cstring>
 #include <mutex>
 #include <string_view>
 #include <unordered_map>
@@ -22,27 +21,6 @@ void SharedRows::allocate(const Offset& size, int width, std::size_t rows) {
   size_ = size;
   row_length_ = width * stride();
   data_ = Buffer(rows * row_length_);
-  constant_.resize(rows);
-}
-
-void SharedRows::classify(int id) {
-  const auto is_constant = [&](int from, int to) {
-    for (const double* array = stored(id); array < stored(id + 1); array += stride())
-      if (std::memcmp(array + from, array + from + 1, (to - from - 1) * sizeof(double)) != 0) return false;
-    return true;
-  };
-  std::vector<Stretch>& found = constant_[id];
-  // Stretches double while they hold, so a long one takes few comparisons.
-  for (int x = 0; x + Stretch::step <= size_[0];) {
-    int end = x;
-    for (int more = Stretch::step; more >= Stretch::step;) {
-      const bool holds = end + more <= size_[0] && is_constant(std::max(x, end - 1), end + more);
-      end += holds ? more : 0;
-      more = holds ? 2 * more : (more > Stretch::step ? Stretch::step : 0);
-    }
-    if (end - x > Stretch::step) found.push_back({x, end});
-    x = std::max(end, x + Stretch::step);
-  }
 }
 
 SharedRows::SharedRows(const Offset& size, int width, const Key& key, const Fill& fill) {
@@ -64,7 +42,6 @@ SharedRows::SharedRows(const Offset& size, int width, const Key& key, const Fill
   allocate(size, width, distinct_);
   parallel_for(examples.size(), [&](std::size_t id) {
     fill(examples[id].first, examples[id].second, storage(static_cast<int>(id)));
-    classify(static_cast<int>(id));
   });
 }
 
@@ -85,7 +62,6 @@ void SharedRows::fill_all(const Offset& size, int width, const Fill& fill, bool 
       while (entry != last && !std::equal(values.begin(), values.end(), stored(entry->second))) ++entry;
       if (entry == last) {
         std::copy(values.begin(), values.end(), storage(distinct_));
-        classify(distinct_);
         entry = known.emplace(hash, distinct_++);
       }
       ids_[j + size[1] * k] = entry->second;

@@ -5,7 +5,6 @@
 
 #include "lfa/core/lattice.hpp"
 #include "lfa/core/memory.hpp"
-#include "mg/walls/kernels.hpp"
 
 namespace lfa::detail {
 
@@ -29,11 +28,11 @@ class SharedRows {
   /// From one of a row's arrays to the next.
   std::size_t stride() const { return stride_of(size_[0]); }
   int id(int j, int k) const { return ids_[j + static_cast<std::size_t>(size_[1]) * k]; }
+  const std::vector<int>& ids() const { return ids_; }
+  int width() const { return static_cast<int>(row_length_ / stride()); }
   int distinct() const { return distinct_; }
   const double* stored(int id) const { return data_.data() + id * row_length_; }
   const double* row(int j, int k) const { return stored(id(j, k)); }
-  /// Where all of the row's arrays are constant.
-  std::span<const Stretch> constant_stretches(int j, int k) const { return constant_[id(j, k)]; }
   /// Appends the ids of the rows within `reach` of (j, k); -1 beyond a face that does not wrap.
   void append_ids(int j, int k, int reach, const Offset& wraps, std::vector<int>& key) const;
 
@@ -43,13 +42,11 @@ class SharedRows {
  private:
   void allocate(const Offset& size, int width, std::size_t rows);
   double* storage(int id) { return data_.data() + id * row_length_; }
-  void classify(int id);
 
   Offset size_{};
   std::size_t row_length_ = 0;
   int distinct_ = 0;
   std::vector<int> ids_;
-  std::vector<std::vector<Stretch>> constant_;
   Buffer data_;
 };
 

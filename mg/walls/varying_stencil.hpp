@@ -1,9 +1,10 @@
 #pragma once
 
-#include <optional>
-#include "lfa/core/sparse_matrix.hpp"
+#include <cmath>
+
 #include "mg/grid/direct_solver.hpp"
-#include "mg/walls/diffusion.hpp"
+#include "mg/walls/row_rule.hpp"
+#include "mg/walls/shared_rows.hpp"
 
 namespace lfa::detail {
 
@@ -12,7 +13,7 @@ namespace lfa::detail {
 struct VaryingStencil {
   Offset wraps{};
   std::vector<Offset> offsets;
-  /// One array for each offset; an operator has 1/diagonal after them.
+  /// One array for each offset. An operator has 1/diagonal after them, or 0, and then its row sums.
   SharedRows rows;
 
   const Offset& size() const { return rows.size(); }
@@ -23,30 +24,21 @@ struct VaryingStencil {
     return weights(static_cast<int>(offsets.size()), j, k);
   }
   int neighbour(int axis, int i) const { return inside_or_wrapped(i, size()[axis], wraps[axis] != 0); }
-  std::size_t row_start(int j, int k) const {
-    return (j + static_cast<std::size_t>(size()[1]) * k) * size()[0];
-  }
-
-  /// Runs `sum` on row (j, k), with this stencil on `values` as its weights and taps; null stands for zeros.
-  /// Returns what the kernel does.
-  double run(VaryingSum sum, const double* values, int j, int k) const;
+  /// True if it has the offsets to both neighbours along each axis.
+  bool has_cross(int dimension) const;
   std::vector<MatrixEntry> entries() const;
-  /// Σ_t |a_t| where the diagonal is largest.
-  double norm() const;
+
+  /// Writes the diagonal of an operator's row of so many points, and its inverse, given the other arrays.
+  void complete_from_sums(int points, double* row) const;
 };
 
-/// The operator of a constant stencil, or of diffusion, on a scalar grid, times the inner shares.
+/// The offsets of a stencil in streamed axes, their opposites, and all that mirroring at a wall makes of
+/// them.
+std::vector<Offset> mirrored_support(const Stencil& stencil, const Shape& shape);
+
+/// The operator of a constant stencil on a scalar grid.
 VaryingStencil varying_operator(const Stencil& op, const Shape& shape);
-VaryingStencil varying_operator(const std::shared_ptr<const Diffusion>& diffusion, const Shape& shape);
-/// A matrix on the unknowns of a grid. Empty if it couples points that are no neighbours.
-std::optional<VaryingStencil> varying_operator(const SparseMatrix& matrix, const Shape& shape);
-/// Of smoother_rule.
+/// A smoother's stencil of radius 1, mirrored at the walls.
 VaryingStencil varying_smoother(const Stencil& smoother, const Shape& shape);
-
-/// Writes 1/diagonal after the arrays of a row. Returns the first x at which the diagonal is zero, or -1.
-int invert_diagonal(const VaryingStencil& layout, int points, double* row);
-
-/// A smoother of radius 1 that was made for the cross `reference`, in the form of lfa/model/carried.hpp.
-VaryingStencil carried_smoother(const Stencil& smoother, const Stencil& reference, const VaryingStencil& op);
 
 }  // namespace lfa::detail

@@ -49,7 +49,7 @@ std::string cycle_text(const Problem& problem, const Level& level, int levels) {
 }
 
 std::string grid_text(const SolverSetup& setup) {
-  if (!setup.slots.empty()) return fmt::format("that of the matrix, {} unknowns", setup.slots.size());
+  if (setup.discrete.matrix) return fmt::format("that of the matrix, {} unknowns", setup.size());
   const Box& box = setup.request.box;
   const std::vector<std::string> each = split(faces_text(box), ",");
   std::vector<std::string> axes;
@@ -60,7 +60,7 @@ std::string grid_text(const SolverSetup& setup) {
   for (const char* name : {"Dirichlet", "Neumann", "Robin"})
     faces = replace_all(faces, lowercase(name), name);
   return fmt::format("{} {}, {}, {:.0f} unknowns", sizes_text(box.intervals, box.dimension),
-                     box.cells ? "cells" : "intervals", faces, setup.unknowns());
+                     box.cells ? "cells" : "intervals", faces, setup.discrete.unknowns());
 }
 
 std::string factor_kind(const Sampling& sampling) {

@@ -126,22 +126,23 @@ Json with_method(const char* command, const Problem& problem, const Level& level
 }
 
 Json solver_json(const char* command, const SolverSetup& setup) {
-  Json json = with_method(command, setup.problem, setup.method.hierarchy.levels[0], &setup.method);
+  Json json =
+      with_method(command, setup.plan.problem, setup.plan.method.hierarchy.levels[0], &setup.plan.method);
   const Box& box = setup.request.box;
   Json& method = json["method"];
-  method.update(
-      {{"levels", setup.levels},
-       {"coarsening", offset_json(coarsening_in_effect(setup.problem, setup.levels), box.dimension)},
-       {"n", offset_json(box.intervals, box.dimension)},
-       {"bc", faces_text(box)},
-       {"grid", box.cells ? "cell" : "vertex"}});
-  if (!setup.slots.empty())
+  method.update({{"levels", setup.plan.levels},
+                 {"coarsening",
+                  offset_json(coarsening_in_effect(setup.plan.problem, setup.plan.levels), box.dimension)},
+                 {"n", offset_json(box.intervals, box.dimension)},
+                 {"bc", faces_text(box)},
+                 {"grid", box.cells ? "cell" : "vertex"}});
+  if (setup.discrete.matrix)
     for (const char* key : {"n", "bc", "grid"}) method.erase(key);
   for (int axis = 0; box.lengths && axis < box.dimension; ++axis)
     method["size"].push_back((*box.lengths)[axis].to_double());
-  if (setup.problem.automatic_coarsening) method["coarsening"] = "auto";
-  if (!setup.choice.empty()) json["choice"] = setup.choice;
-  json["unknowns"] = std::llround(setup.unknowns());
+  if (setup.plan.problem.automatic_coarsening) method["coarsening"] = "auto";
+  if (!setup.plan.choice.empty()) json["choice"] = setup.plan.choice;
+  json["unknowns"] = std::llround(setup.discrete.unknowns());
   return json;
 }
 

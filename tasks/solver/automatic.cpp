@@ -6,9 +6,9 @@
 
 #include "lfa/core/text.hpp"
 #include "lfa/model/carried.hpp"
-#include "lfa/smoothers/incomplete_lu.hpp"
 #include "lfa/smoothers/relaxation.hpp"
 #include "lfa/smoothers/schwarz.hpp"
+#include "mg/coarsening/grid_plan.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -20,10 +20,18 @@ struct Choice {
   int post = 1;
   std::optional<Rational> omega;
   DesignedWeights::Stages weights;  // in place of ω, unless the user states that or the sweeps
+  std::optional<Cycle> cycle;
+  /// The sweep after the correction in a symmetric cycle, if that is another.
+  std::optional<std::pair<std::string, Smoother>> reverse;
 };
 
 Choice relaxing(const char* name, Relaxation::Pattern pattern, bool collective = false) {
-  return {name, smoother_of(Relaxation{pattern, unit_box, collective}, true)};
+  using Pattern = Relaxation::Pattern;
+  Choice choice{name, smoother_of(Relaxation{pattern, unit_box, collective}, true)};
+  if (pattern == Pattern::red_black || pattern == Pattern::multicolor || pattern == Pattern::alternating)
+    choice.reverse = {choice.name == "red-black" ? "black-red" : choice.name + ":reverse=true",
+                      smoother_of(Relaxation{pattern, unit_box, collective, true}, true)};
+  return choice;
 }
 
 /// The ratio of the largest to the least Σ a_o o_i² over the axes.
@@ -33,70 +41,84 @@ double anisotropy(const Stencil& op) {
   return largest->to_double() / std::max(least->to_double(), 1e-300);
 }
 
-/// Red and black weights for Poisson's equation in V(3,2) and V(2,2). They are the best found for the
-/// residual that four cycles leave in 2D, and five in 3D; docs/performance.md has their factors.
-DesignedWeights::Stages poisson_weights(int dimension) {
-  if (dimension == 3) return {{1.4, 1.17}, {1.23, 1.22}, {1.4, 1.13}, {0.91, 1.25}};
-  return {{1.05, 1.04}, {1.84, 1.77}, {1.07, 1.44}, {1, 1.08}, {1.32, 1.01}};
+/// Red and black weights for Poisson's equation in a 3D V(2,2) cycle. They are the best found for the
+/// residual that five cycles leave; docs/performance.md has their factor.
+DesignedWeights::Stages poisson_weights() { return {{1.4, 1.17}, {1.23, 1.22}, {1.4, 1.13}, {0.91, 1.25}}; }
+
+/// A sweep costs far less than the rest of a cycle, so several pay. Each ω is the best measured for the steps
+/// of a whole solve, and their number is the same within 0.05 of it.
+Choice red_black_for(const Stencil& op, const Circumstances& circumstances, bool isotropic) {
+  Choice choice = relaxing("red-black", Relaxation::Pattern::red_black);
+  if (op.dimension() == 1) return choice;
+  choice.pre = choice.post = 2;
+  if (!isotropic) return choice;
+  if (circumstances.may_aggregate) {
+    choice.omega = Rational(23, 20);
+    // Constant transfers lose a little on each grid. In 3D, a W-cycle makes up for that at a sixth more work.
+    if (op.dimension() == 3) choice.cycle = Cycle::w;
+    return choice;
+  }
+  choice.omega = op.dimension() == 2 ? Rational(6, 5) : Rational(61, 50);
+  if (circumstances.rows_vary) return choice;
+  if (op.dimension() == 2) choice.pre = choice.post = 3;
+  constexpr double poisson_anisotropy = 1.01;
+  if (op.dimension() == 3 && !circumstances.symmetric && anisotropy(op) < poisson_anisotropy &&
+      row_sum(op).is_zero())
+    choice.weights = poisson_weights();
+  return choice;
 }
 
 Choice patches_for(const SystemStencil& op) {
   const bool vanka = has_pressure(op);
+  const Rational vanka_omega(7, 10);  // undamped, overlapping patches overshoot the pressure
   const Schwarz patches{vanka ? Schwarz::Patch::vanka : Schwarz::Patch::star, unit_box, unit_box,
                         Schwarz::Order::multiplicative};
   return {fmt::format("schwarz:patch={},order=multiplicative", vanka ? "vanka" : "star"),
-          smoother_of(patches, true), 1, 1, vanka ? std::optional(Rational(7, 10)) : std::nullopt};
+          smoother_of(patches, true), 1, 1, vanka ? std::optional(vanka_omega) : std::nullopt};
 }
 
 Choice smoother_for(const SystemStencil& system, const Circumstances& circumstances, bool isotropic) {
   using Pattern = Relaxation::Pattern;
-  if (system.rows() > 1)
-    return circumstances.symmetric ? relaxing("collective-jacobi", Pattern::jacobi, true)
-                                   : relaxing("collective-gs", Pattern::forward, true);
+  if (system.rows() > 1 && !circumstances.symmetric) return relaxing("collective-gs", Pattern::forward, true);
+  if (system.rows() > 1) {
+    Choice choice = relaxing("collective-jacobi", Pattern::jacobi, true);
+    choice.omega = Rational(2, 3);  // it damps every eigenvalue of D⁻¹ A below 3
+    return choice;
+  }
   const Stencil& op = system.scalar();
   if (!system.is_scalar() && circumstances.symmetric) return relaxing("symmetric-gs", Pattern::symmetric);
   if (!system.is_scalar() || circumstances.changes_direction)
-    return circumstances.symmetric ? Choice{"ilu0", smoother_of(IncompleteLu{}, true)}
-                                   : relaxing("alternating-zebra", Pattern::alternating, true);
-  if (!is_symmetric(op) || (circumstances.rows_vary && !is_cross(op)))
-    return relaxing("symmetric-gs", Pattern::symmetric);
-
-  if (!is_cross(op)) return {"optimal", designed_smoother(OptimalStencil{}), 2, 2};
-  Choice choice = relaxing("red-black", Pattern::red_black);
-  if (op.dimension() == 1) return choice;
+    return relaxing("alternating-zebra", Pattern::alternating, true);
+  if (!is_symmetric(op)) return relaxing("symmetric-gs", Pattern::symmetric);
+  if (is_cross(op)) return red_black_for(op, circumstances, isotropic);
+  // Only the stencils of a cross follow the rows of a matrix without being assembled.
+  if (circumstances.has_known_walls || (!circumstances.rows_vary && largest_radius(op) > 1))
+    return {"optimal", designed_smoother(OptimalStencil{}), 2, 2};
+  if (largest_radius(op) > 1) return relaxing("symmetric-gs", Pattern::symmetric);
+  Choice choice = relaxing("multicolor", Pattern::multicolor);
   choice.pre = choice.post = 2;
-  if (!isotropic) return choice;
-  choice.omega = op.dimension() == 2 ? Rational(6, 5) : Rational(61, 50);
-  if (circumstances.fused && op.dimension() == 2) choice.pre = choice.post = 3;
-  if (circumstances.fused && op.dimension() == 3 && !circumstances.symmetric) choice.post = 1;
-  if (circumstances.fused && !circumstances.symmetric && anisotropy(op) < 1.01 && row_sum(op).is_zero())
-    choice.weights = poisson_weights(op.dimension());
   return choice;
 }
 
 }  // namespace
 
-std::string choose_method(Problem& problem, const SystemStencil& op, const Circumstances& circumstances) {
-  constexpr double tolerated_anisotropy = 2.5;
+ChosenMethod chosen_method(Problem problem, const SystemStencil& op, const Circumstances& circumstances) {
   const bool compact = op.is_scalar() && largest_radius(op.scalar()) <= 1;
-  const bool isotropic = !compact || anisotropy(op.scalar()) <= tolerated_anisotropy;
+  const bool isotropic = !compact || anisotropy(op.scalar()) <= smoothed_anisotropy;
   Choice choice = problem.crystal().is_element || has_pressure(op)
                       ? patches_for(op)
                       : smoother_for(op, circumstances, isotropic);
-  if (choice.name == "collective-jacobi") choice.omega = Rational(2, 3);
   problem.automatic_smoother = false;
   problem.smoother = choice.smoother;
   problem.labels.set_smoother(choice.name);
   problem.labels.omega_is_automatic = problem.labels.omega.empty();
   std::string options = "--smoother " + choice.name;
-  if (choice.name == "red-black" && circumstances.symmetric) {
-    problem.post_smoother = relaxing("", Relaxation::Pattern::black_red).smoother;
-    options += " --post-smoother " + (problem.labels.post_smoother = "black-red");
+  if (choice.reverse && circumstances.symmetric) {
+    std::tie(problem.labels.post_smoother, problem.post_smoother) = *choice.reverse;
+    options += " --post-smoother " + problem.labels.post_smoother;
   }
   if (!choice.weights.empty() && problem.omega.rule == Weight::Rule::usual && !problem.stated.sweeps) {
     problem.smoother = with_weights(choice.smoother, {choice.weights});
-    choice.post = 2;
-    choice.pre = static_cast<int>(choice.weights.size()) - choice.post;
     options += " --omega " + (problem.labels.omega = weight_list(choice.weights));
   } else if (choice.omega && problem.omega.rule == Weight::Rule::usual) {
     problem.omega = {Weight::Rule::given, [omega = *choice.omega](const Variables&) { return omega; }};
@@ -107,12 +129,16 @@ std::string choose_method(Problem& problem, const SystemStencil& op, const Circu
     std::tie(problem.pre, problem.post) = std::pair(choice.pre, choice.post);
     options += fmt::format(" --pre {} --post {}", choice.pre, choice.post);
   }
-  if (!isotropic && !problem.crystal().is_element && !circumstances.changes_direction &&
-      !problem.stated.coarsening && !problem.stated.transfers && problem.galerkin != false) {
+  if (choice.cycle && !problem.stated.cycle) {
+    problem.cycle = *choice.cycle;
+    options += fmt::format(" --cycle {}", "VWF"[static_cast<int>(problem.cycle)]);
+  }
+  if (!isotropic && circumstances.may_pick_axes && !circumstances.changes_direction &&
+      !problem.stated.coarsening && !problem.stated.transfers) {
     problem.automatic_coarsening = true;
     options += " --coarsening auto";
   }
-  return options;
+  return {problem, options};
 }
 
 bool has_pressure(const SystemStencil& op) {

@@ -5,15 +5,22 @@
 namespace lfa::detail {
 
 struct Circumstances {
-  bool fused = false;              // a constant stencil on nested Dirichlet grids, where a sweep costs little
   bool symmetric = false;          // the cycle must be
   bool changes_direction = false;  // the strongly coupled axes differ from place to place
-  bool rows_vary = false;          // in a way that only the stencils of a cross carry over to
+  bool rows_vary = false;          // from place to place
+  bool has_known_walls = true;     // false for a given matrix
+  bool may_pick_axes = false;      // the grids can halve only the strongly coupled ones
+  bool may_aggregate = false;      // the grids will, unless the axes are picked
+};
+
+struct ChosenMethod {
+  Problem problem;
+  std::string options;  // that say what was chosen
 };
 
 /// --smoother auto, by the fixed rules of docs/boxes.md. What the problem states of ω, sweeps and coarsening
-/// stays. `op` is the constant operator that stands for it. Returns the choice as options.
-std::string choose_method(Problem& problem, const SystemStencil& op, const Circumstances& circumstances);
+/// stays. `op` is the constant operator that stands for it.
+ChosenMethod chosen_method(Problem problem, const SystemStencil& op, const Circumstances& circumstances);
 
 /// True if some field has no diagonal block.
 bool has_pressure(const SystemStencil& op);

@@ -183,8 +183,7 @@ Frozen worst_frozen(const Problem& reference, const TunedMethod& method, const D
 Frozen worst_frozen_row(const Problem& problem, const TunedMethod& method) {
   std::optional<Frozen> worst;
   for (const auto& [row, stencil] : problem.variation()->extremes) {
-    Problem local = problem;
-    local.automatic_coarsening = false;
+    Problem local = with_fixed_coarsening(problem);
     local.discretization.at = constant_operator(stencil);
     Frozen frozen{problem.matrix()->place_of(row), {}, frozen_hierarchy(local, method), {}, row};
     frozen.convergence = highest(cycle_landscape(frozen.hierarchy), problem.sampling);

@@ -124,7 +124,6 @@ def test_the_size_comes_from_an_array():
     [
         ("--coefficient x-0.5 --n 8", "is negative in cell (0, 0), at x = 0.0625, y = 0.0625"),
         ("--coefficient 1/0 --n 8", "is infinite at grid point (0, 0)"),
-        ("--coefficient 'x>0.5' --n 8", "zero diagonal at grid point (1, 1)"),
         ("--coefficient 1 --coefficient 1 --coefficient 1", "is given 3 times"),
         ("--coefficient 1 --smoother m13", "radius 1"),
         ("--bc periodic,dirichlet,neumann,neumann", "only one is periodic"),

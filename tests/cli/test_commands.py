@@ -88,7 +88,8 @@ def test_answers_that_are_no():
     assert not diverged["converged"] and diverged["iterations"] < 15 and "diverges" in diverged["reason"]
     assert "no smoother" in run("design --operator '[-1 0 -1; 0 4 0; -1 0 -1]'", 1).stderr
     assert "above 1" in run("analyze --operator fem2d --smoother m9-fem --omega 1").stderr
-    missed = result("verify --operator biharmonic2d --smoother m9 --cycle V --n 256", 1)
+    missed = result("verify --operator biharmonic2d --smoother m9 --cycle V --n 256")
+    assert missed["measured"] < missed["predicted"]  # which walls allow, so it is no failure
     assert not missed["agrees"] and missed["predicted_levels"] == 7 and missed["reason"]
 
 

@@ -150,7 +150,7 @@ def test_rows_that_vary_get_an_estimate_at_the_worst_place():
     )
     local = result(f"analyze --operator anisotropic2d:eps=0.131 --coarse-operator galerkin {JACOBI}")
     assert found["convergence_factor"] == pytest.approx(local["convergence_factor"], abs=1e-4)
-    measured = result(f"verify --operator a.npz {JACOBI}", 1)["measured"]
+    measured = result(f"verify --operator a.npz {JACOBI}")["measured"]
     assert 0.36 < measured < found["convergence_factor"]
     assert "do not repeat" in run("import --operator a.npz", 2).stderr
 

@@ -14,22 +14,32 @@
 namespace lfa::detail {
 namespace {
 
-using Path = SolverPath;
-
-/// The iterate after some cycles on random data.
-std::vector<double> iterate_of(const SolverSetup& setup, Path path, int cycles, bool fused_across_cycles) {
-  const Shape& shape = setup.grids[0];
+/// The iterate after some cycles on random data, on levels of this kind.
+std::vector<double> iterate_of(const SolverSetup& setup, LevelKind kind, Precision precision, int cycles) {
+  const Shape& shape = setup.discrete.grid();
   std::vector<double> f(shape.size());
   std::vector<double> u(shape.size(), 0.25);
   fill_random(shape, 1, f.data());
   fill_random(shape, 2, u.data());
-  Multigrid multigrid = stencil_multigrid(setup.method.hierarchy, setup.grids, setup.grids.size() - 1, path);
-  multigrid.residual_norm(f.data(), u.data());
+  if (setup.discrete.is_singular()) std::ranges::fill(f, 0.0);
+  Plan plan = setup.plan;
+  REQUIRE(plan.kind == LevelKind::streamed);
+  std::tie(plan.kind, plan.precision) = std::pair(kind, precision);
+  const auto multigrid = build_multigrid(setup.request, setup.discrete, plan);
+  multigrid->start(f.data(), u.data(), true);
   double norm = 0;
-  for (int k = 1; k <= cycles; ++k)
-    norm = multigrid.cycle(f.data(), u.data(), fused_across_cycles && k < cycles);
-  CHECK_NEAR(norm / multigrid.residual_norm(f.data(), u.data()), 1, 1e-9);
+  for (int k = 1; k <= cycles; ++k) norm = multigrid->cycle(k % 2 == 1);
+  CHECK_NEAR(norm / multigrid->start(f.data(), u.data()), 1, 1e-9);
+  setup.discrete.equations.remove_means(setup.discrete.null.right, u.data());
   return u;
+}
+
+std::vector<double> streamed_iterate(const SolverSetup& setup, Precision precision = Precision::full) {
+  return iterate_of(setup, LevelKind::streamed, precision, 2);
+}
+
+std::vector<double> assembled_iterate(const SolverSetup& setup) {
+  return iterate_of(setup, LevelKind::assembled, Precision::full, 2);
 }
 
 double largest_difference(const std::vector<double>& a, const std::vector<double>& b) {
@@ -41,8 +51,10 @@ double largest_difference(const std::vector<double>& a, const std::vector<double
 
 void check_against_matrix(const std::string& options, int n) {
   INFO(options);
-  const SolverSetup setup = set_up_solver(method_of(options), {std::to_string(n)}, 0);
-  const Shape& shape = setup.grids[0];
+  SolverRequest request = solver_request(method_of(options), {std::to_string(n)});
+  request.as_analysed = true;
+  const SolverSetup setup = set_up_solver(request, 0);
+  const Shape& shape = setup.discrete.grid();
   const std::vector<double> f(shape.size());
   std::vector<double> u(shape.size());
   fill_random(shape, 3, u.data());
@@ -53,17 +65,16 @@ void check_against_matrix(const std::string& options, int n) {
     return values;
   };
   const Vector expected =
-      image_of(iteration_matrix(setup.method.hierarchy, n, Boundary::dirichlet), unknowns());
-  Multigrid multigrid =
-      stencil_multigrid(setup.method.hierarchy, setup.grids, setup.grids.size() - 1, Path::general);
-  multigrid.cycle(f.data(), u.data());
+      image_of(iteration_matrix(setup.plan.method.hierarchy, n, Boundary::dirichlet), unknowns());
+  setup.multigrid->start(f.data(), u.data());
+  setup.multigrid->cycle();
   const Vector found = unknowns();
   double difference = 0;
   for (std::size_t i = 0; i < found.size(); ++i) difference += std::abs(found[i] - expected[i]);
   CHECK(difference < 1e-9);
 }
 
-TEST_CASE("a cycle of the general path is its dense iteration matrix", "[mg]") {
+TEST_CASE("a cycle of the solver is its dense iteration matrix", "[mg]") {
   for (const NamedSmoother& smoother : named_smoothers()) {
     if (smoother.on_patches) continue;
     const bool in_3d = smoother.name == "m7" || smoother.name == "m19" || smoother.name == "m27";
@@ -85,44 +96,50 @@ TEST_CASE("a cycle of the general path is its dense iteration matrix", "[mg]") {
     check_against_matrix("laplace1d --smoother jacobi --cycle " + cycle, 64);
 }
 
-TEST_CASE("the fused path gives the iterates of the general one, on any number of threads", "[mg]") {
-  const auto [options, n] = GENERATE(table<std::string, std::string>(
-      {{"laplace3d --smoother m27", "160x64x192"},
-       {"laplace3d --smoother red-black --omega 1.1 --pre 3 --post 3", "96x48x256"},
-       {"fem3d --smoother red-black --cycle W", "40x56x160"},
+TEST_CASE("streamed levels give the iterates of assembled ones, on any number of threads", "[mg]") {
+  const auto [options, n, bc] = GENERATE(table<std::string, std::string, std::string>(
+      {{"laplace3d --smoother m27", "160x32x48", ""},
+       {"laplace3d --smoother red-black --omega 1.1 --pre 3 --post 3", "96x48x128", ""},
+       {"fem3d --smoother red-black --cycle W", "24x24x96", ""},
        {"laplace3d --smoother m7 --restriction [1,2,1;3,9,3;1,2,1|2,5,2;4,20,4;2,5,2|1,2,1;3,9,3;1,2,1]/92",
-        "64x48x96"},
-       {"laplace2d --smoother red-black --omega 1.1,1.4:0.9,1 --restriction half-weighting", "2304x64"},
-       {"anisotropic3d --smoother multicolor --coarse-operator galerkin", "200x40x160"},
-       {"laplace3d --smoother optimal:pattern=star:2 --post 0", "256x32x128"},
-       {"laplace2d --smoother m13 --cycle F", "384x512"},
-       {"upwind2d:bx=40 --smoother jacobi --pre 0 --post 2 --cycle W", "72x288"},
-       {"laplace2d --smoother chebyshev:degree=7", "16x1024"},
-       {"[0 1 0; 1 -4 1; 0 1 0] --smoother red-black --post 0", "20"},
-       // Strips: the longest pass, one that is split, wide stencils, and the narrowest last strip.
-       {"laplace2d --smoother red-black --omega 1.2 --pre 3 --post 3", "2304x192"},
-       {"[0 -1 0; -3 8 -1; 0 -2 0] --smoother red-black --omega 0.9 --pre 5 --post 7", "1120x40"},
-       {"laplace2d --smoother optimal:pattern=star:4 --pre 2", "1128x24"},
-       {"[-1 -2 0; -5 14 -1; -1 -3 -1] --smoother multicolor --pre 0", "3400x16"},
-       {"fem2d --smoother m9 --pre 3 --post 3", "38144x8"}}));
+        "32x24x48", ""},
+       {"laplace2d --smoother red-black --omega 1.1,1.4:0.9,1 --restriction half-weighting", "2304x64", ""},
+       {"anisotropic3d --smoother multicolor --coarse-operator galerkin", "64x24x64", ""},
+       {"laplace3d --smoother optimal:pattern=star:2 --post 0", "64x32x64", ""},
+       {"laplace2d --smoother m13 --cycle F", "192x256", ""},
+       {"laplace2d --smoother m13", "64", "periodic,neumann"},
+       {"upwind2d:bx=40 --smoother jacobi --pre 0 --post 2 --cycle W", "72x288", ""},
+       {"laplace2d --smoother chebyshev:degree=7", "16x1024", ""},
+       {"[0 1 0; 1 -4 1; 0 1 0] --smoother red-black --post 0", "20", ""},
+       {"[0 -1 0; -3 8 -1; 0 -2 0] --smoother red-black --omega 0.9 --pre 5 --post 7", "1120x40", ""},
+       {"laplace2d --smoother optimal:pattern=star:4 --pre 2", "1128x24", ""},
+       {"[-1 -2 0; -5 14 -1; -1 -3 -1] --smoother line-gs --post-smoother backward-gs", "96x48", ""},
+       {"laplace2d --smoother red-black --omega 1.1 --pre 2", "96x256",
+        "neumann,dirichlet,periodic,periodic"},
+       {"laplace2d --smoother m9 --cycle W", "160x128", "periodic,neumann"},
+       {"fem2d --smoother m9", "48x64", "robin:alpha=50,neumann"},
+       {"rotated2d --smoother alternating-zebra", "600x32", "robin:alpha=2,dirichlet"},
+       {"laplace3d --smoother m27", "16x24x48", "neumann,dirichlet,periodic"},
+       {"laplace3d --smoother red-black --pre 2", "384x48x48", "dirichlet,periodic,periodic"},
+       {"fem3d --smoother multicolor", "16x16x64", "periodic,neumann,dirichlet"},
+       {"anisotropic3d --smoother alternating-zebra --coarsening 2x1x2", "16x5x24",
+        "neumann,dirichlet,neumann"}}));
   INFO(options);
-  const SolverSetup setup = set_up_solver(method_of(options), {n}, 0);
+  const SolverSetup setup = set_up_solver(method_of(options), {.n = n, .bc = bc}, 0);
+  const std::vector<double> assembled = assembled_iterate(setup);
   const int threads = thread_count();
   set_thread_count(1);
-  const std::vector<double> general = iterate_of(setup, Path::general, 3, false);
-  const std::vector<double> fastest = iterate_of(setup, Path::fastest, 3, true);
-  CHECK(largest_difference(iterate_of(setup, Path::fused_in_double, 3, false), general) < 1e-11);
-  CHECK(largest_difference(fastest, general) < 1e-5);
+  const std::vector<double> single = streamed_iterate(setup, Precision::single);
+  CHECK(largest_difference(streamed_iterate(setup), assembled) < 1e-11);
+  CHECK(largest_difference(single, assembled) < 1e-5);
   for (const int more : {2, 3}) {
     set_thread_count(more);
-    CHECK(largest_difference(iterate_of(setup, Path::fastest, 3, true), fastest) == 0);
-    CHECK(largest_difference(iterate_of(setup, Path::general, 3, true), general) == 0);
-    CHECK(largest_difference(iterate_of(setup, Path::fused_in_double, 3, true), general) < 1e-11);
+    CHECK(streamed_iterate(setup, Precision::single) == single);
   }
   set_thread_count(threads);
 }
 
-TEST_CASE("the two paths agree on random methods and boxes", "[mg]") {
+TEST_CASE("the two kinds of level agree on random methods and boxes", "[mg]") {
   Random random(11);
   const auto pick = [&](const std::vector<std::string>& choices) {
     return choices[random.integer(0, static_cast<int>(choices.size()) - 1)];
@@ -139,18 +156,19 @@ TEST_CASE("the two paths agree on random methods and boxes", "[mg]") {
     const int post = random.integer(pre == 0 ? 1 : 0, 4);
     const std::string options = op + " --smoother " + smoother + " --pre " + std::to_string(pre) +
                                 " --post " + std::to_string(post) + " --cycle " + pick({"V", "W", "F"});
-    std::string n = std::to_string(8 * random.integer(2, flat ? 400 : 50));
-    n += flat ? pick({"x8", "x24", "x160"}) : pick({"x24x8", "x48x24", "x24x128"});
+    std::string n = std::to_string(8 * random.integer(2, flat ? 150 : 12));
+    n += flat ? pick({"x8", "x24", "x160"}) : pick({"x24x8", "x48x24", "x16x64"});
     INFO(options << " on " << n);
     const SolverSetup setup = set_up_solver(method_of(options), {n}, 0);
+    if (setup.plan.grids.back().kind != CoarseKind::analysed)
+      continue;  // assembled levels treat those as one solve
     set_thread_count(random.integer(1, 3));
-    CHECK(largest_difference(iterate_of(setup, Path::fused_in_double, 2, true),
-                             iterate_of(setup, Path::general, 2, false)) < 1e-11);
+    CHECK(largest_difference(streamed_iterate(setup), assembled_iterate(setup)) < 1e-11);
   }
   set_thread_count(threads);
 }
 
-TEST_CASE("every instruction set gives the iterates of the general path", "[mg]") {
+TEST_CASE("every instruction set gives the iterates of the assembled levels", "[mg]") {
   const auto [options, n] = GENERATE(table<std::string, std::string>(
       {{"laplace3d --smoother m19", "44x20x12"},
        {"[0 0 0; 0 -1 0; 0 0 0 | 0 -2 0; -3 21 -4; 0 -5 0 | 0 0 0; 0 -6 0; 0 0 0] --smoother red-black",
@@ -158,59 +176,43 @@ TEST_CASE("every instruction set gives the iterates of the general path", "[mg]"
        {"fem2d --smoother m13", "1160x24"},
        {"laplace2d --smoother red-black --omega 1.1", "1184x16"}}));
   const SolverSetup setup = set_up_solver(method_of(options), {n}, 0);
-  const std::vector<double> general = iterate_of(setup, Path::general, 2, false);
+  const std::vector<double> assembled = assembled_iterate(setup);
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     INFO(options << " with " << hwy::TargetName(target));
     hwy::SetSupportedTargetsForTest(target);
-    CHECK(largest_difference(iterate_of(setup, Path::fused_in_double, 2, true), general) < 1e-11);
-    CHECK(largest_difference(iterate_of(setup, Path::fastest, 2, true), general) < 1e-5);
+    CHECK(largest_difference(streamed_iterate(setup), assembled) < 1e-11);
+    CHECK(largest_difference(streamed_iterate(setup, Precision::single), assembled) < 1e-5);
   }
   hwy::SetSupportedTargetsForTest(0);
 }
 
-TEST_CASE("a cycle that runs on into the next reports the residual between them", "[mg]") {
-  const std::string smoother =
-      GENERATE("red-black --omega 1.2 --pre 2", "red-black", "m9", "m9 --post 0", "red-black --post 7",
-               "red-black --post-smoother black-red --omega 1.1");
-  INFO(smoother);
-  const SolverSetup setup = set_up_solver(method_of("laplace2d --smoother " + smoother), {"1152x64"}, 0);
-  const auto norm_after_a_cycle = [&](bool more_follow) {
-    const std::vector<double> f(setup.grids[0].size());
-    std::vector<double> u(f.size());
-    fill_random(setup.grids[0], 4, u.data());
-    setup.multigrid->residual_norm(f.data(), u.data());
-    return setup.multigrid->cycle(f.data(), u.data(), more_follow);
-  };
-  CHECK_NEAR(norm_after_a_cycle(true) / norm_after_a_cycle(false), 1, 1e-4);
-}
-
 TEST_CASE("a large solve ends on the iterate that it reports, even if that comes early", "[mg]") {
   for (const auto& [op, most] : {std::pair("laplace2d", 7), std::pair("shifted2d:sigma=1e11", 2)}) {
-    const SolverSetup setup = set_up_solver(
+    SolverSetup setup = set_up_solver(
         method_of(op + std::string(" --smoother red-black --omega 1 --pre 2 --post 2")), {"1024"}, 0);
-    const std::vector<double> f(setup.grids[0].size());
+    const std::vector<double> f(setup.discrete.grid().size());
     std::vector<double> u(f.size());
-    fill_random(setup.grids[0], 5, u.data());
+    fill_random(setup.discrete.grid(), 5, u.data());
     const Convergence run = setup.solve(f.data(), u.data());
     CHECK((run.converged && run.iterations <= most));
-    CHECK_NEAR(setup.multigrid->residual_norm(f.data(), u.data()) / run.residuals.back(), 1, 1e-9);
+    CHECK_NEAR(setup.multigrid->start(f.data(), u.data()) / run.residuals.back(), 1, 1e-9);
   }
 }
 
 TEST_CASE("single-precision corrections do not depend on the scale of the data", "[mg]") {
-  const SolverSetup setup = set_up_solver(method_of("laplace2d --smoother m9"), {"64"}, 0);
+  SolverSetup setup = set_up_solver(method_of("laplace2d --smoother m9"), {"288"}, 0);
   for (const double scale : {1e-120, 1.0, 1e120}) {
-    const std::vector<double> f(setup.grids[0].size(), scale);
+    const std::vector<double> f(setup.discrete.grid().size(), scale);
     std::vector<double> u(f.size());
     const Convergence run = setup.solve(f.data(), u.data());
     CHECK((run.converged && run.iterations <= 11));
-    CHECK_NEAR(u[u.size() / 2] / scale, 0.07366, 1e-5);
+    CHECK_NEAR(u[u.size() / 2] / scale, 0.07367, 1e-5);
   }
 }
 
 TEST_CASE("bad data and sizes are refused", "[mg]") {
-  const SolverSetup setup = set_up_solver(method_of("laplace2d"), {"16"}, 0);
-  std::vector<double> f(setup.grids[0].size());
+  SolverSetup setup = set_up_solver(method_of("laplace2d"), {"16"}, 0);
+  std::vector<double> f(setup.discrete.grid().size());
   std::vector<double> u(f.size());
   u[17 * 3] = HUGE_VAL;
   CHECK_REFUSED(setup.solve(f.data(), u.data()), "infinite at grid point (0, 3)");

@@ -126,7 +126,7 @@ TEST_CASE("on Dirichlet grids the paper's smoothers converge as predicted", "[ta
 TEST_CASE("ω and designs are found anew on levels that do not scale", "[tasks]") {
   const auto centres = [](const std::string& options) {
     std::vector<double> products;
-    for (const Level& level : set_up_solver(method_of(options), {"64"}, 0).method.hierarchy.levels)
+    for (const Level& level : set_up_solver(method_of(options), {"64"}, 0).plan.method.hierarchy.levels)
       if (!level.pre.empty())
         products.push_back(
             level.pre[0][0].weight *

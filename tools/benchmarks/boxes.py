@@ -1,19 +1,24 @@
 """Walls, sizes, coefficients, and --smoother auto."""
 
 import json
+import tempfile
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
+import coefficients
+import numpy as np
+import scipy.sparse
 from turns import PROGRAM, Run, hypre, medians, output_of, report, solve
 
 SIZES = {2: 2048, 3: 256}
+IN_CG = "--smoother auto --krylov cg --tol 1e-6"
 
 
-def ball(dimension: int, n: int) -> str:
-    distance = "+".join(["(x-0.45)^2", "(y-0.55)^2", "(z-0.5)^2"][:dimension])
+def box_options(k: Path, dimension: int) -> str:
     return (
-        f"--operator diffusion{dimension}d --grid cell --n {n} --coefficient 1+999*({distance}<0.06) --rhs 1"
-        f" --bc {'neumann,' * (2 * dimension - 1)}dirichlet --krylov cg --tol 1e-6"
+        f"--operator diffusion{dimension}d --grid cell --coefficient {k} --rhs 1"
+        f" --bc {'neumann,' * (2 * dimension - 1)}dirichlet"
     )
 
 
@@ -27,12 +32,15 @@ def text(run: Run) -> str:
 
 def walls() -> None:
     for dimension, n in SIZES.items():
-        plain = f"--operator laplace{dimension}d --n {n}"
+        plain = f"--operator laplace{dimension}d --smoother auto --n {n}"
         others = ["--bc neumann", "--bc periodic", "--grid cell", "--grid cell --bc neumann"]
-        sizes = [f"--operator laplace{dimension}d --n {size}" for size in (n - 1, n - 6)]
-        zebra = [f"--operator anisotropic2d:eps=0.01 --smoother zebra:axis=y --n {n}"] * (dimension == 2)
+        sizes = [plain.replace(f"--n {n}", f"--n {size}") for size in (n - 1, n - 6)]
+        zebra = [
+            f"--operator anisotropic2d:eps={eps} --smoother zebra:axis={axis} --n {n}"
+            for eps, axis in [(0.01, "y"), (100, "x")] * (dimension == 2)
+        ]
         targets = {f"{plain} {more}": 1.5 for more in others} | dict.fromkeys(sizes + zebra, 3)
-        runs = side_by_side({options: options for options in [plain, *targets]})
+        runs = side_by_side({options: options for options in [plain, *targets]}, 5)
         print(f"{plain}: {text(runs[plain])}")
         for options, target in targets.items():
             report(
@@ -43,43 +51,46 @@ def walls() -> None:
             )
 
 
-def jumps() -> None:
-    for dimension, n in SIZES.items():
-        settings: dict[str, Callable[[], Run]] = {
-            f"relaxation {relaxation}, coarse operator {coarse}, skip {skip}": partial(
-                hypre, 1e-6, dimension, n, relaxation, coarse, skip, "ball"
-            )
-            for relaxation, coarse in [(1, 0), (1, 1), (2, 1)]
-            for skip in (0, 1)
-        }
-        tried = medians(settings, 1)
-        best = min(tried, key=lambda name: tried[name]["seconds"])
-        smoothers = ["auto", "red-black --post-smoother black-red", "chebyshev:degree=2"]
-        smoothers += [f"optimal:pattern={points}" for points in {2: (5, 9), 3: (7, 19, 27)}[dimension]]
-        ours = {name: partial(solve, f"{ball(dimension, n)} --smoother {name}") for name in smoothers}
-        runs = medians({f"hypre ({best})": settings[best], **ours}, 3)
-        for name, run in runs.items():
-            print(f"  {name}: {text(run)}")
-        auto = runs["auto"]
-        report(
-            f"{dimension}D ball: hypre over auto",
-            runs[f"hypre ({best})"]["seconds"] / auto["seconds"],
-            ">=",
-            5,
+def best_hypre(k: Path, dimension: int, n: int) -> tuple[str, Callable[[], Run]]:
+    settings: dict[str, Callable[[], Run]] = {
+        f"relaxation {relaxation}, coarse operator {coarse}, skip {skip}": partial(
+            hypre, 1e-6, dimension, n, relaxation, coarse, skip, k
         )
-        if dimension == 3:
-            report("bytes for each unknown", auto["bytes"] / auto["unknowns"], "<=", 120)
-        tenth, smooth = side_by_side(
-            {
-                "tenth": ball(dimension, round(n / 10 ** (1 / dimension))),
-                "smooth": ball(dimension, n).replace(
-                    "1+999*", "exp(x+2*y+" + "xxz"[dimension - 1] + "^2)+999*"
-                ),
-            }
-        ).values()
-        report("ten times the unknowns", auto["seconds"] / tenth["seconds"], "<=", 13)
-        size = smooth["bytes"] / smooth["unknowns"]
-        print(f"  with no two rows alike: {text(smooth)}, {size:.0f} bytes an unknown")
+        for relaxation, coarse in [(1, 0), (1, 1), (2, 1)]
+        for skip in (0, 1)
+    }
+    tried = medians(settings, 1)
+    best = min(tried, key=lambda name: tried[name]["seconds"])
+    return best, settings[best]
+
+
+def one_coefficient(name: str, dimension: int, folder: Path) -> None:
+    n = SIZES[dimension]
+    k = coefficients.FIELDS[name](dimension, n)
+    np.save(folder / "k.npy", k)
+    k.tofile(folder / "k.raw")
+    scipy.sparse.save_npz(folder / "a.npz", coefficients.matrix_of(k), compressed=False)
+    setting, peer = best_hypre(folder / "k.raw", dimension, n)
+    runs = medians(
+        {
+            "hypre": peer,
+            "box": partial(solve, f"{box_options(folder / 'k.npy', dimension)} {IN_CG}"),
+            "matrix": partial(solve, f"--operator {folder / 'a.npz'} --rhs 1 {IN_CG}"),
+        },
+        3,
+    )
+    box = runs["box"]
+    print(f"{dimension}D {name}: {text(box)}; hypre ({setting}): {text(runs['hypre'])}")
+    report("  hypre over auto", runs["hypre"]["seconds"] / box["seconds"], ">=", 6)
+    report("  bytes for each unknown", box["bytes"] / box["unknowns"], "<=", 72)
+    report(f"  as a matrix: {text(runs['matrix'])}", runs["matrix"]["seconds"] / box["seconds"], "<=", 1.5)
+
+
+def jumps() -> None:
+    for dimension in SIZES:
+        for name in ("waves", "ball", "log-normal"):
+            with tempfile.TemporaryDirectory() as folder:
+                one_coefficient(name, dimension, Path(folder))
 
 
 def automatic() -> None:

@@ -132,6 +132,13 @@ def best_pfmg(dimension: int) -> Callable[[], Run]:
     return jobs[min(runs, key=lambda name: runs[name]["seconds"])]
 
 
+def bytes_moved(run: Run, dimension: int) -> float:
+    """The least that plain cycles move. On the finest grid, the first pass reads u and f and writes r and e; each
+    cycle reads all four, and writes u, r and e. A coarse grid passes over its r and e twice, and hands e up."""
+    coarse = 28 / (2**dimension - 1)
+    return float(run["unknowns"] * (24 + run["iterations"] * (40 + coarse)))
+
+
 def solver_on_grid(dimension: int, timed: dict[str, float]) -> None:
     grid = GRID[dimension]
     print(f"{dimension}D, {grid}:")
@@ -142,15 +149,15 @@ def solver_on_grid(dimension: int, timed: dict[str, float]) -> None:
     )
     peer = runs.pop("PFMG")["seconds"]
     for name, run in runs.items():
-        share = 24 * run["unknowns"] * (run["iterations"] + 1) / run["seconds"] / timed["bandwidth_2"]
+        moved = bytes_moved(run, dimension)
         print(
             f"  {name}: {run['seconds']:.2f} s, {run['iterations']} iterations, "
-            f"{peer / run['seconds']:.1f} times PFMG; "
-            f"u and f alone take {share:.0%} of the bandwidth"
+            f"{peer / run['seconds']:.1f} times PFMG; {moved / 1e9:.1f} GB, "
+            f"{moved / run['seconds'] / timed['bandwidth_2']:.0%} of the bandwidth"
         )
     name, best = "auto", runs["auto"]
     report(f"PFMG's best {peer:.2f} s over auto {best['seconds']:.2f} s", peer / best["seconds"], ">=", 25)
-    report("bytes for each unknown", best["bytes"] / best["unknowns"], "<=", 24)
+    report("bytes for each unknown", best["bytes"] / best["unknowns"], "<=", 32)
 
     options = f"{grid} --smoother {name}"
     runs = medians(

@@ -82,10 +82,7 @@ void bandwidth(int threads) {
   const double seconds = best_seconds(5, [&] {
     parallel_for(chunks, [&](std::size_t part) {
       double* const out = u.data() + part * chunk;
-      const double* const tap = f.data() + part * chunk;
-      const double weight = 0.5;
-      kernels().row_sum({.out = out, .base = out, .taps = &tap, .weights = &weight, .count = 1, .end = chunk},
-                        false);
+      row_kernels<double>().combine(out, out, 0.5, f.data() + part * chunk, chunk);
     });
   });
   fmt::print("bandwidth_{} {}\n", threads, 24.0 * static_cast<double>(u.size()) / seconds);

@@ -1,13 +1,15 @@
 // Times hypre's PFMG on the Dirichlet Laplacian, from a random start to a residual reduction of 1e-10.
-// With `ball`, it times CG with PFMG to 1e-6 on cells, where k is 1000 in a ball and only the last face is
-// Dirichlet. Usage: mpirun -n RANKS bench-pfmg DIMENSION N RELAXATION COARSE_OPERATOR SKIP [ball] Prints the
-// seconds for set-up and solve, the iterations, and the reduction reached.
+// With a file of N^d raw doubles k, it times CG with PFMG to 1e-6 for -div(k grad u) = 1 on cells, where only
+// the last face is Dirichlet.
+// Usage: mpirun -n RANKS bench-pfmg DIMENSION N RELAXATION COARSE_OPERATOR SKIP [FILE]
+// Prints the seconds for set-up and solve, the iterations, and the reduction reached.
 #include <HYPRE_struct_ls.h>
 #include <mpi.h>
 
 #include <array>
 #include <cstdio>
 #include <cstdlib>
+#include <fstream>
 #include <random>
 #include <vector>
 
@@ -59,17 +61,19 @@ HYPRE_StructVector vector_of(HYPRE_StructGrid grid, Box box, std::vector<double>
   return vector;
 }
 
-double ball_coefficient(const std::array<int, 3>& cell, int dimension, int n) {
-  double squares = 0;
-  for (int axis = 0; axis < dimension; ++axis) {
-    const double away = (cell[axis] - 0.5) / n - std::array{0.45, 0.55, 0.5}[axis];
-    squares += away * away;
-  }
-  return squares < 0.06 ? 1000 : 1;
+std::vector<double> read_coefficient(const char* path, int dimension, int n) {
+  std::vector<double> k(static_cast<std::size_t>(n) * n * (dimension == 3 ? n : 1));
+  if (!std::ifstream(path, std::ios::binary)
+           .read(reinterpret_cast<char*>(k.data()), static_cast<std::streamsize>(k.size() * sizeof(double))))
+    MPI_Abort(MPI_COMM_WORLD, 2);
+  return k;
 }
 
 /// Stored as a symmetric matrix, which halves what hypre reads.
-HYPRE_StructMatrix ball_matrix(HYPRE_StructGrid grid, Box box, int n) {
+HYPRE_StructMatrix diffusion_matrix(HYPRE_StructGrid grid, Box box, int n, const std::vector<double>& k) {
+  const auto k_at = [&](const std::array<int, 3>& cell) {
+    return k[cell[0] - 1 + n * (cell[1] - 1 + n * (cell[2] - 1L))];
+  };
   HYPRE_StructStencil stencil = nullptr;
   HYPRE_StructStencilCreate(box.dimension, box.dimension + 1, &stencil);
   for (HYPRE_Int entry = 0; entry <= box.dimension; ++entry) {
@@ -83,14 +87,14 @@ HYPRE_StructMatrix ball_matrix(HYPRE_StructGrid grid, Box box, int n) {
   HYPRE_StructMatrixInitialize(matrix);
   std::vector<std::vector<double>> values(box.dimension + 1, std::vector<double>(box.size()));
   for (std::size_t i = 0; i < box.size(); ++i) {
-    std::array<int, 3> cell{};
+    std::array<int, 3> cell{1, 1, 1};
     for (int axis = 0, rest = static_cast<int>(i); axis < box.dimension; ++axis, rest /= n)
       cell[axis] = box.low[axis] + rest % n;
-    const double own = ball_coefficient(cell, box.dimension, n);
+    const double own = k_at(cell);
     for (int face = 0; face < 2 * box.dimension; ++face) {
       std::array<int, 3> next = cell;
       const int at = next[face / 2] += face % 2 * 2 - 1;
-      const double mean = at < 1 || at > n ? 0 : 2 / (1 / own + 1 / ball_coefficient(next, box.dimension, n));
+      const double mean = at < 1 || at > n ? 0 : 2 / (1 / own + 1 / k_at(next));
       values[0][i] += at > n && face + 1 == 2 * box.dimension ? 2 * own : mean;
       if (face % 2 == 0) values[face / 2 + 1][i] = -mean;
     }
@@ -141,7 +145,7 @@ Outcome conjugate_gradients(HYPRE_StructSolver pfmg, HYPRE_StructMatrix matrix, 
 
 int main(int count, char** words) {
   if (count != 6 && count != 7) return 2;
-  const bool ball = count == 7;
+  const bool varies = count == 7;
   MPI_Init(&count, &words);
   HYPRE_Init();
   int rank = 0;
@@ -149,7 +153,7 @@ int main(int count, char** words) {
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   const int n = std::atoi(words[2]);
-  const int last = ball ? n : n - 1;
+  const int last = varies ? n : n - 1;
   Box box{std::atoi(words[1]), {1, 1, 1}, {last, last, last}};
   box.low[box.dimension - 1] = 1 + last * rank / ranks;
   box.high[box.dimension - 1] = last * (rank + 1) / ranks;
@@ -157,12 +161,14 @@ int main(int count, char** words) {
   HYPRE_StructGridCreate(MPI_COMM_WORLD, box.dimension, &grid);
   HYPRE_StructGridSetExtents(grid, box.low.data(), box.high.data());
   HYPRE_StructGridAssemble(grid);
-  HYPRE_StructMatrix matrix = ball ? ball_matrix(grid, box, n) : laplacian(grid, box, n);
+  HYPRE_StructMatrix matrix =
+      varies ? diffusion_matrix(grid, box, n, read_coefficient(words[6], box.dimension, n))
+             : laplacian(grid, box, n);
 
   std::vector<double> values(box.size());
   HYPRE_StructVector right_side = vector_of(grid, box, std::vector<double>(box.size(), 1));
   HYPRE_StructVector solution = vector_of(grid, box, values);
-  if (!ball) {
+  if (!varies) {
     // PFMG measures the residual against the right-hand side, so the residual of a random start goes there.
     std::mt19937_64 random(rank);
     for (double& value : values) value = std::uniform_real_distribution()(random);
@@ -177,7 +183,7 @@ int main(int count, char** words) {
   HYPRE_StructPFMGSetRelaxType(pfmg, std::atoi(words[3]));
   HYPRE_StructPFMGSetRAPType(pfmg, std::atoi(words[4]));
   HYPRE_StructPFMGSetSkipRelax(pfmg, std::atoi(words[5]));
-  const Outcome outcome = (ball ? conjugate_gradients : cycles)(pfmg, matrix, right_side, solution);
+  const Outcome outcome = (varies ? conjugate_gradients : cycles)(pfmg, matrix, right_side, solution);
   MPI_Barrier(MPI_COMM_WORLD);
   if (rank == 0) std::printf("%g %d %g\n", MPI_Wtime() - start, outcome.iterations, outcome.reduction);
   HYPRE_Finalize();

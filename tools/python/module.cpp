@@ -114,8 +114,7 @@ py::tuple matrix_entries(const Stencil& stencil, const std::string& n, bool peri
   if (shape.unknowns() > 2e9) fail("a matrix of {:.3g} rows is too large", shape.unknowns());
   require_memory(4.0 * sizeof(MatrixEntry) * shape.unknowns() * static_cast<double>(stencil.entries().size()),
                  "the matrix");
-  const std::vector<MatrixEntry> entries =
-      released([&] { return stencil_matrix(stencil, shape, Closure::zero); });
+  const std::vector<MatrixEntry> entries = released([&] { return stencil_matrix(stencil, shape); });
   return py::make_tuple(static_cast<long>(shape.unknowns()), as_bytes(entries.data(), entries.size()));
 }
 

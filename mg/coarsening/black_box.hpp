@@ -1,0 +1,23 @@
+#pragma once
+
+#include "mg/coarsening/halving.hpp"
+
+/// Coarse grids from the matrix alone, after Dendy's black-box multigrid.
+namespace lfa::detail {
+
+/// Each fine point solves its own equation, with the stencil summed along the axes on which the point is
+/// coarse. What a row's sum owes to an absorbing wall along those axes is left out, since the error does not
+/// vanish there.
+SharedRows collapsed_weights(const VaryingStencil& op, const Halving& halving,
+                             const std::array<Face, 6>& faces);
+
+/// The halving's weights, smoothed along an axis that is not halved, as if each line of fine points solved
+/// its equations together (Schaffer, 1998). Weights that jump along a strongly coupled line would spoil the
+/// grid.
+SharedRows weights_along_lines(const VaryingStencil& op, const Halving& halving, int axis);
+
+/// Pᵀ A P. A row sum within the rounding errors of the fine rows is set to zero, so that constants stay in
+/// the kernel on every grid.
+VaryingStencil galerkin_operator(const VaryingStencil& op, const Halving& halving);
+
+}  // namespace lfa::detail

@@ -1,0 +1,59 @@
+#include "mg/coarsening/grid_plan.hpp"
+
+#include <cmath>
+
+#include "mg/coarsening/halving.hpp"
+
+namespace lfa::detail {
+namespace {
+
+/// Decides, level by level, which axes are halved.
+class AxisChoice {
+ public:
+  AxisChoice(const Offset& asked, const std::optional<Stencil>& strong_axes_of)
+      : asked_(asked), adaptive_(strong_axes_of.has_value()) {
+    if (!strong_axes_of) return;
+    for (const auto& [own, value] : strong_axes_of->entries()) {
+      const Offset o = streamed(own, strong_axes_of->dimension());
+      for (int axis = 0; axis < 3; ++axis) strengths_[axis] += o[axis] * o[axis] * value.to_double();
+    }
+  }
+
+  Offset next(const Offset& size) {
+    double strongest = 0;
+    bool asked_is_left = false;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (size[axis] > 1) strongest = std::max(strongest, std::abs(strengths_[axis]));
+      asked_is_left = asked_is_left || (size[axis] > 1 && asked_[axis] == 2);
+    }
+    Offset step = unit_box;
+    for (int axis = 0; axis < 3; ++axis) {
+      const bool wanted = adaptive_ ? smoothed_anisotropy * std::abs(strengths_[axis]) >= strongest
+                                    : asked_[axis] == 2 || !asked_is_left;
+      if (size[axis] == 1 || !wanted) continue;
+      step[axis] = 2;
+      strengths_[axis] /= 4;
+    }
+    return step;
+  }
+
+ private:
+  Offset asked_;
+  bool adaptive_;
+  Point strengths_{};
+};
+
+}  // namespace
+
+void append_halved_grids(std::vector<GridPlan>& grids, CoarseKind kind, const Offset& asked,
+                         const std::optional<Stencil>& strong_axes_of) {
+  const Shape top = grids.back().shape;
+  AxisChoice axes(streamed(asked, top.dimension), strong_axes_of);
+  do {
+    const Offset size = grids.back().shape.counts();
+    const Halving halving(size, {}, axes.next(size), kind == CoarseKind::black_box ? top.first() : Offset{});
+    grids.push_back({bare_shape(top.dimension, halving.coarse), kind, halving.step, halving.start});
+  } while (grids.back().shape.unknowns() > largest_halved_coarsest);
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+
+#include "lfa/core/stencil.hpp"
+#include "mg/grid/shape.hpp"
+
+namespace lfa::detail {
+
+/// How a grid's operator and transfers come from the grid above it.
+enum class CoarseKind {
+  analysed,   // they are those of the method's hierarchy
+  black_box,  // every second unknown, operator-dependent interpolation, and the Galerkin operator
+  aggregated  // pairs of unknowns along each axis, constant transfers, and a cross again
+};
+
+struct GridPlan {
+  Shape shape;
+  CoarseKind kind = CoarseKind::analysed;
+  /// Its unknown I stands for unknown start + step · I of the grid above, in streamed axes.
+  Offset step = unit_box;
+  Offset start{};
+};
+
+/// A point smoother leaves the error smooth along the axes that are within about this factor of the
+/// strongest.
+constexpr double smoothed_anisotropy = 2.5;
+/// Halving ends here: a direct solve then costs less than further grids.
+constexpr int largest_halved_coarsest = 200;
+
+/// Appends halved grids below the last one. `asked` is the method's coarsening, which gives way once its axes
+/// are used up. With `strong_axes_of`, each grid halves only the axes along which that stencil is strong
+/// there.
+void append_halved_grids(std::vector<GridPlan>& grids, CoarseKind kind, const Offset& asked,
+                         const std::optional<Stencil>& strong_axes_of = {});
+
+}  // namespace lfa::detail

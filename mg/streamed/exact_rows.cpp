@@ -1,0 +1,138 @@
+#include "mg/streamed/exact_rows.hpp"
+
+#include <atomic>
+#include <cstring>
+
+#include "mg/streamed/streamed_grid.hpp"
+
+namespace lfa::detail {
+namespace {
+
+/// The kernels take whole cache lines of doubles.
+int padded_length(int points) { return (points + 7) / 8 * 8; }
+
+}  // namespace
+
+ExactRows::ExactRows(GridRows rows, Equations equations)
+    : rows_(std::move(rows)),
+      equations_(std::move(equations)),
+      shape_(equations_.numbering.field(0)),
+      zeros_(rows_.stride()) {
+  for (std::size_t t = 0; t < rows_.offsets.size(); ++t)
+    if (rows_.offsets[t] != Offset{}) {
+      offsets_.push_back(rows_.offsets[t]);
+      coupling_shifts_.push_back(static_cast<std::ptrdiff_t>(t * rows_.stride()));
+    }
+  for (int id = 0; rows_.table && id < rows_.table->rows.distinct(); ++id) {
+    Span& span = uniform_.emplace_back(Span{0, rows_.size[0]});
+    for (int array = 0; array <= rows_.sum_array(); ++array)
+      span = constant_part(rows_.table->rows.stored(id) + array * rows_.stride(), rows_.size[0] / 2, span);
+  }
+}
+
+void ExactRows::take_problem(const double* f, double* u) {
+  f_ = f;
+  u_ = u;
+  walls_ = equations_.wall_terms(f, u);
+  std::atomic<bool> is_zero = true;
+  share_rows(shape_, shape_.first(2), shape_.end(2), [&](int k, int begin, int end) {
+    for (int j = begin; j < end && is_zero; ++j)
+      if (std::memcmp(u + shape_.index({shape_.first(0), j, k}), zeros_.data(),
+                      sizeof(double) * rows_.size[0]) != 0)
+        is_zero = false;
+  });
+  is_zero_ = is_zero;
+}
+
+double* ExactRows::scratch_row() const {
+  thread_local std::vector<double> row;
+  row.resize(padded_length(rows_.size[0]));
+  return row.data();
+}
+
+void ExactRows::subtract_image(int j, int k, const double* f, const double* v, double* out) const {
+  const int n = rows_.size[0];
+  const int length = padded_length(n);
+  const int count = static_cast<int>(offsets_.size());
+  const double* const arrays = rows_.row(j, k);
+  const double* const sums = arrays + rows_.sum_array() * rows_.stride();
+  const std::ptrdiff_t first = start(j, k);
+  std::array<std::ptrdiff_t, 26> shifts;
+  std::ptrdiff_t low = 0;
+  std::ptrdiff_t high = 0;
+  for (int t = 0; t < count; ++t) {
+    // Beyond a wall the coupling is zero, and any finite value will do.
+    const Offset& o = offsets_[t];
+    const int y = inside_or_wrapped(j + o[1], rows_.size[1], rows_.wraps[1] != 0);
+    const int z = inside_or_wrapped(k + o[2], rows_.size[2], rows_.wraps[2] != 0);
+    shifts[t] = o[0] + (y < 0 || z < 0 ? 0 : (y - j + (z - k + 0L) * shape_.points(1)) * shape_.points(0));
+    low = std::min(low, shifts[t]);
+    high = std::max(high, shifts[t]);
+  }
+  v += first;
+  const auto at_point = [&](int x) {
+    double image = sums[x] * v[x];
+    for (int t = 0; t < count; ++t)
+      if (const int to = inside_or_wrapped(x + offsets_[t][0], n, rows_.wraps[0] != 0); to >= 0)
+        image += arrays[coupling_shifts_[t] + x] * (v[shifts[t] - offsets_[t][0] + to] - v[x]);
+    out[x] = f[x] - image;
+  };
+  if (first + low < 0 || first + high + length > static_cast<std::ptrdiff_t>(shape_.size())) {
+    for (int x = 0; x < n; ++x) at_point(x);  // whole vectors would read beyond the caller's arrays
+    return;
+  }
+  kernels_.residual({out, f, v, shifts.data(), arrays, coupling_shifts_.data(), sums, count, length,
+                     rows_.table ? uniform_[rows_.table->rows.id(j, k)] : Span{}});
+  if (rows_.wraps[0] == 0) return;
+  at_point(0);
+  at_point(n - 1);
+}
+
+const double* ExactRows::residual(int j, int k, bool of_zero) const {
+  if (of_zero && walls_.empty()) return f_ + start(j, k);
+  const int n = rows_.size[0];
+  double* const out = scratch_row();
+  if (of_zero)
+    std::copy_n(f_ + start(j, k), n, out);
+  else
+    subtract_image(j, k, f_ + start(j, k), u_, out);
+  if (!walls_.empty())
+    for (const auto& [x, amount] : walls_[start(j, k) / shape_.points(0)]) out[x - shape_.first(0)] += amount;
+  return out;
+}
+
+void ExactRows::negative_image(const double* v, double* result) const {
+  share_rows(bare_shape(3, rows_.size), 0, rows_.size[2], [&](int k, int begin, int end) {
+    double* const out = scratch_row();
+    for (int j = begin; j < end; ++j) {
+      subtract_image(j, k, zeros_.data(), v, out);
+      std::copy_n(out, rows_.size[0], result + start(j, k));
+    }
+  });
+}
+
+RowWiseNorms ExactRows::row_wise_norms() const {
+  const int n = rows_.size[0];
+  const RowLayout layout(rows_.size, rows_.wraps, 1);
+  RowSums<4> squares(layout);
+  rows_.visit([&](int j, int k, const double* arrays) {
+    std::vector<double> sizes(n);
+    rows_.write_sizes(arrays, sizes.data());
+    std::vector<double> data(n);
+    std::copy_n(residual(j, k, true), n, data.begin());
+    const double* const r = residual(j, k, false);
+    const double* const u = u_ + start(j, k);
+    std::array<double, 4> sums{};
+    for (int x = 0; x < n; ++x) {
+      const double rounding = 0x1p-52 * (sizes[x] * std::abs(u[x]) + std::abs(data[x]));
+      const double inverse = sizes[x] == 0 ? 0 : 1 / sizes[x];
+      const std::array terms{data[x], rounding, r[x] * inverse, rounding * inverse};
+      for (int i = 0; i < 4; ++i) sums[i] += terms[i] * terms[i];
+    }
+    squares.at(j, k) = sums;
+  });
+  const std::array<double, 4> totals = squares.totals();
+  return {std::sqrt(totals[0]), std::sqrt(totals[1]), std::sqrt(totals[2]), std::sqrt(totals[3])};
+}
+
+}  // namespace lfa::detail

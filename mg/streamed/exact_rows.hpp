@@ -1,0 +1,47 @@
+#pragma once
+
+#include "mg/grid/kernels.hpp"
+#include "mg/walls/grid_rows.hpp"
+#include "mg/walls/levels.hpp"
+
+namespace lfa::detail {
+
+/// The caller's own equations in double precision, on the caller's own arrays, one row of the grid at a time.
+class ExactRows {
+ public:
+  ExactRows(GridRows rows, Equations equations);
+
+  const Equations& equations() const { return equations_; }
+  /// In an array, of the first unknown of row (j, k).
+  std::ptrdiff_t start(int j, int k) const { return shape_.index(plus(shape_.first(), {0, j, k})); }
+
+  void take_problem(const double* f, double* u);
+  const double* right_side() const { return f_; }
+  double* iterate() const { return u_; }
+  /// Whether u was zero on the unknowns when it was taken.
+  bool is_zero() const { return is_zero_; }
+
+  /// f - A u on a row; with `of_zero`, for u = 0. It lasts until this thread asks for the next.
+  const double* residual(int j, int k, bool of_zero) const;
+  void negative_image(const double* v, double* result) const;
+  RowWiseNorms row_wise_norms() const;
+
+ private:
+  double* scratch_row() const;
+  void subtract_image(int j, int k, const double* f, const double* v, double* out) const;
+
+  GridRows rows_;
+  Equations equations_;
+  Shape shape_;
+  RowKernels<double> kernels_ = row_kernels<double>();
+  std::vector<Offset> offsets_;  // without the centre
+  std::vector<std::ptrdiff_t> coupling_shifts_;
+  std::vector<Span> uniform_;  // of each distinct row of a table
+  std::vector<double> zeros_;
+  const double* f_ = nullptr;
+  double* u_ = nullptr;
+  WallTerms walls_;
+  bool is_zero_ = false;
+};
+
+}  // namespace lfa::detail

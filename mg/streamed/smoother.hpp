@@ -1,0 +1,270 @@
+#pragma once
+
+#include <list>
+#include <stdexcept>
+
+#include "lfa/core/overloaded.hpp"
+#include "mg/sparse/carried_stencil.hpp"
+#include "mg/sparse/corrections.hpp"
+#include "mg/streamed/lines.hpp"
+
+namespace lfa::detail {
+
+/// The most entries in a smoother's stencil that is streamed.
+constexpr int most_smoother_taps = 125;
+
+inline bool is_streamed(const StencilStage& stage) {
+  const Stencil& stencil = stage.inverse.scalar();
+  return stencil.entries().size() <= most_smoother_taps &&
+         largest_radius(stencil) <= RowLayout::alignment / 2;
+}
+
+/// What the stages of one grid are made from.
+struct SmootherSource {
+  const GridRows& rows;
+  const Shape& shape;              // which gives colours and blocks their place
+  const SystemStencil& reference;  // the constant operator that stencil stages were made for
+  double unit;                     // the grid holds the operator over this
+  bool has_known_walls;
+};
+
+/// The sweeps of one grid, as steps of its pass. Points, stencils and lines are streamed. Other blocks and
+/// patches interrupt the pass, and run on an assembled matrix.
+template <class Real>
+class StreamedSmoother {
+ public:
+  StreamedSmoother(StreamedGrid<Real>& grid, const SmootherSource& source, const std::vector<Sweep>& pre,
+                   const std::vector<Sweep>& post)
+      : grid_(grid) {
+    std::vector<std::pair<Stage, Action>> made;
+    for (const int side : {0, 1})
+      for (const Sweep& sweep : side == 0 ? pre : post)
+        for (const Stage& stage : sweep) {
+          auto found = std::ranges::find(made, stage, &std::pair<Stage, Action>::first);
+          if (found == made.end()) found = made.emplace(made.end(), stage, action_of(stage, source));
+          sides_[side].push_back(found->second);
+        }
+    table_.reset();
+  }
+  StreamedSmoother(const StreamedSmoother&) = delete;
+  StreamedSmoother& operator=(const StreamedSmoother&) = delete;
+  ~StreamedSmoother() = default;
+
+  void smooth(bool post, bool from_zero) {
+    place_ = from_zero ? Place::nowhere : Place::correction;
+    for (const Action& action : sides_[post ? 1 : 0]) action();
+    settle();
+  }
+
+ private:
+  using Action = std::function<void()>;
+  /// Where the correction is, after the steps so far. If it is zero, it need not be anywhere yet.
+  enum class Place { nowhere, correction, spare };
+
+  void settle() {
+    if (place_ == Place::nowhere) grid_.clear_correction();
+    if (place_ == Place::spare)
+      grid_.add_step(0,
+                     [this](int j, int k, const RowRun&) { grid_.copy(grid_.spare(j, k), grid_.e(j, k)); });
+    place_ = Place::correction;
+    open_rows_ = -1;
+  }
+
+  const VaryingStencil& table(const SmootherSource& source) {
+    if (!table_) table_ = source.rows.tabulated();
+    return *table_;
+  }
+
+  Action action_of(const Stage& stage, const SmootherSource& source) {
+    return std::visit(
+        Overloaded{
+            [&](const BlockStage& blocks) { return block_action(stage, blocks, source); },
+            [&](const StencilStage& stencil) { return stencil_action(stencil, stage.weight, source); },
+            [&](const PatchStage&) { return assembled_action(stage, source); },
+            [&](const TriangleStage&) { return assembled_action(stage, source); },
+            [&](const FormulaStage&) -> Action { throw std::logic_error("formulas are not streamed"); }},
+        stage.form);
+  }
+
+  Action block_action(const Stage& stage, const BlockStage& blocks, const SmootherSource& source) {
+    const Offset block = streamed(blocks.block, source.shape.dimension);
+    const Offset& modulus = blocks.colour.modulus;
+    const Offset& wraps = grid_.layout.wraps;
+    if (blocks.order != Visit::simultaneous) {
+      const bool runs_along_rows = block == unit_box || block == Offset{0, 1, 1};
+      return runs_along_rows && modulus == unit_box && wraps[0] == 0
+                 ? sequential_action(blocks.order == Visit::forward, block[0] == 0, stage.weight, source)
+                 : assembled_action(stage, source);
+    }
+    if (std::ranges::max(modulus) > 2) return assembled_action(stage, source);
+    if (block == unit_box) return point_action(blocks.colour, stage.weight, source.shape);
+    for (int axis = 0; axis < 3; ++axis)
+      if (block[axis] == 0 && block[(axis + 1) % 3] == 1 && block[(axis + 2) % 3] == 1 && wraps[axis] == 0)
+        return line_action(axis, blocks.colour, stage.weight, source);
+    return assembled_action(stage, source);
+  }
+
+  bool is_decoupled(const Colouring& colour, int dimension) const {
+    const Colouring through_origin{streamed(colour.modulus, dimension), {}, colour.checkerboard};
+    const RowLayout& layout = grid_.layout;
+    for (int axis = 0; axis < 3; ++axis)
+      if (layout.wraps[axis] != 0 && layout.size[axis] > 1 &&
+          layout.size[axis] % through_origin.modulus[axis] != 0)
+        return false;
+    return colour.modulus != unit_box && std::ranges::none_of(grid_.op.offsets(), [&](const Offset& o) {
+             return through_origin.contains(o);
+           });
+  }
+
+  /// A step from one place to another, which relaxes the points of a colour and copies the others.
+  void add_relaxation(const RowColours& colours, Real omega, Place to) {
+    const Place from = std::exchange(place_, to);
+    grid_.add_runs(from == Place::nowhere ? 0 : 1, [=, this](const RowRun& run) {
+      grid_.for_like_rows(run, [&](const RowSet& rows) {
+        for (const int half : {0, 1})
+          relax_half(rows, half, colours.has(half, rows.j, rows.k) ? omega : 0, from, to);
+      });
+      for (int j = run.begin; j < run.end && grid_.layout.wraps[0] != 0; ++j)
+        grid_.layout.seal(row_in(to, j, run.k));
+    });
+  }
+
+  void relax_half(const RowSet& rows, int half, Real omega, Place from, Place to) const {
+    static constexpr std::array<std::ptrdiff_t, 26> no_shifts{};
+    if (omega == 0 && from == to) return;
+    const Real* const in = from == Place::nowhere ? grid_.zeros(rows.j) : row_in(from, rows.j, rows.k);
+    Differences<Real> part =
+        grid_.op.half_rows(rows, half, row_in(to, rows.j, rows.k), grid_.r(rows.j, rows.k), in, omega);
+    if (from == Place::nowhere) part.shifts = no_shifts.data();
+    if (omega != 0) return grid_.kernels.relax(part);
+    const std::ptrdiff_t count = (rows.count - 1) * part.step + part.length;
+    if (from == Place::nowhere)
+      std::fill_n(part.out, count, Real{0});
+    else
+      std::copy_n(part.centre, count, part.out);
+  }
+
+  Real* row_in(Place place, int j, int k) const {
+    return place == Place::spare ? grid_.spare(j, k) : grid_.e(j, k);
+  }
+
+  Action point_action(const Colouring& colour, double omega, const Shape& shape) {
+    const bool in_place = is_decoupled(colour, shape.dimension);
+    const Offset modulus = streamed(colour.modulus, shape.dimension);
+    // Two colours that share their rows and nothing else meet only within a row, so they make one step.
+    const bool splits_rows = in_place && !colour.checkerboard && modulus[0] == 2;
+    const int rows =
+        splits_rows ? index_in({1, modulus[1], modulus[2]}, streamed(colour.residue, shape.dimension)) : -1;
+    return [=, this, colours = RowColours(colour, shape.first(), shape.dimension)] {
+      const bool is_first = place_ == Place::nowhere;
+      const bool leaves = place_ == Place::correction && !in_place;
+      const bool joins = rows >= 0 && rows == open_rows_;
+      const bool stays = in_place && place_ == Place::correction;
+      add_relaxation(colours, static_cast<Real>(omega), leaves ? Place::spare : Place::correction);
+      if (joins) grid_.join_steps();
+      open_rows_ = stays && !is_first ? rows : -1;
+    };
+  }
+
+  /// Sets the spare field to the residual, at least on the points of a colour.
+  void add_residual(const RowColours& colours) {
+    const bool is_zero = place_ == Place::nowhere;
+    settle();
+    grid_.add_step(is_zero ? 0 : 1, [=, this](int j, int k, const RowRun&) {
+      Real* const out = grid_.spare(j, k);
+      if (is_zero) grid_.copy(grid_.r(j, k), out);
+      for (const int half : {0, 1})
+        if (!is_zero && colours.has(half, j, k))
+          grid_.kernels.residual(grid_.op.half_rows({j, k}, half, out, grid_.r(j, k), grid_.e(j, k), 1));
+      grid_.layout.seal(out);
+    });
+  }
+
+  Action line_action(int axis, const Colouring& colour, double omega, const SmootherSource& source) {
+    if (lines_[axis] == nullptr)
+      lines_[axis] = &solvers_.emplace_back(grid_, line_factors(table(source), axis, source.unit), axis);
+    return [=, this, colours = RowColours(colour, source.shape.first(), source.shape.dimension)] {
+      add_residual(colours);
+      lines_[axis]->correct(colours, omega);
+    };
+  }
+
+  /// Gauss-Seidel by points or by lines along x, which one thread runs.
+  Action sequential_action(bool forward, bool by_lines, double omega, const SmootherSource& source) {
+    const LineSolver<Real>& solver = solvers_.emplace_back(
+        grid_, line_factors(table(source), 0, source.unit, by_lines ? std::nullopt : std::optional(omega)),
+        0);
+    return [=, this, &solver] {
+      settle();
+      grid_.flush();
+      const std::size_t count = grid_.layout.rows();
+      for (std::size_t step = 0; step < count; ++step) {
+        const auto row = static_cast<int>(forward ? step : count - 1 - step);
+        const int j = row % grid_.layout.size[1];
+        const int k = row / grid_.layout.size[1];
+        grid_.residual({k, j, j + 1});
+        solver.correct_row(j, k, grid_.scratch({k, j, j + 1}, j), by_lines || forward, by_lines || !forward,
+                           by_lines ? omega : 1);
+      }
+    };
+  }
+
+  Action stencil_action(const StencilStage& stage, double omega, const SmootherSource& source) {
+    const Numbering numbering({source.shape});
+    const CarriedStencil carried = carried_stencil(
+        stage.inverse, {source.reference, numbering, &table(source), nullptr, source.has_known_walls});
+    if (!std::holds_alternative<VaryingStencil>(carried) || !is_streamed(stage))
+      return assembled_action(stencil_correction(carried, omega), source);
+    const auto& smoother = std::get<VaryingStencil>(carried);
+    const RowLayout& layout = grid_.layout;
+    const auto step = [this, &layout, count = static_cast<int>(smoother.offsets.size()), omega,
+                       weights = std::make_shared<const RowWeights<Real>>(layout, smoother.rows, source.unit),
+                       shifts = std::make_shared<const TapShifts>(layout, smoother.offsets)](int j, int k,
+                                                                                             const RowRun&) {
+      std::array<const Real*, most_smoother_taps> taps;
+      std::array<const Real*, most_smoother_taps> arrays;
+      const int slot = weights->slot(j, k);
+      for (const int half : {0, 1}) {
+        const std::ptrdiff_t at = half * layout.odd;
+        const std::ptrdiff_t* const own = shifts->at(j, k, half);
+        for (int t = 0; t < count; ++t) {
+          taps[t] = grid_.spare(j, k) + at + own[t];
+          arrays[t] = weights->array(slot, t, half);
+        }
+        grid_.kernels.products({grid_.e(j, k) + at, true, static_cast<Real>(omega), taps.data(),
+                                arrays.data(), count, layout.length, weights->uniform(slot, half)});
+      }
+      layout.seal(grid_.e(j, k));
+    };
+    return [this, step, reach = largest_radius(stage.inverse.scalar())] {
+      add_residual({{}, {}, 3});
+      grid_.add_step(reach, step);
+    };
+  }
+
+  Action assembled_action(const Stage& stage, const SmootherSource& source) {
+    return assembled_action(
+        matrix_correction(stage, with_filled_rows(volume(grid_.layout.size), table(source).entries()),
+                          Numbering({source.shape})),
+        source);
+  }
+
+  Action assembled_action(const Correction& correct, const SmootherSource& source) {
+    return [this, correct, unit = source.unit, values = Buffer(volume(grid_.layout.size))] {
+      add_residual({{}, {}, 3});
+      grid_.copy_out([this](int j, int k) { return grid_.spare(j, k); }, values.data());
+      correct(values.data());
+      grid_.add_to_correction(unit, values.data());
+    };
+  }
+
+  StreamedGrid<Real>& grid_;
+  std::shared_ptr<const VaryingStencil> table_;  // during the set-up
+  std::array<std::vector<Action>, 2> sides_;
+  std::list<LineSolver<Real>> solvers_;
+  std::array<const LineSolver<Real>*, 3> lines_{};
+  Place place_ = Place::correction;
+  int open_rows_ = -1;  // if the last step relaxes half the points of one class of rows: that class
+};
+
+}  // namespace lfa::detail

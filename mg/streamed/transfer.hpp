@@ -1,0 +1,254 @@
+#pragma once
+
+#include "mg/coarsening/cubic.hpp"
+#include "mg/coarsening/halving.hpp"
+#include "mg/streamed/streamed_grid.hpp"
+
+namespace lfa::detail {
+
+/// The way between two streamed grids. Where x is halved, a coarse row in natural order lies beside each half
+/// of a fine row, so all taps run in step.
+template <class Real>
+class StreamedTransfer {
+ public:
+  StreamedTransfer(const Halving& halving, StreamedGrid<Real>& fine, StreamedGrid<Real>& coarse)
+      : halving_(halving.geometry()),
+        fine_(fine),
+        coarse_(coarse),
+        layout_(RowLayout(halving.coarse, halving.wraps, halving.step[0] == 2 ? 1 : 2)
+                    .list_of(halving.coarse[1] * halving.coarse[2])),
+        handed_(layout_),
+        interpolation_(layout_, halving.weights, 1, true),
+        restriction_(halving.restriction.distinct() > 0 ? RowWeights<Real>(layout_, halving.restriction)
+                                                        : interpolation_) {
+    for (std::size_t t = 0; t < halving.offsets.size(); ++t) {
+      const Offset& o = halving.offsets[t];
+      along_x_[o[1] + 1][o[2] + 1].push_back({t, o[0]});
+      for (const int axis : {1, 2})
+        reach_[axis] = {std::min(reach_[axis].begin, o[axis]), std::max(reach_[axis].end, o[axis] + 1)};
+    }
+    for (const int axis : {1, 2}) {
+      parents_[axis].resize(halving.fine[axis]);
+      for (int i = 0; i < halving.coarse[axis]; ++i)
+        for (int o = reach_[axis].begin; o < reach_[axis].end; ++o)
+          if (const int child = halving.child(axis, i, o); child >= 0)
+            parents_[axis][child].push_back({i, o});
+    }
+    like_rows_.resize(fine.layout.rows());
+    for (int k = 0; k < halving.fine[2]; ++k)
+      for (int j = halving.fine[1]; j-- > 0;)
+        like_rows_[fine.layout.number(j, k)] =
+            is_like_the_next(j, k) ? like_rows_[fine.layout.number(j + 2, k)] + 1 : 1;
+  }
+
+  /// Adds the step r_coarse = R (r - A e) to the fine grid's pass.
+  void restrict_residual() {
+    fine_.add_runs(2, [this](const RowRun& run) { restrict_run(run); });
+  }
+
+  /// Adds the step e += weight P e_coarse.
+  void interpolate(double weight) {
+    hand_up();
+    fine_.add_runs(0, [this, weight](const RowRun& run) {
+      const RowLayout& fine = fine_.layout;
+      for (int first = run.begin; first < run.begin + 2; ++first)
+        for (int j = first, count = 0; j < run.end; j += 2 * count) {
+          count = std::min(like_rows_[fine.number(j, run.k)], (run.end - j + 1) / 2);
+          for (const int half : {0, 1}) interpolate_half({j, run.k, count}, half, static_cast<Real>(weight));
+        }
+      for (int j = run.begin; j < run.end; ++j) {
+        Real* const e = fine_.e(j, run.k);
+        for (int x = fine.size[0] + 1; x < std::min(fine.size[0] + 3, 2 * fine.length); ++x)
+          e[fine.place(x)] = 0;
+        fine.seal(e);
+      }
+    });
+  }
+
+  /// Adds the step e = I e_coarse, where I is cubic along each axis.
+  void interpolate_cubically() {
+    std::array<std::vector<std::vector<AxisTap>>, 3> taps;
+    for (int axis = 0; axis < 3; ++axis)
+      taps[axis] = cubic_taps(halving_.fine[axis], halving_.coarse[axis], halving_.start[axis],
+                              halving_.step[axis], halving_.wraps[axis] != 0);
+    const RowLayout& layout = coarse_.layout;
+    const RowStore<Real> widened(
+        fine_.layout.list_of(static_cast<int>(layout.rows())));  // the coarse rows, at every fine x
+    coarse_.add_step(0, [&](int j, int k, const RowRun&) {
+      const Real* const e = coarse_.e(j, k);
+      Real* const row = widened.row(0, static_cast<int>(layout.number(j, k)));
+      for (int x = 0; x < halving_.fine[0]; ++x) {
+        double value = 0;
+        for (const AxisTap& tap : taps[0][x]) value += tap.weight * e[layout.place(tap.index)];
+        row[widened.layout().place(x)] = static_cast<Real>(value);
+      }
+    });
+    coarse_.flush();
+    fine_.add_step(0, [this, widened, taps](int j, int k, const RowRun&) {
+      Real* const e = fine_.e(j, k);
+      fine_.clear(e);
+      for (const AxisTap& z : taps[2][k])
+        for (const AxisTap& y : taps[1][j]) {
+          const Real* const row = widened.row(0, static_cast<int>(coarse_.layout.number(y.index, z.index)));
+          for (const int half : {0, 1}) {
+            Real* const part = e + half * fine_.layout.odd;
+            fine_.kernels.combine(part, part, static_cast<Real>(y.weight * z.weight),
+                                  row + half * widened.layout().odd, fine_.layout.length);
+          }
+        }
+      fine_.layout.seal(e);
+    });
+  }
+
+ private:
+  /// Copies the coarse correction to the rows that `handed` returns, in the layout of the weights.
+  void hand_up() {
+    coarse_.add_step(0, [this](int j, int k, const RowRun& run) {
+      const Real* const e = coarse_.e(j, k);
+      Real* const row = handed(j, k);
+      if (layout_.halves == 2) {
+        for (const int half : {0, 1})
+          std::copy_n(e + half * coarse_.layout.odd, layout_.length, row + half * layout_.odd);
+      } else {
+        coarse_.kernels.interleave(coarse_.natural_row(run), e, e + coarse_.layout.odd,
+                                   coarse_.layout.length);
+        std::copy_n(coarse_.natural_row(run), layout_.size[0], row);
+      }
+      layout_.seal(row);
+    });
+    coarse_.flush();
+  }
+  Real* handed(int j, int k) const { return handed_.row(0, j + halving_.coarse[1] * k); }
+
+  struct Tap {
+    std::size_t array;
+    int dx;
+  };
+  struct Parent {
+    int index;
+    int offset;  // of the child
+  };
+
+  /// True if fine row j + 2 takes from the next coarse rows what row j takes from its own.
+  bool is_like_the_next(int j, int k) const {
+    if (j + 2 >= halving_.fine[1]) return false;
+    return std::ranges::equal(parents_[1][j], parents_[1][j + 2], [&](const Parent& own, const Parent& next) {
+      return next.index == own.index + 3 - halving_.step[1] && next.offset == own.offset &&
+             std::ranges::all_of(parents_[2][k], [&](const Parent& z) {
+               return interpolation_.slot(own.index, z.index) == interpolation_.slot(next.index, z.index);
+             });
+    });
+  }
+
+  void interpolate_half(const RowSet& rows, int half, Real weight) const {
+    const auto [j, k, count] = rows;
+    Real* const e = fine_.e(j, k);
+    std::array<const Real*, 27> taps;
+    std::array<const Real*, 27> weights;
+    Products<Real> sum{e + half * fine_.layout.odd,
+                       true,
+                       weight,
+                       taps.data(),
+                       weights.data(),
+                       0,
+                       fine_.layout.length,
+                       {0, layout_.length},
+                       count,
+                       fine_.layout.stride,
+                       (3 - halving_.step[1]) * layout_.plane};
+    const bool is_halved = layout_.halves == 1;
+    for (const Parent& z : parents_[2][k])
+      for (const Parent& y : parents_[1][j]) {
+        const int slot = interpolation_.slot(y.index, z.index);
+        const Span uniform = interpolation_.uniform(slot, is_halved ? 0 : half);
+        for (const Tap& tap : along_x_[y.offset + 1][z.offset + 1]) {
+          // The fine point 2 i + half is start + 2 I + dx.
+          const int twice = half - halving_.start[0] - tap.dx;
+          if (is_halved && twice % 2 != 0) continue;
+          const int shift = is_halved ? twice / 2 : 0;
+          const int own_half = is_halved ? 0 : half;
+          taps[sum.count] = handed(y.index, z.index) + own_half * layout_.odd + shift;
+          weights[sum.count++] = interpolation_.array(slot, tap.array, own_half) + shift;
+          sum.uniform = intersection(sum.uniform, {uniform.begin - shift, uniform.end - shift});
+        }
+      }
+    fine_.kernels.products(sum);
+  }
+
+  /// The residual is never stored whole. A worker keeps three planes of its strip, and computes the rows at
+  /// the strip's edge a second time.
+  void restrict_run(const RowRun& run) const {
+    const int z = halving_.coarse_index(2, run.k);
+    const Span rows{halving_.coarse_count(1, run.begin), halving_.coarse_count(1, run.end)};
+    if (z < 0 || rows.begin == rows.end) return;
+    const int low = halving_.start[1] + halving_.step[1] * rows.begin + reach_[1].begin;
+    const int high = halving_.start[1] + halving_.step[1] * (rows.end - 1) + reach_[1].end;
+    std::array<int, 3> planes{-1, -1, -1};  // in the scratch, by the offset
+    for (int o = reach_[2].begin; o < reach_[2].end; ++o) {
+      const int k = halving_.child(2, z, o);
+      if (k < 0) continue;
+      planes[o + 1] = (run.k + o + 3) % 3;
+      const bool is_kept = o < 0 && run.k - 2 >= run.since;
+      if (!is_kept) keep_residual({k, low, high, run.worker}, planes[o + 1]);
+    }
+    for (int y = rows.begin; y < rows.end; ++y) {
+      Real* const r = coarse_.r(y, z);
+      Real* const natural = fine_.natural_row(run);
+      for (int half = 0; half < layout_.halves; ++half)
+        restrict_half({z, y, y + 1, run.worker}, half, planes,
+                      layout_.halves == 1 ? natural : r + half * coarse_.layout.odd);
+      if (layout_.halves == 1) {
+        std::fill(natural + layout_.size[0], natural + 2 * coarse_.layout.length, Real{0});
+        fine_.kernels.deinterleave(natural, r, r + coarse_.layout.odd, coarse_.layout.length);
+      }
+      coarse_.layout.unseal(r);
+    }
+  }
+
+  /// The rows may reach one beyond the ends of the plane.
+  void keep_residual(const RowRun& rows, int plane) const {
+    const int n = halving_.fine[1];
+    const auto keep = [&](int begin, int end) {
+      fine_.residual({rows.k, begin, end, rows.worker}, plane);
+      for (int j = begin; j < end && halving_.wraps[0] != 0; ++j)
+        fine_.layout.seal(fine_.scratch(rows, j, plane));
+    };
+    keep(std::max(rows.begin, 0), std::min(rows.end, n));
+    if (halving_.wraps[1] != 0 && rows.begin < 0) keep(n - 1, n);
+    if (halving_.wraps[1] != 0 && rows.end > n) keep(0, 1);
+  }
+
+  void restrict_half(const RowRun& coarse_row, int half, const std::array<int, 3>& planes, Real* out) const {
+    std::array<const Real*, 27> taps;
+    std::array<const Real*, 27> weights;
+    const int slot = restriction_.slot(coarse_row.begin, coarse_row.k);
+    int count = 0;
+    for (int oy = reach_[1].begin; oy < reach_[1].end; ++oy) {
+      const int j = halving_.child(1, coarse_row.begin, oy);
+      for (int oz = reach_[2].begin; oz < reach_[2].end && j >= 0; ++oz) {
+        if (planes[oz + 1] < 0) continue;
+        const Real* const row = fine_.scratch(coarse_row, j, planes[oz + 1]);
+        for (const Tap& tap : along_x_[oy + 1][oz + 1]) {
+          taps[count] = row + fine_.layout.place(halving_.start[0] + tap.dx + half);
+          weights[count++] = restriction_.array(slot, tap.array, half);
+        }
+      }
+    }
+    fine_.kernels.products({out, false, 1, taps.data(), weights.data(), count, layout_.length,
+                            restriction_.uniform(slot, half)});
+  }
+
+  Halving halving_;
+  StreamedGrid<Real>& fine_;
+  StreamedGrid<Real>& coarse_;
+  RowLayout layout_;  // of the coarse rows that lie beside the fine ones
+  RowStore<Real> handed_;
+  RowWeights<Real> interpolation_;
+  RowWeights<Real> restriction_;
+  std::array<std::array<std::vector<Tap>, 3>, 3> along_x_;  // by the offset in y and in z
+  std::array<Span, 3> reach_{};                             // of the offsets along an axis
+  std::array<std::vector<std::vector<Parent>>, 3> parents_;
+  std::vector<int> like_rows_;  // of each fine row j: how many of j, j + 2, ... are interpolated alike
+};
+
+}  // namespace lfa::detail

@@ -1,0 +1,153 @@
+#include "mg/walls/grid_rows.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "lfa/core/parallel.hpp"
+#include "mg/grid/kernels.hpp"
+
+namespace lfa::detail {
+namespace {
+
+int steps_in(const Offset& o) { return std::abs(o[0]) + std::abs(o[1]) + std::abs(o[2]); }
+
+void merge(RowFacts& facts, const RowFacts& more) {
+  facts.least_coupling = std::min(facts.least_coupling, more.least_coupling);
+  facts.largest_coupling = std::max(facts.largest_coupling, more.largest_coupling);
+  facts.largest_size = std::max(facts.largest_size, more.largest_size);
+  facts.diagonal_total += more.diagonal_total;
+  facts.sum_total += more.sum_total;
+  facts.couplings_agree = facts.couplings_agree && more.couplings_agree;
+  facts.has_gaps = facts.has_gaps || more.has_gaps;
+}
+
+Extent extent_of(const double* values, int begin, int end) {
+  return row_kernels<double>().extent(values + begin, end - begin);
+}
+
+/// Of a symmetric operator, it reads only the couplings to later points.
+RowFacts facts_of_row(const GridRows& rows, int j, int k, const double* row) {
+  const int n = rows.size[0];
+  const double copies = rows.symmetric ? 2 : 1;
+  const Extent sums = extent_of(row + rows.sum_array() * rows.stride(), 0, n);
+  RowFacts facts{
+      .largest_size = std::max(sums.high, -sums.low), .diagonal_total = sums.total, .sum_total = sums.total};
+  Extent all;
+  for (std::size_t t = rows.symmetric ? rows.offsets.size() / 2 : 0; t < rows.offsets.size(); ++t) {
+    const Offset& o = rows.offsets[t];
+    const int begin = o[0] < 0 && rows.wraps[0] == 0 ? 1 : 0;
+    const int end = o[0] > 0 && rows.wraps[0] == 0 ? n - 1 : n;
+    if (o == Offset{} || begin >= end || inside_or_wrapped(j + o[1], rows.size[1], rows.wraps[1] != 0) < 0 ||
+        inside_or_wrapped(k + o[2], rows.size[2], rows.wraps[2] != 0) < 0)
+      continue;
+    const double* const values = row + t * rows.stride();
+    const Extent own = extent_of(values, begin, end);
+    all = {std::min(all.low, own.low), std::max(all.high, own.high)};
+    const double largest = std::max(own.high, -own.low);
+    facts.largest_coupling = std::max(facts.largest_coupling, largest);
+    facts.largest_size += 2 * copies * largest;
+    facts.diagonal_total += copies * own.total;
+    if (steps_in(o) > 1) continue;
+    const bool has_zeros = own.low <= 0 && own.high >= 0;
+    if (!has_zeros)
+      facts.least_coupling = std::min({facts.least_coupling, std::abs(own.low), std::abs(own.high)});
+    for (int x = begin; has_zeros && x < end; ++x) {
+      facts.has_gaps = facts.has_gaps || values[x] == 0;
+      if (values[x] != 0) facts.least_coupling = std::min(facts.least_coupling, std::abs(values[x]));
+    }
+  }
+  facts.couplings_agree = all.low >= 0 || all.high <= 0;
+  return facts;
+}
+
+}  // namespace
+
+bool GridRows::is_cross() const {
+  return std::ranges::all_of(offsets, [](const Offset& o) { return steps_in(o) <= 1; });
+}
+
+const double* GridRows::row(int j, int k) const {
+  if (table) return table->rows.row(j, k);
+  thread_local std::vector<double> arrays;
+  arrays.resize((offsets.size() + 2) * stride());
+  fill(j, k, arrays.data());
+  return arrays.data();
+}
+
+void GridRows::write_sizes(const double* arrays, double* sizes) const {
+  thread_local std::vector<double> diagonals;
+  diagonals.assign(arrays + sum_array() * stride(), arrays + sum_array() * stride() + size[0]);
+  std::fill_n(sizes, size[0], 0.0);
+  for (std::size_t t = 0; t < offsets.size(); ++t) {
+    if (offsets[t] == Offset{}) continue;
+    const double* const couplings = arrays + t * stride();
+    double* const diagonal = diagonals.data();
+#pragma omp simd
+    for (int x = 0; x < size[0]; ++x) {
+      sizes[x] += std::abs(couplings[x]);
+      diagonal[x] -= couplings[x];
+    }
+  }
+  for (int x = 0; x < size[0]; ++x) sizes[x] += std::abs(diagonals[x]);
+}
+
+void GridRows::visit(const std::function<void(int, int, const double*)>& visit) const {
+  share_rows(bare_shape(3, size), 0, size[2], [&](int k, int begin, int end) {
+    for (int j = begin; j < end; ++j) visit(j, k, row(j, k));
+  });
+}
+
+std::shared_ptr<const VaryingStencil> GridRows::tabulated() const {
+  if (table) return table;
+  auto result = std::make_shared<VaryingStencil>(VaryingStencil{wraps, offsets});
+  const SharedRows::Fill complete = [&](int j, int k, double* arrays) {
+    fill(j, k, arrays);
+    result->complete_from_sums(size[0], arrays);
+  };
+  if (key)
+    result->rows = SharedRows(size, sum_array() + 1, key, complete);
+  else
+    result->rows.fill_all(size, sum_array() + 1, complete);
+  return result;
+}
+
+GridRows rows_of(VaryingStencil table, bool symmetric) {
+  GridRows rows{table.size(), table.wraps, table.offsets, symmetric};
+  rows.table = std::make_shared<const VaryingStencil>(std::move(table));
+  return rows;
+}
+
+RowFacts survey(const GridRows& rows) {
+  RowFacts facts;
+  if (rows.table) {
+    std::vector<std::optional<RowFacts>> known(rows.table->rows.distinct());
+    for (int k = 0; k < rows.size[2]; ++k)
+      for (int j = 0; j < rows.size[1]; ++j) {
+        std::optional<RowFacts>& own = known[rows.table->rows.id(j, k)];
+        if (!own) own = facts_of_row(rows, j, k, rows.row(j, k));
+        merge(facts, *own);
+      }
+    return facts;
+  }
+  std::vector<RowFacts> by_row(static_cast<std::size_t>(rows.size[1]) * rows.size[2]);
+  rows.visit([&](int j, int k, const double* row) {
+    by_row[j + static_cast<std::size_t>(rows.size[1]) * k] = facts_of_row(rows, j, k, row);
+  });
+  for (const RowFacts& own : by_row) merge(facts, own);
+  return facts;
+}
+
+double size_spread(const GridRows& rows) {
+  std::vector<Extent> by_row(static_cast<std::size_t>(rows.size[1]) * rows.size[2]);
+  rows.visit([&](int j, int k, const double* row) {
+    std::vector<double> sizes(rows.size[0]);
+    rows.write_sizes(row, sizes.data());
+    std::erase(sizes, 0.0);
+    by_row[j + static_cast<std::size_t>(rows.size[1]) * k] =
+        extent_of(sizes.data(), 0, static_cast<int>(sizes.size()));
+  });
+  return std::ranges::max(by_row, {}, &Extent::high).high / std::ranges::min(by_row, {}, &Extent::low).low;
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,189 @@
+#include "tasks/solver/solvability.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lfa/core/fail.hpp"
+#include "mg/grid/arrays.hpp"
+#include "tasks/solver/grid_data.hpp"
+
+namespace lfa::detail {
+namespace {
+
+/// The equations of one singular field or part.
+struct Balance {
+  double sum = 0;
+  double volume = 0;  // the sum of the inner shares
+  double largest = 0;
+
+  double mean() const { return sum / volume; }
+};
+
+class MeanRemoval {
+ public:
+  MeanRemoval(const Problem& problem, const DiscreteProblem& discrete, const double* f, bool may_remove)
+      : problem_(problem), discrete_(discrete), f_(f), may_remove_(may_remove) {}
+
+  /// The mean that has to go, or 0. `whose` names its field or part.
+  double checked_mean(const Balance& balance, const std::function<std::string()>& whose) {
+    constexpr double long_sum = 1e-11;  // its rounding errors, in double precision
+    const double mean = balance.mean();
+    if (!(std::abs(mean) > 0x1p-52 * balance.largest)) return 0;
+    if (std::abs(mean) <= long_sum * balance.largest) return mean;
+    if (precision_ == 0) precision_ = apparent_precision(f_, discrete_.equations.array_size());
+    const bool is_rounding = std::abs(mean) <= 2 * precision_ * balance.largest;
+    const bool has_walls = !discrete_.grid().periodic && !discrete_.matrix;
+    if (!is_rounding && !may_remove_)
+      fail(
+          "this {}problem has no solution: constants are in the {}'s kernel, so the right-hand side{}{} "
+          "needs mean zero, not {:.3g}; "
+          "--remove-mean subtracts that",
+          has_walls || discrete_.matrix ? "" : "periodic ", discrete_.matrix ? "matrix" : "operator", whose(),
+          has_walls ? ", with the boundary data in it," : "", mean);
+    if (++removed_ <= most_remarks)
+      remarks_.push_back(fmt::format("the right-hand side's mean{} of {:.3g} {}is removed", whose(), mean,
+                                     is_rounding ? "is zero to the precision of its data, and " : ""));
+    return mean;
+  }
+
+  std::string field_text(int field) const {
+    return discrete_.fields.size() == 1 ? "" : " of field " + problem_.crystal().unknowns[field].name;
+  }
+
+  std::string part_text(const Parts::Singular& part) const {
+    if (part.size == discrete_.equations.numbering.size() - discrete_.parts.absent_count) return "";
+    const std::string place =
+        discrete_.matrix ? fmt::format("row {}", discrete_.matrix->row_in(part.first) + 1)
+                         : "the point " + place_text(discrete_.grid(),
+                                                     discrete_.equations.numbering.place(part.first).second);
+    return fmt::format(" in the sealed part of {} unknowns that holds {}", part.size, place);
+  }
+
+  std::vector<std::string> remarks() {
+    if (removed_ > most_remarks)
+      remarks_.push_back(fmt::format("so are the means in {} more sealed parts", removed_ - most_remarks));
+    return remarks_;
+  }
+
+ private:
+  static constexpr int most_remarks = 3;
+
+  const Problem& problem_;
+  const DiscreteProblem& discrete_;
+  const double* f_;
+  bool may_remove_;
+  double precision_ = 0;
+  int removed_ = 0;
+  std::vector<std::string> remarks_;
+};
+
+Balance balance_of(const Equations& equations, const FieldRange& range, const double* f,
+                   const WallTerms& walls) {
+  Balance balance;
+  for (int field = range.first; field < range.end; ++field) {
+    const Shape& shape = equations.numbering.field(field);
+    balance.sum += sum_on_unknowns(shape, f + field * shape.size());
+    balance.largest = std::max(balance.largest, largest_on_unknowns(shape, f + field * shape.size()));
+    double volume = 1;
+    for (int axis = 0; axis < 3; ++axis) {
+      const bool ends_on_walls = shape.has_boundary(axis) && shape.half[axis] == 0;
+      const int on_walls =
+          ends_on_walls ? (shape.first(axis) == 0 ? 1 : 0) + (shape.end(axis) > shape.intervals[axis] ? 1 : 0)
+                        : 0;
+      volume *= shape.counts()[axis] - 0.5 * on_walls;
+    }
+    balance.volume += volume;
+    for (std::size_t row = field * shape.rows(); row < (field + 1) * shape.rows() && !walls.empty(); ++row)
+      for (const auto& [x, amount] : walls[row]) {
+        balance.sum += amount;
+        balance.largest = std::max(balance.largest, std::abs(amount));
+      }
+  }
+  return balance;
+}
+
+/// Calls visit(label, index in the array, point) for the unknowns of singular parts, and for absent ones.
+template <class Call>
+void visit_labelled(const DiscreteProblem& discrete, const Call& visit) {
+  const int* label = discrete.parts.labels.data();
+  for (const Shape& shape : discrete.equations.numbering.fields()) {
+    const std::size_t start = (&shape - &discrete.grid()) * shape.size();
+    for (Offset p = shape.first(); p[2] < shape.end(2); ++p[2])
+      for (p[1] = shape.first(1); p[1] < shape.end(1); ++p[1]) {
+        const std::size_t row = start + shape.index({0, p[1], p[2]});
+        for (p[0] = shape.first(0); p[0] < shape.end(0); ++p[0], ++label)
+          if (*label != Parts::regular) visit(*label, row + p[0], p);
+      }
+  }
+}
+
+Buffer copy_of(const double* values, std::size_t count) {
+  Buffer copy(count);
+  ordered_sum(count, [values, to = copy.data()](std::size_t i) { return to[i] = values[i]; });
+  return copy;
+}
+
+Buffer solvable_on_parts(const DiscreteProblem& discrete, const double* f, MeanRemoval& removal) {
+  const std::vector<Parts::Singular>& singular = discrete.parts.singular;
+  Buffer changed = copy_of(f, discrete.equations.array_size());
+  std::vector<Balance> balances(singular.size());
+  visit_labelled(discrete, [&](int label, std::size_t index, const Offset& point) {
+    if (label == Parts::absent) {
+      changed.data()[index] = 0;
+      return;
+    }
+    const double share = inner_share(discrete.grid(), point);
+    Balance& balance = balances[label];
+    balance = {balance.sum + share * f[index], balance.volume + share,
+               std::max(balance.largest, std::abs(f[index]))};
+  });
+  std::vector<double> means;
+  for (std::size_t i = 0; i < singular.size(); ++i)
+    means.push_back(removal.checked_mean(balances[i], [&] { return removal.part_text(singular[i]); }));
+  if (std::ranges::any_of(means, [](double mean) { return mean != 0; }))
+    visit_labelled(discrete, [&](int label, std::size_t index, const Offset&) {
+      if (label >= 0) changed.data()[index] -= means[label];
+    });
+  return changed;
+}
+
+}  // namespace
+
+Buffer solvable_right_side(const Problem& problem, const DiscreteProblem& discrete, const double* f,
+                           const double* u, bool may_remove_mean, std::vector<std::string>* remarks) {
+  const Equations& equations = discrete.equations;
+  MeanRemoval removal(problem, discrete, f, may_remove_mean);
+  Buffer changed;
+  if (discrete.parts.absent_count > 0 || !discrete.parts.singular.empty())
+    changed = solvable_on_parts(discrete, f, removal);
+  const WallTerms walls = discrete.null.left.empty() ? WallTerms() : equations.wall_terms(f, u);
+  for (const FieldRange& range : discrete.null.left) {
+    const double mean = removal.checked_mean(balance_of(equations, range, f, walls),
+                                             [&] { return removal.field_text(range.first); });
+    if (mean != 0 && changed.size() == 0) changed = copy_of(f, equations.array_size());
+    for (int field = range.first; mean != 0 && field < range.end; ++field)
+      map_unknowns(equations.numbering.field(field), changed.data() + field * discrete.grid().size(), 1,
+                   -mean);
+  }
+  if (remarks != nullptr) std::ranges::copy(removal.remarks(), std::back_inserter(*remarks));
+  return changed;
+}
+
+void normalise_solution(const DiscreteProblem& discrete, double* u) {
+  discrete.equations.remove_means(discrete.null.right, u);
+  const std::vector<Parts::Singular>& singular = discrete.parts.singular;
+  if (singular.empty() && discrete.parts.absent_count == 0) return;
+  std::vector<double> sums(singular.size());
+  visit_labelled(discrete, [&](int label, std::size_t index, const Offset&) {
+    if (label >= 0)
+      sums[label] += u[index];
+    else
+      u[index] = 0;
+  });
+  if (singular.empty()) return;
+  visit_labelled(discrete, [&](int label, std::size_t index, const Offset&) {
+    if (label >= 0) u[index] -= sums[label] / singular[label].size;
+  });
+}
+
+}  // namespace lfa::detail

@@ -1,0 +1,137 @@
+"""The solver on matrices as users assemble them, against SciPy's direct solve."""
+
+import re
+import struct
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from program import result, run
+from scipy.sparse.linalg import spsolve
+
+
+def graph_laplacian(wet, weights):
+    """Couples the wet cells that share a face. The others get identity rows."""
+    index = np.arange(wet.size).reshape(wet.shape)
+    a = sp.csr_matrix((wet.size, wet.size))
+    for axis, weight in enumerate(weights):
+        i, j = (np.moveaxis(index, axis, 0)[part].ravel() for part in (np.s_[:-1], np.s_[1:]))
+        a += sp.csr_matrix((-weight * (wet.flat[i] & wet.flat[j]), (i, j)), a.shape)
+    a += a.T
+    a -= sp.diags(np.ravel(a.sum(axis=1)) - ~wet.ravel())
+    a.eliminate_zeros()
+    return a.tocsr()
+
+
+def solved(a, f, options="", status=0):
+    sp.save_npz("a.npz", sp.csr_matrix(a))
+    np.save("f.npy", f)
+    found = result(f"solve --operator a.npz --rhs f.npy --solution u.npy {options}", status)
+    return found, np.load("u.npy").ravel()
+
+
+def disc(n, centre, radius):
+    y, x = (np.indices((n, n)) + 0.5) / n
+    return (x - centre[0]) ** 2 + (y - centre[1]) ** 2 < radius**2
+
+
+@pytest.mark.parametrize("penalty", [1e5, 1e8, 1e20])
+@pytest.mark.parametrize("options", ["", "--smoother auto --krylov cg", "--tol 1e-7 --krylov gmres"])
+def test_penalty_rows_do_not_hide_the_error_of_the_others(penalty, options):
+    n = 65
+    held = (disc(n, (0.4, 0.5), 0.1) | ~disc(n, (0.5, 0.5), 0.49)).ravel()
+    a = graph_laplacian(np.ones((n, n), bool), (1.0, 1.0)) + sp.diags(penalty * held)
+    f = penalty * held * np.linspace(0, 1, n * n) + 1 / n**2
+    found, u = solved(a, f, options)
+    assert found["iterations"] <= 25
+    np.testing.assert_allclose(u, spsolve(a.tocsc(), f), atol=1e-5 if "tol" in options else 1e-8)
+
+
+@pytest.mark.parametrize("n", [48, 300])
+@pytest.mark.parametrize("krylov", ["none", "cg"])
+def test_each_sealed_part_of_a_matrix_is_singular_by_itself(n, krylov):
+    pocket = disc(n, (0.3, 0.3), 0.1)
+    wet = pocket | ~disc(n, (0.3, 0.3), 0.2)
+    a = graph_laplacian(wet, (1.0, 1.0))
+    exact = np.random.default_rng(n).normal(size=(n, n))
+    for part in (pocket, wet & ~pocket):
+        exact[part] -= exact[part].mean()
+    f = a @ exact.ravel()
+    found, u = solved(a, f, f"--smoother auto --krylov {krylov} --tol 1e-12")
+    assert found["iterations"] <= 30
+    np.testing.assert_allclose(u, exact.ravel(), atol=1e-6)
+    np.save("f.npy", f + pocket.ravel())
+    message = run("solve --operator a.npz --rhs f.npy", 2).stderr
+    assert f"sealed part of {pocket.sum()} unknowns that holds row {np.argmax(pocket) + 1} " in message
+
+
+def test_lines_and_semi_coarsening_converge_over_a_sea_floor():
+    z, y, x = np.indices((12, 33, 31))
+    wet = z >= 9 * np.exp(-((x - 14) ** 2 + (y - 17) ** 2) / 50)
+    a = graph_laplacian(wet, (1e3, 1.0, 1.0))
+    exact = np.random.default_rng(2).normal(size=wet.size)
+    exact[wet.ravel()] -= exact[wet.ravel()].mean()
+    found, u = solved(a, a @ exact, "--smoother zebra:axis=z --coarsening 2x2x1 --tol 1e-12")
+    assert found["iterations"] <= 20
+    np.testing.assert_allclose(u, exact, atol=1e-6)
+
+
+def test_a_nearly_singular_problem_converges_or_says_that_it_does_not():
+    box = "--bc neumann --n 64 --rhs 1+x"
+    assert not result(f"solve --operator shifted2d:sigma=1e-12 {box}", 1)["converged"]
+    found = result(f"solve --operator shifted2d:sigma=1e-3 {box} --smoother auto --krylov cg --exact 1500")
+    assert found["iterations"] <= 10 and found["max_error"] == pytest.approx(1 / 24, rel=1e-3)
+    weak = "--coefficient '1e-8+((x-.4)^2+(y-.5)^2>0.03)' --rhs 'cos(pi*x)' --remove-mean"
+    assert result(f"solve --operator diffusion2d --grid cell --n 64 --bc neumann {weak}")["iterations"] <= 15
+
+
+@pytest.mark.parametrize("smoother", ["ilu0", "zebra --post-smoother zebra:reverse=true"])
+def test_cg_takes_ilu_and_reversed_lines(smoother):
+    method = f"--operator rotated2d:eps=0.01,angle=30 --coarse-operator galerkin --smoother {smoother}"
+    assert result(f"solve {method} --n 64 --krylov cg")["max_error"] < 1e-7
+
+
+@pytest.mark.parametrize("grid", ["2d --n 128", "2d --n 101", "3d --n 48"])
+def test_full_multigrid_reaches_the_discretisation_error_on_cells(grid):
+    problem = f"solve --operator laplace{grid} --grid cell --rhs 0 --exact 'exp(x)*sin(y)'"
+    one_pass = result(f"{problem} --cycle FMG --max-iterations 1", 1)
+    assert one_pass["max_error"] <= 2 * result(problem)["max_error"]
+
+
+def image_in(path):
+    head, data = Path(path).read_bytes().split(b'<AppendedData encoding="raw">\n_')
+    numbers = {
+        key: [float(word) for word in re.search(key + '="([^"]*)"', head.decode())[1].split()]
+        for key in ("WholeExtent", "Origin", "Spacing")
+    }
+    arrays = {}
+    for name, offset in re.findall(r'Name="(\w+)" format="appended" offset="(\d+)"', head.decode()):
+        (length,) = struct.unpack_from("Q", data, int(offset))
+        arrays[name] = np.frombuffer(data, float, length // 8, int(offset) + 8)
+    return numbers, list(arrays.values())
+
+
+def test_an_image_of_a_matrix_solution_has_its_grid_and_its_fields():
+    a = graph_laplacian(np.ones((10, 16), bool), (1.0, 1.0)) + sp.eye(160)
+    system = sp.kron(a, [[3, 1, 0], [1, 3, 1], [0, 1, 3]])
+    _, u = solved(system, np.arange(480.0), "--shape 16x10")
+    run("solve --operator a.npz --rhs f.npy --shape 16x10 --solution u.vti")
+    numbers, fields = image_in("u.vti")
+    assert numbers["WholeExtent"] == [0, 15, 0, 9, 0, 0] and numbers["Spacing"][:2] == [1 / 16] * 2
+    np.testing.assert_allclose(np.transpose(fields).ravel(), u)
+
+    kept = np.arange(160) >= 3
+    places = 0.5 * np.indices((10, 16))[::-1].reshape(2, -1).T + [2, 7]
+    np.savetxt("points.txt", places[kept])
+    _, u = solved(a[kept][:, kept], np.ones(157), "--points points.txt")
+    run("solve --operator a.npz --rhs f.npy --points points.txt --solution u.vti")
+    numbers, (field, present) = image_in("u.vti")
+    assert numbers["Origin"][:2] == [2, 7] and numbers["Spacing"][:2] == [0.5, 0.5]
+    np.testing.assert_allclose(field[present == 1], u)
+
+
+def test_verify_refuses_a_periodic_grid_that_cuts_the_colours_and_picks_one_that_does_not():
+    method = "verify --operator laplace2d --smoother schwarz:order=colored --bc periodic"
+    assert "use --n 18x18" in run(f"{method} --n 16", 2).stderr
+    assert result(method)["agrees"]

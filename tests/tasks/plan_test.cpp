@@ -1,0 +1,70 @@
+#include "tasks/solver/plan.hpp"
+
+#include "tasks/solver/coefficient.hpp"
+#include "tests/support/catch.hpp"
+#include "tests/support/methods.hpp"
+
+namespace lfa::detail {
+namespace {
+
+Plan plan_of(Method method, const SolverOptions& options, const std::string& coefficient = "",
+             int attempt = 0) {
+  if (!coefficient.empty()) method.coefficient = {coefficient};
+  SolverRequest request = solver_request(method, options);
+  request.problem.h = request.box.mesh();
+  return plan_for(
+      request,
+      box_problem(request.problem, request.box, options, sample_coefficient(request.problem, request.box)),
+      attempt);
+}
+
+/// The kind of level, the precision, and a letter for each coarse grid.
+std::string outline(const Plan& plan) {
+  std::string text = plan.kind == LevelKind::assembled
+                         ? "assembled "
+                         : (plan.precision == Precision::single ? "single " : "double ");
+  for (std::size_t i = 1; i < plan.grids.size(); ++i) text += "hba"[static_cast<int>(plan.grids[i].kind)];
+  return text;
+}
+
+TEST_CASE("a plan takes the grids of the analysis where they nest, and else halves", "[tasks]") {
+  const auto of = [](const std::string& method, const SolverOptions& options) {
+    return outline(plan_of(method_of(method), options));
+  };
+  CHECK(of("laplace2d", {"512"}) == "single hhhhhhh");
+  CHECK(of("laplace2d", {"64"}) == "double hhhh");
+  CHECK(of("laplace2d", {.n = "512", .bc = "neumann,periodic"}) == "single hhhhhhh");
+  CHECK(of("laplace2d", {"404"}) == "single hhbbb");
+  CHECK(of("laplace2d", {"511"}) == "single bbbbbb");
+  CHECK(of("laplace2d", {.n = "512", .grid = "cell"}) == "single bbbbbb");
+  CHECK(of("laplace2d --levels 2", {"2048"}) == "double hhhhhhhhh");
+  CHECK(of("laplace1d", {"1048576"}).starts_with("double"));
+  CHECK(of("anisotropic2d --smoother zebra:axis=y", {"512"}) == "single hhhhhhh");
+  CHECK(of("laplace2d --coarsening 3", {"81"}) == "assembled hhh");
+  CHECK(of("biharmonic2d", {"32"}) == "assembled hhh");
+}
+
+TEST_CASE("a plan aggregates under a moderate coefficient, and has sturdier grids to fall back on",
+          "[tasks]") {
+  const Method method = method_of("diffusion2d");
+  const SolverOptions options{.n = "512", .conjugate_gradients = true, .grid = "cell"};
+  const Plan first = plan_of(method, options, "1+999*(x>0.4)");
+  CHECK((outline(first) == "single aaaaaa" && first.slowest_rate < 1));
+  const Plan second = plan_of(method, options, "1+999*(x>0.4)", 1);
+  CHECK((outline(second) == "single bbbbbb" && second.slowest_rate > 1));
+  CHECK(outline(plan_of(method, options, "1+1e5*(x>0.4)")) == "single bbbbbb");
+  CHECK(outline(plan_of(method, options, "1+1e9*(x>0.4)")) == "double bbbbbb");
+  CHECK(outline(plan_of(method, {.n = "512", .grid = "cell"}, "1+x")) == "single bbbbbb");
+}
+
+TEST_CASE("labels do not steer a plan", "[tasks]") {
+  SolverRequest request = solver_request(method_of("laplace2d --smoother auto"), {"101"});
+  const DiscreteProblem discrete = box_problem(request.problem, request.box, request.options, nullptr);
+  const Plan plain = plan_for(request, discrete);
+  request.problem.labels = {"a", "b", "c", "d", "e", "f", "g", true, true, true, true};
+  const Plan relabelled = plan_for(request, discrete);
+  CHECK((outline(relabelled) == outline(plain) && relabelled.choice == plain.choice));
+}
+
+}  // namespace
+}  // namespace lfa::detail

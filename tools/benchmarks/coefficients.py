@@ -1,0 +1,55 @@
+"""Coefficients on the cells of the unit box, indexed [z, y, x], and their matrices."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+
+Cells = NDArray[np.float64]
+
+
+def centres(dimension: int, n: int) -> list[Any]:
+    """x, y and z, which is 0 in 2D."""
+    axes = np.meshgrid(*[(np.arange(n) + 0.5) / n] * dimension, indexing="ij", sparse=True)
+    return [*reversed(axes), 0.0][:3]
+
+
+def waves(dimension: int, n: int) -> Cells:
+    x, y, z = centres(dimension, n)
+    return np.asarray(np.exp(2 * np.sin(17 * x + 3 * y) * np.cos(13 * y - 5 * z) + np.sin(11 * z + x)))
+
+
+def ball(dimension: int, n: int) -> Cells:
+    x, y, z = centres(dimension, n)
+    return np.where((x - 0.45) ** 2 + (y - 0.55) ** 2 + (dimension == 3) * (z - 0.5) ** 2 < 0.06, 1000.0, 1.0)
+
+
+def log_normal(dimension: int, n: int) -> Cells:
+    """log k has variance 1, and a Gaussian correlation over a fiftieth of the box."""
+    spectrum = np.fft.rfftn(np.random.default_rng(7).normal(size=(n,) * dimension))
+    frequencies = [np.fft.fftfreq(n, 1 / n)] * (dimension - 1) + [np.fft.rfftfreq(n, 1 / n)]
+    squares = sum(axis**2 for axis in np.meshgrid(*frequencies, indexing="ij", sparse=True))
+    field = np.fft.irfftn(spectrum * np.exp(-((np.pi / 50) ** 2) * squares / 2), axes=range(dimension))
+    return np.asarray(np.exp(field / field.std()))
+
+
+FIELDS: dict[str, Callable[[int, int], Cells]] = {"waves": waves, "ball": ball, "log-normal": log_normal}
+
+
+def matrix_of(k: Cells) -> Any:
+    """Finite volumes, with u = 0 on the last face and no flux through the others."""
+    n = len(k)
+    diagonal = np.zeros(k.shape)
+    diagonal[-1] = 2 * n**2 * k[-1]
+    bands, offsets = [], []
+    for axis in range(k.ndim):
+        following = np.roll(k, -1, axis)
+        coupling = 2 * n**2 * k * following / (k + following)
+        np.moveaxis(coupling, axis, 0)[-1] = 0
+        diagonal += coupling + np.roll(coupling, 1, axis)
+        stride = n ** (k.ndim - 1 - axis)
+        bands += [-coupling.ravel()[:-stride]] * 2
+        offsets += [stride, -stride]
+    return scipy.sparse.diags([diagonal.ravel(), *bands], [0, *offsets], format="csr")
