@@ -78,6 +78,7 @@ std::vector<OptionInfo> method_options() {
 
 std::vector<OptionInfo> task_options() {
   const std::string printing = "table analyze design check explore solve verify list";
+  const std::string boxes = "solve verify explore";
   return {
       {"samples", "N", "Take maxima over the frequencies 2 pi (k + S)/N only", "table analyze design",
        idle::never},
@@ -110,15 +111,25 @@ std::vector<OptionInfo> task_options() {
       {"n", "N", "Intervals a side; 512x256 for a box", "analyze solve verify explore report export",
        idle::where_code_takes_n},
       {"coefficient", "DATA", "The k of a diffusion operator, on the cells; repeat it for each axis",
-       "analyze solve verify", idle::never, Kind::repeated},
-      {"size", "LENGTHS", "The lengths of the box: 16,1. Default: square cells, and a longest side of 1",
+       "analyze solve verify explore", idle::never, Kind::repeated},
+      {"solid", "DATA", "Cells where it is not zero hold no unknown, and nothing flows through their faces",
+       boxes, idle::never},
+      {"fixed", "DATA", "Points where it is not zero hold the value of --boundary", boxes, idle::never},
+      {"sigma", "DATA", "The sigma of a diffusion operator at the points, in place of the constant", boxes,
+       idle::never},
+      {"coarsest", "N", "End at the first grid with at most N intervals a side", "analyze solve verify",
+       idle::for_an_exact_analysis},
+      {"coarsest-sweeps", "N", "So many sweeps on the last grid, in place of its exact solve",
        "analyze solve verify", idle::never},
-      {"grid", "vertex|cell", "Where the unknowns lie (vertex)", "solve verify", idle::never},
+      {"size", "LENGTHS", "The lengths of the box: 16,1. Default: square cells, and a longest side of 1",
+       "analyze solve verify explore", idle::never},
+      {"grid", "vertex|cell", "Where the unknowns lie (vertex)", boxes, idle::never},
       {"bc", "dirichlet|neumann|periodic|robin:alpha=A",
-       "One, one for each axis, or one for each face, with commas (dirichlet)", "solve verify", idle::never},
+       "One, one for each axis, or one for each face, with commas (dirichlet)", boxes, idle::never},
       {"tol", "TOL", "The reduction of the residual to reach (1e-10)", "solve", idle::never},
       {"max-iterations", "N", "The limit on cycles (500; 4096 in verify)", "solve verify", idle::never},
-      {"krylov", "none|cg|gmres", "Use the cycle as a preconditioner (none)", "solve", idle::never},
+      {"krylov", "none|cg|gmres",
+       "Use the cycle as a preconditioner (none, unless --smoother auto needs one)", "solve", idle::never},
       {"initial", "zero|random", "The initial guess: zero with your own data, else random", "solve",
        idle::never},
       {"seed", "N", "Of the random initial guess (1)", "solve verify", idle::without_a_random_start},

@@ -149,9 +149,15 @@ Outcome run_explore(const Session& session) {
   const Problem problem = read_problem(arguments.method(), Purpose::choosing_a_smoother);
   if (arguments.has("measure") && arguments.has("cost"))
     fail("--measure times this machine, and --cost describes another; drop one");
-  const ExploreResult result =
-      explore_methods({problem, arguments.has("measure"), given_intervals(arguments, problem),
-                       session.progress, cost_model(arguments.text("cost"))});
+  ExploreRequest request{problem, arguments.has("measure"), given_intervals(arguments, problem),
+                         session.progress, cost_model(arguments.text("cost"))};
+  for (const char* option : {"grid", "bc", "size", "coefficient", "solid", "fixed", "sigma"})
+    for (const std::string& value : arguments.all(option)) request.box_options.emplace_back(option, value);
+  if (!request.box_options.empty()) {
+    Method method = arguments.method();
+    request.box = solver_request(problem, solver_options(arguments, method));
+  }
+  const ExploreResult result = explore_methods(request);
   // It runs each method on all the grids that it has.
   const RunFacts facts{&problem, static_cast<int>(problem.coarse_degrees.size()) + 3};
   Outcome outcome = result.candidates.empty() ? session.deliver(describe(result), facts)
@@ -282,6 +288,7 @@ SolverOptions solver_options(const Arguments& arguments, Method& method) {
                               : 0;
   options.conjugate_gradients = krylov == 1;
   options.gmres = krylov == 2;
+  options.plain_cycles = arguments.has("krylov") && krylov == 0;
   options.tolerance = arguments.number("tol").value_or(options.tolerance);
   options.strict_tolerance = arguments.has("tol");
   options.zero_ghosts = arguments.has("ghosts") &&

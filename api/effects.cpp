@@ -119,6 +119,12 @@ std::string where_code_takes_n(const Arguments& /*unused*/, const RunFacts& fact
   return !facts.depends_on_n ? "the result holds for any N" : "";
 }
 
+std::string for_an_exact_analysis(const Arguments& arguments, const RunFacts& /*unused*/) {
+  return arguments.command() == "analyze" && !arguments.has("coarsest-sweeps")
+             ? "the analysis solves the last grid exactly, whatever its size; see --coarsest-sweeps"
+             : "";
+}
+
 std::string unless_singular(const Arguments& /*unused*/, const RunFacts& facts) {
   return !facts.is_singular ? "the problem is not singular" : "";
 }

@@ -75,7 +75,7 @@ Solver::Solver(const Method& method, const SolverOptions& options) {
   const detail::InputLog inputs;
   detail::SolverRequest request = detail::solver_request(method, options);
   if (options.n.empty())
-    request.box.intervals = detail::coefficient_intervals(request.problem).value_or(Offset{});
+    request.box.intervals = detail::coefficient_intervals(request.problem, request.box).value_or(Offset{});
   if (request.box.intervals == Offset{} && request.problem.matrix() == nullptr)
     detail::fail("a Solver needs its size n");
   setup_ = std::make_unique<detail::SolverSetup>(detail::set_up_solver(request, 0));
@@ -89,8 +89,10 @@ std::size_t Solver::size() const { return setup_->size(); }
 
 std::vector<char> Solver::unknowns() const {
   std::vector<char> marks;
-  for (const detail::Shape& field : setup_->discrete.fields)
-    for (std::size_t i = 0; i < field.size(); ++i) marks.push_back(field.is_unknown(field.point(i)) ? 1 : 0);
+  const detail::DiscreteProblem& discrete = setup_->discrete;
+  for (const detail::Shape& field : discrete.fields)
+    for (std::size_t i = 0; i < field.size(); ++i)
+      marks.push_back(discrete.is_unknown(field, field.point(i)) ? 1 : 0);
   return marks;
 }
 
@@ -112,8 +114,8 @@ void Solver::set_coefficient(std::span<const double> k) {
                                                detail::array_shape(cells), {part.begin(), part.end()}})});
   }
   *setup_ = detail::set_up_solver(request, 0);
-  setup_->request.problem.coefficient.clear();
-  for (detail::Field& field : setup_->plan.problem.coefficient) field.array.reset();
+  for (detail::Problem* problem : {&setup_->request.problem, &setup_->plan.problem})
+    for (detail::Field& field : problem->coefficient) field.array.reset();
 }
 
 Convergence Solver::solve(std::span<const double> f, std::span<double> u) {

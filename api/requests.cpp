@@ -15,7 +15,8 @@ namespace lfa::detail {
 namespace {
 
 void require_constant(const Method& method) {
-  if (!method.coefficient.empty())
+  if (method.coarsest || method.coarsest_sweeps) fail("a design takes the coarsest grid as solved exactly");
+  if (!method.coefficient.empty() || !(method.solid + method.fixed + method.sigma).empty())
     fail(
         "a design is made for a constant coefficient, and carries over to others in the solver; drop the "
         "coefficient");
@@ -46,6 +47,8 @@ void take_complex_array(Field& field, const Crystal& crystal) {
 }  // namespace
 
 AnalysisRequest analysis_request(const Method& method, const AnalysisOptions& options) {
+  if (!(method.solid + method.fixed + method.sigma).empty())
+    fail("an analysis has no domain; `verify` measures a method with --solid, --fixed or --sigma");
   AnalysisRequest request{read_problem(method), options.norm, options.prove,
                           read_objective(options.objective, true)};
   request.problem.sampling = options.sampling;
@@ -116,7 +119,11 @@ void set_coefficient_box(AnalysisRequest& request, const std::string& n, const s
 }
 
 SolverRequest solver_request(const Method& method, const SolverOptions& options) {
-  SolverRequest request{read_problem(method, Purpose::solver), {}, options};
+  return solver_request(read_problem(method, Purpose::solver), options);
+}
+
+SolverRequest solver_request(const Problem& problem, const SolverOptions& options) {
+  SolverRequest request{problem, {}, options};
   const int dimension = request.problem.dimension();
   if (options.periodic && !options.bc.empty()) fail("give either `periodic` or `bc`");
   request.box = read_box(options.grid, options.periodic ? "periodic" : options.bc, options.size, dimension);

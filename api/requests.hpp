@@ -21,6 +21,7 @@ DesignRequest design_request(const Method& method, const DesignOptions& options)
 void set_coefficient_box(AnalysisRequest& request, const std::string& n, const std::string& size);
 /// Without `options.n`, the intervals are zero.
 SolverRequest solver_request(const Method& method, const SolverOptions& options);
+SolverRequest solver_request(const Problem& problem, const SolverOptions& options);
 
 struct DataWords {
   int example = 0;

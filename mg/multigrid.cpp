@@ -26,7 +26,10 @@ void Multigrid::cycle_on(std::size_t level, bool from_zero, Cycle below) {
 
 /// A V-cycle visits the next level once. A W-cycle visits it twice, and an F-cycle once as F and once as V.
 void Multigrid::solve_coarse(std::size_t level, Cycle cycle) {
-  if (level + 1 == levels_->count()) return levels_->solve_coarsest();
+  if (level + 1 == levels_->count()) {
+    if (!levels_->solve_coarsest(true) && cycle != Cycle::v) levels_->solve_coarsest(false);
+    return;
+  }
   if (level == exact_level_) return solve_by_cycles(level);
   cycle_on(level, true, cycle);
   if (cycle != Cycle::v) cycle_on(level, false, cycle == Cycle::w ? Cycle::w : Cycle::v);

@@ -26,6 +26,8 @@ struct SolverOptions {
   bool gmres = false;
   /// A singular problem's right-hand side loses the mean that keeps it from having a solution.
   bool remove_mean = false;
+  /// With neither Krylov method asked for, the smoother "auto" may choose one, unless this is set.
+  bool plain_cycles = false;
 };
 
 struct Convergence {

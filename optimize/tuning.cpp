@@ -229,6 +229,15 @@ TunedMethod tune(const Problem& problem, int levels, bool as_a_whole) {
   return Tuner(problem, levels).run(as_a_whole);
 }
 
+TunedMethod tune_with_last_sweeps(const Problem& problem, int levels, bool as_a_whole) {
+  if (problem.coarsest_sweeps == 0) return tune(problem, levels, as_a_whole);
+  TunedMethod method = tune(problem, levels + 1, false);
+  method.hierarchy.levels.pop_back();
+  Level& last = method.hierarchy.levels.back();
+  std::tie(last.pre, last.post) = repeated_sweeps(last.pre, last.post, problem.coarsest_sweeps);
+  return method;
+}
+
 Problem with_tuned_parameters(Problem problem, bool whole_cycle) {
   if (problem.ranges.empty()) return problem;
   std::vector<double> start, low, high;

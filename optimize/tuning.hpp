@@ -28,6 +28,9 @@ struct TunedMethod {
 /// or without `as_a_whole`, as a solver's deep hierarchy needs, that of two grids at a time.
 TunedMethod tune(const Problem& problem, int levels, bool as_a_whole = true);
 
+/// The same, and if the problem has sweeps on its coarsest grid, the last level holds those.
+TunedMethod tune_with_last_sweeps(const Problem& problem, int levels, bool as_a_whole = true);
+
 /// Replaces the ranges of free parameters with their best values. Fails on a range in the operator itself.
 Problem with_tuned_parameters(Problem problem, bool whole_cycle = true);
 

@@ -100,6 +100,7 @@ Json factors_json(const AnalysisResult& result) {
   Json json{{"omega", result.method.omega},
             {"smoothing_factor", result.smoothing.value},
             {"convergence_factor", result.convergence.value}};
+  if (result.exact_coarsest) json["exact_coarsest_factor"] = *result.exact_coarsest;
   if (result.norm) json["convergence_norm"] = result.norm->value;
   add_qualifiers(json, {{"smoothing_factor", result.smoothing},
                         {"convergence_factor", result.convergence},
@@ -196,6 +197,9 @@ Document describe(const AnalysisResult& result, bool symbolic) {
     facts.rows.push_back({"convergence factor ρ",
                           supremum_text(result.convergence, result.problem.sampling.samples == 0 ? 6 : 9),
                           kind + ", per cycle"});
+  if (result.exact_coarsest)
+    facts.rows.push_back(
+        {"ρ with an exact last grid", fixed(*result.exact_coarsest, 6), "computed supremum, per cycle"});
   if (result.norm)
     facts.rows.push_back({"spectral norm", supremum_text(*result.norm, 6), kind + ", per cycle"});
   if (result.h_ellipticity)

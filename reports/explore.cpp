@@ -17,12 +17,18 @@ namespace lfa::detail {
 namespace {
 
 /// The command that solves with a candidate.
-std::string solve_command(const Candidate& candidate, const Offset& intervals) {
+std::string solve_command(const Candidate& candidate, const ExploreResult& result) {
   const Problem& method = candidate.method;
-  OptionWords more;
+  OptionWords more = result.box_options;
   if (candidate.in_cg) more.emplace_back("krylov", "cg");
+  if (!result.box_options.empty()) {
+    more.emplace_back("n", short_sizes(result.intervals, method.dimension()));
+    Problem on_box = method;
+    on_box.variables = result.given_variables;
+    return solver_command(on_box, more);
+  }
   if (runs_periodic(method) && method.matrix() == nullptr) more.emplace_back("bc", "periodic");
-  return solver_command(method, intervals_for(method, intervals), more);
+  return solver_command(method, intervals_for(method, result.intervals), more);
 }
 
 void set_data(Document& document, const ExploreResult& result) {
@@ -51,7 +57,8 @@ void set_data(Document& document, const ExploreResult& result) {
                                   {"work_per_digit", candidate.work_per_digit},
                                   {"pareto", candidate.pareto},
                                   {"seconds_per_digit", or_null(candidate.seconds_per_digit)},
-                                  {"run", solve_command(candidate, result.intervals)}});
+                                  {"measured_factor", or_null(candidate.measured_factor)},
+                                  {"run", solve_command(candidate, result)}});
   }
   if (!result.candidates.empty()) json["recommendation"] = Json(json["candidates"][0]);
   finish(document, json, json["candidates"]);
@@ -92,8 +99,13 @@ Document describe(const ExploreResult& result) {
           : ""));
   if (!candidates.empty()) {
     document.table(table);
+    if (candidates[0].measured_factor)
+      document.paragraph(
+          fmt::format("The leaders were run on your box, and their work is that of the rate measured there: "
+                      "{:.4f} for the first.",
+                      *candidates[0].measured_factor));
     document.paragraph("Recommended: " + candidate_name(candidates[0]) + ". Run it with:");
-    document.code(solve_command(candidates[0], result.intervals));
+    document.code(solve_command(candidates[0], result));
   }
   set_data(document, result);
   return document;

@@ -11,6 +11,7 @@
 #include "reports/parts/method_text.hpp"
 #include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
+#include "reports/plots/domain_figure.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -21,11 +22,12 @@ void set_data(Document& document, const SolveResult& result) {
   Json json = solver_json("solve", result.setup);
   Json& method = json["method"];
   if (options.full_multigrid) method["cycle"] = "FMG";
-  method.update({{"krylov", options.conjugate_gradients ? "cg" : (options.gmres ? "gmres" : "none")},
-                 {"tol", options.tolerance},
-                 {"max_iterations", options.max_iterations},
-                 {"initial", *result.data.random_start ? "random" : "zero"},
-                 {"seed", result.data.seed}});
+  method.update(
+      {{"krylov", std::array{"none", "cg", "gmres"}[static_cast<std::size_t>(result.setup.plan.krylov)]},
+       {"tol", options.tolerance},
+       {"max_iterations", options.max_iterations},
+       {"initial", *result.data.random_start ? "random" : "zero"},
+       {"seed", result.data.seed}});
   if (result.data.example != 0) method["example"] = result.data.example;
   for (const auto& [key, field] : {std::pair{"rhs", result.data.rhs},
                                    {"boundary", result.data.boundary},
@@ -41,6 +43,8 @@ void set_data(Document& document, const SolveResult& result) {
        {"residuals", run.residuals},
        {"max_error", or_null(result.max_error)},
        {"seconds", result.seconds}});
+  for (const Flux& flux : result.fluxes)
+    json["fluxes"][flux.through] = {{"total", flux.total}, {"mean", or_null(flux.mean)}};
   if (!run.converged) json["reason"] = run.obstacle;
   Json records = Json::array();
   for (std::size_t k = 0; k < run.residuals.size(); ++k)
@@ -73,9 +77,10 @@ Document describe(const SolveResult& result) {
       "Grid: {}. Cycle: {}{}{}.", grid_text(setup),
       setup.request.options.full_multigrid ? "full multigrid, then " : "",
       cycle_text(setup.plan.problem, setup.plan.method.hierarchy.levels[0], setup.plan.levels),
-      setup.request.options.conjugate_gradients ? ", inside CG"
-                                                : (setup.request.options.gmres ? ", inside GMRES" : "")));
+      std::array{"", ", inside CG", ", inside GMRES"}[static_cast<std::size_t>(setup.plan.krylov)]));
   if (!setup.plan.choice.empty()) document.paragraph("Chosen: " + setup.plan.choice);
+  if (setup.plan.grids[1].kind != CoarseKind::analysed)
+    document.paragraph("Coarse grids: " + coarse_grids_name(setup.plan) + ".");
   Table facts{{},
               {{"iterations", std::to_string(run.iterations), run.converged ? "measured" : run.obstacle},
                {"rate", fixed(run.rate, 4), "measured, mean per iteration"},
@@ -87,11 +92,17 @@ Document describe(const SolveResult& result) {
     facts.rows.push_back({"max error", fmt::format("{:.4e}", *result.max_error), "measured"});
   facts.rows.push_back({"seconds", fixed(result.seconds, 3), "measured, set-up and cycles"});
   document.table(facts);
+  Table fluxes{{"k du/dn through", "total", "mean"}, {}};
+  for (const Flux& flux : result.fluxes)
+    fluxes.rows.push_back({flux.through, fmt::format("{:.7g}", flux.total),
+                           flux.mean ? fmt::format("{:.7g}", *flux.mean) : ""});
+  if (!fluxes.rows.empty()) document.table(fluxes);
   set_data(document, result);
   return document;
 }
 
 Figure picture(const SolveResult& result) {
+  if (result.setup.discrete.has_mask()) return domain_figure(result.setup.discrete, result.solution.data());
   Figure figure = history_figure("residuals", "Residual history");
   add_history(figure, "measured", result);
   return figure;
@@ -106,7 +117,7 @@ Figure history_figure(const std::string& name, const std::string& title) {
 void add_history(Figure& figure, const std::string& label, const SolveResult& result) {
   const Convergence& run = result.convergence;
   const SolverSetup& setup = result.setup;
-  const bool is_analysed = !setup.request.options.conjugate_gradients && !setup.request.options.gmres &&
+  const bool is_analysed = setup.plan.krylov == Krylov::none && setup.plan.problem.coarsest_sweeps == 0 &&
                            !setup.discrete.diffusion && setup.plan.problem.variation() == nullptr &&
                            !setup.plan.problem.automatic_coarsening;
   const std::optional<double> predicted = is_analysed ? std::optional(setup.two_grid_factor()) : std::nullopt;

@@ -1,6 +1,7 @@
 #include "tasks/analyze.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/fourier/applied_landscape.hpp"
@@ -69,7 +70,7 @@ void freeze(AnalysisResult& result, const AnalysisRequest& request) {
   Box box = request.box;
   box.dimension = result.problem.dimension();
   if (box.intervals == Offset{})
-    box.intervals = coefficient_intervals(result.problem).value_or(on_axes(box.dimension, 64, 0));
+    box.intervals = coefficient_intervals(result.problem, box).value_or(on_axes(box.dimension, 64, 0));
   if (result.problem.stated.h && box.lengths) fail("--size sets the mesh size; drop --h");
   if (!result.problem.stated.h) result.problem.h = box.mesh();
   const std::shared_ptr<const Diffusion> diffusion = sample_coefficient(result.problem, box);
@@ -144,6 +145,30 @@ void add_depths(AnalysisResult& result) {
                     part.cycle == Cycle::v ? "; try --cycle W, or transfers of higher order" : ""));
 }
 
+/// Sweeps on the last grid leave its lowest frequency nearly as it is, so the factor depends on the grid's
+/// size. It is taken on the sines of a Dirichlet box.
+AnalysisResult analyze_unsolved_coarsest(const AnalysisRequest& request) {
+  const Problem& problem = request.problem;
+  if (problem.coarsest == 0)
+    fail("what --coarsest-sweeps costs depends on the size of the last grid; give --coarsest too");
+  if (request.by_depth || request.prove || request.norm || request.spectrum ||
+      problem.sampling.samples != 0 || !problem.coefficient.empty() || problem.variation() != nullptr)
+    fail(
+        "--coarsest-sweeps takes constant coefficients, and none of --by-depth, --prove, --norm, --spectrum "
+        "and --samples");
+  AnalysisRequest exact = request;
+  exact.problem.coarsest_sweeps = 0;
+  exact.diagnose = false;
+  AnalysisResult result = analyze_method(exact);
+  result.problem.coarsest_sweeps = problem.coarsest_sweeps;
+  const Hierarchy hierarchy = tune_with_last_sweeps(result.problem, problem.levels).hierarchy;
+  const Offset& spacing = hierarchy.levels.back().crystal.spacing;
+  result.problem.sampling = {problem.coarsest * std::lcm(spacing[0], std::lcm(spacing[1], spacing[2])), 0.5};
+  result.exact_coarsest = result.convergence.value;
+  result.convergence = highest(cycle_landscape(with_unsolved_last_grid(hierarchy)), result.problem.sampling);
+  return result;
+}
+
 /// As deep as takes a second or two, and as the samples allow.
 int usual_depth(const Problem& problem) {
   const bool is_fixed = !problem.coarse_grids.empty() && !problem.coarse_grids[0].element;
@@ -172,6 +197,7 @@ bool can_take_smoothing_factor(const Problem& problem, const Level& level) {
 AnalysisResult analyze_method(const AnalysisRequest& request) {
   Problem problem = request.problem;
   if (problem.lacks_transfers()) return analyze_smoother(request);
+  if (problem.coarsest_sweeps > 0) return analyze_unsolved_coarsest(request);
   if (request.by_depth && !problem.stated.levels) problem.levels = usual_depth(problem);
   require_symbol_fits(problem);
   AnalysisResult result{with_tuned_parameters(problem, request.whole_cycle)};

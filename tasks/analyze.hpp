@@ -55,6 +55,8 @@ struct AnalysisResult {
   /// The factor of the same method on 2, 3, ... grids.
   std::vector<Peak> by_depth;
   std::optional<Diagnosis> diagnosis;
+  /// With sweeps on the coarsest grid: the supremum that an exact solve there would give.
+  std::optional<double> exact_coarsest;
 };
 
 AnalysisResult analyze_method(const AnalysisRequest& request);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
+#include <utility>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/parallel.hpp"
@@ -15,6 +16,7 @@
 #include "tasks/solver/automatic.hpp"
 #include "tasks/solver/solver_setup.hpp"
 #include "tasks/timing.hpp"
+#include "tasks/trials.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -345,7 +347,16 @@ class Explorer {
 ExploreResult explore_methods(const ExploreRequest& request) {
   ExploreRequest options = request;
   if (!options.progress) options.progress = [](const std::string&) {};
-  ExploreResult result{.problem = request.problem, .costs = request.costs};
+  std::optional<SolverSetup> automatic;
+  if (request.box) {
+    automatic = automatic_setup(request);
+    options.problem = analysed_problem(request, *automatic);
+    options.intervals = automatic->request.box.intervals;
+  }
+  ExploreResult result{.problem = options.problem,
+                       .costs = request.costs,
+                       .box_options = request.box_options,
+                       .given_variables = request.problem.variables};
   const Problem& problem = result.problem;
   if (problem.lacks_transfers()) fail("{}", missing_transfers_text());
   if (!problem.ranges.empty())
@@ -355,11 +366,12 @@ ExploreResult explore_methods(const ExploreRequest& request) {
       problem.crystal().is_element
           ? Offset{1024, 64, 8}
           : (finest_operator(problem).is_scalar() ? Offset{1 << 20, 2048, 192} : Offset{4096, 256, 32});
-  result.intervals = request.intervals.value_or(default_size(problem, usual));
+  result.intervals = options.intervals.value_or(default_size(problem, usual));
   Explorer explorer(options, result);
   try {
     explorer.run();
     if (options.measure) time_contenders(result, options);
+    if (automatic) try_leaders(result, options, *std::exchange(automatic, std::nullopt));
   } catch (const Interrupted&) {
     result.interrupted = true;
     result.notes.push_back(

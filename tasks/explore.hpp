@@ -2,6 +2,7 @@
 
 #include "lfa/model/problem.hpp"
 #include "tasks/cost_model.hpp"
+#include "tasks/solver/solver_request.hpp"
 
 namespace lfa::detail {
 
@@ -12,6 +13,9 @@ struct ExploreRequest {
   std::optional<Offset> intervals;
   std::function<void(const std::string&)> progress;
   CostModel costs;
+  /// The user's own box, on which the leaders are then run, and the options that describe it.
+  std::optional<SolverRequest> box;
+  OptionWords box_options;
 };
 
 struct Candidate {
@@ -28,6 +32,8 @@ struct Candidate {
   double work_per_digit = 0;
   bool pareto = false;
   std::optional<double> seconds_per_digit;
+  /// The mean reduction by a step on the user's box.
+  std::optional<double> measured_factor;
 
   bool is_lower_bound() const { return search != Search::supremum; }
   int levels() const { return static_cast<int>(hierarchy.levels.size()); }
@@ -42,6 +48,8 @@ struct ExploreResult {
   bool interrupted = false;
   Offset intervals{};
   std::vector<std::string> notes;
+  OptionWords box_options;
+  Variables given_variables;  // `problem` has those of the constant problem that stands for a coefficient
 };
 
 /// Tries smoothers, sweep counts, coarsenings, weights, cycles and CG, by branch and bound. An interrupt ends

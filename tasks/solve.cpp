@@ -9,6 +9,7 @@
 #include "tasks/solve_matrix.hpp"
 #include "tasks/solver/coefficient.hpp"
 #include "tasks/solver/grid_data.hpp"
+#include "tasks/solver/solvability.hpp"
 #include "tasks/solver/stopwatch.hpp"
 
 namespace lfa::detail {
@@ -42,9 +43,9 @@ void check_data(const SolverRequest& request, ProblemData& data) {
     scalar_operator(problem, "--example");
   }
   const std::optional<Field>& outside = data.boundary ? data.boundary : data.exact;
-  if (box.all(Face::Kind::periodic) && data.boundary)
+  if (box.all(Face::Kind::periodic) && data.boundary && !problem.fixed)
     fail("a periodic grid has no boundary; drop --boundary");
-  if (data.boundary && !box.any(Face::Kind::dirichlet))
+  if (data.boundary && !box.any(Face::Kind::dirichlet) && !problem.fixed)
     fail("--boundary is for Dirichlet faces, and there are none; --flux is for the others");
   if (data.flux && !box.any(Face::Kind::neumann) && !box.any(Face::Kind::robin))
     fail("--flux is for Neumann and Robin faces, and there are none; see --bc");
@@ -58,7 +59,7 @@ void check_data(const SolverRequest& request, ProblemData& data) {
 
 /// An array is taken to hold the boundary too, unless it is the inside of the usual grid.
 Offset intervals_from(const SolverRequest& request, const ProblemData& data) {
-  if (const std::optional<Offset> cells = coefficient_intervals(request.problem)) return *cells;
+  if (const std::optional<Offset> cells = coefficient_intervals(request.problem, request.box)) return *cells;
   const Box& box = request.box;
   const int fields = request.problem.crystal().size();
   const Offset usual =
@@ -78,8 +79,8 @@ Offset intervals_from(const SolverRequest& request, const ProblemData& data) {
   return usual;
 }
 
-/// Moves the fluxes, and the Dirichlet values that lie on no grid point, into f.
-void subtract_face_data(SolverSetup& setup, const ProblemData& data, double* f) {
+/// Moves the fluxes, and the Dirichlet values that lie on no grid point, into f. Returns those data.
+FaceData subtract_face_data(SolverSetup& setup, const ProblemData& data, double* f) {
   std::optional<Field> values =
       data.example != 0 ? example_field(data.example) : (data.boundary ? data.boundary : data.exact);
   const Box& box = setup.request.box;
@@ -92,17 +93,32 @@ void subtract_face_data(SolverSetup& setup, const ProblemData& data, double* f) 
         "with --boundary");
     values.reset();
   }
-  if (!values && !data.flux) return;
   const std::array<FaceData, 2> sources{
       values ? face_values(*values, setup.discrete.fields) : FaceData(),
       data.flux ? face_values(*data.flux, setup.discrete.fields) : FaceData()};
-  setup.discrete.equations.subtract_face_data(
-      [&](int field, int face, const Offset& point) {
-        const FaceData& source =
-            sources[setup.discrete.fields[field].faces[face].kind == Face::Kind::dirichlet ? 0 : 1];
-        return source ? source(field, face, point) : 0;
+  FaceData on_faces = [sources, faces = setup.discrete.fields](int field, int face, const Offset& point) {
+    const FaceData& source = sources[faces[field].faces[face].kind == Face::Kind::dirichlet ? 0 : 1];
+    return source ? source(field, face, point) : 0;
+  };
+  if (values || data.flux) setup.discrete.equations.subtract_face_data(on_faces, f);
+  return on_faces;
+}
+
+/// The data is read at those points alone.
+void fill_fixed_points(const SolverSetup& setup, const ProblemData& data, double* u) {
+  const Diffusion* diffusion = setup.discrete.diffusion.get();
+  if (diffusion == nullptr || diffusion->fixed.empty()) return;
+  const Shape& shape = setup.discrete.grid();
+  const std::optional<Field> values =
+      data.example != 0 ? example_field(data.example) : (data.boundary ? data.boundary : data.exact);
+  const RowSource source = values ? field_rows(*values, shape, Points::all) : zero_rows();
+  fill(
+      shape, Points::unknowns,
+      [&](int j, int k, int begin, int end, double* row) {
+        for (int x = begin; x < end; ++x)
+          if (diffusion->is_fixed(shape, {x, j, k})) source(j, k, x, x + 1, row);
       },
-      f);
+      u);
 }
 
 RowSource fill_example(SolverSetup& setup, int example, double* f, double* u) {
@@ -135,19 +151,23 @@ RowSource fill_field(const SolverSetup& setup, const ProblemData& data, int inde
   return exact;
 }
 
-void apply_to_exact(SolverSetup& setup, const std::vector<RowSource>& exact, double* f, double* u) {
+void apply_to_exact(SolverSetup& setup, const ProblemData& data, const std::vector<RowSource>& exact,
+                    double* f, double* u) {
   setup.notes.emplace_back(
       "with no --rhs, the right-hand side is the stencil applied to --exact, so max_error is the algebraic "
       "error alone");
   const std::size_t points = setup.discrete.fields[0].size();
   for (std::size_t i = 0; i < exact.size(); ++i)
     fill(setup.discrete.fields[i], Points::unknowns, exact[i], u + i * points);
+  fill_fixed_points(setup, data, u);
   setup.discrete.equations.apply(u, f);
   for (std::size_t i = 0; i < exact.size(); ++i)
     fill(setup.discrete.fields[i], Points::unknowns, zero_rows(), u + i * points);
 }
 
-std::vector<RowSource> fill_data(SolverSetup& setup, const ProblemData& data, double* f, double* u) {
+/// The exact solution of each field, and the data on the faces, where those are known.
+std::pair<std::vector<RowSource>, FaceData> fill_data(SolverSetup& setup, const ProblemData& data, double* f,
+                                                      double* u) {
   const Shape& shape = setup.discrete.fields[0];
   std::vector<RowSource> exact(setup.discrete.fields.size());
   for (std::size_t i = 0; i < exact.size(); ++i)
@@ -155,10 +175,10 @@ std::vector<RowSource> fill_data(SolverSetup& setup, const ProblemData& data, do
                    ? fill_example(setup, data.example, f, u)
                    : fill_field(setup, data, static_cast<int>(i), f + i * shape.size(), u + i * shape.size());
   if (data.exact && !data.rhs && !data.flux) {
-    apply_to_exact(setup, exact, f, u);
-    return exact;
+    apply_to_exact(setup, data, exact, f, u);
+    return {exact, nullptr};
   }
-  subtract_face_data(setup, data, f);
+  const FaceData on_faces = subtract_face_data(setup, data, f);
   const SystemStencil& op = setup.plan.method.hierarchy.levels[0].op;
   if (op.is_scalar() && has_dirichlet_vertices(shape) && !setup.request.options.zero_ghosts &&
       largest_radius(op.scalar()) > 1 && (data.rhs || data.boundary))
@@ -166,12 +186,19 @@ std::vector<RowSource> fill_data(SolverSetup& setup, const ProblemData& data, do
         "beyond the boundary this stencil sees the odd reflection u(-i) = 2 u(0) - u(i), which is of second "
         "order unless the solution's second normal derivative vanishes there; --ghosts data takes those "
         "outer layers from --boundary or --exact");
-  return exact;
+  return {exact, on_faces};
 }
 
 /// Where the solution is only fixed up to a constant, the nearest one counts.
 std::optional<double> largest_error(const SolverSetup& setup, const std::vector<RowSource>& exact,
                                     const double* u) {
+  if (exact[0] && !setup.discrete.parts.labels.empty()) {
+    const Buffer errors(setup.size());
+    fill(setup.discrete.grid(), Points::unknowns, exact[0], errors.data());
+    std::transform(u, u + errors.size(), errors.data(), errors.data(), std::minus());
+    const double error = largest_error_on_parts(setup.discrete, errors.data());
+    return std::isfinite(error) ? std::optional(error) : std::nullopt;
+  }
   double error = 0;
   for (std::size_t i = 0; i < exact.size(); ++i) {
     if (!exact[i]) return std::nullopt;
@@ -202,14 +229,17 @@ SolveResult solve_problem(SolverRequest request, ProblemData data) {
   const Buffer f(setup.size());
   result.solution = Buffer(setup.size());
   double* const u = result.solution.data();
-  const std::vector<RowSource> exact = fill_data(setup, data, f.data(), u);
+  const auto [exact, on_faces] = fill_data(setup, data, f.data(), u);
   for (std::size_t i = 0; *data.random_start && i < setup.discrete.fields.size(); ++i)
     fill_random(setup.discrete.fields[i], data.seed + i, u + i * setup.discrete.fields[0].size());
+  fill_fixed_points(setup, data, u);
 
   const Stopwatch cycles;
   result.convergence = setup.solve(f.data(), u, &setup.notes);
   result.seconds += cycles.seconds();
   result.max_error = largest_error(setup, exact, u);
+  if (result.convergence.converged && on_faces && (data.rhs || data.boundary || data.flux))
+    result.fluxes = fluxes_of(setup.discrete, on_faces, u);
   return result;
 }
 

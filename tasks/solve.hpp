@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "lfa/model/field.hpp"
+#include "tasks/solver/fluxes.hpp"
 #include "tasks/solver/solver_setup.hpp"
 
 namespace lfa::detail {
@@ -26,6 +27,7 @@ struct SolveResult {
   std::optional<double> max_error;
   double seconds = 0;  // set-up and cycles
   Buffer solution;
+  std::vector<Flux> fluxes;  // of a converged solve with the user's own data
 };
 
 /// Zero intervals ask for the size of the user's arrays, or else for a usual one.

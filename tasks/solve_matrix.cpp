@@ -6,6 +6,7 @@
 #include "lfa/core/fail.hpp"
 #include "lfa/notations/npy.hpp"
 #include "mg/grid/arrays.hpp"
+#include "tasks/solver/solvability.hpp"
 #include "tasks/solver/stopwatch.hpp"
 
 namespace lfa::detail {
@@ -39,6 +40,22 @@ std::vector<double> row_values(const Field& field, const SolverSetup& setup) {
   return values;
 }
 
+/// But for the constant of each singular part.
+double largest_error_on_rows(const DiscreteProblem& discrete, const std::vector<double>& errors) {
+  const auto [least, largest] = std::ranges::minmax(errors);
+  if (discrete.parts.singular.empty())
+    return discrete.is_singular() ? (largest - least) / 2 : std::max(largest, -least);
+  std::vector<double> on_slots(discrete.equations.array_size());
+  double on_fixed = 0;
+  for (int row = 0; row < static_cast<int>(errors.size()); ++row) {
+    if (const int slot = discrete.matrix->slot(row); slot >= 0)
+      on_slots[slot] = errors[row];
+    else
+      on_fixed = std::max(on_fixed, std::abs(errors[row]));
+  }
+  return std::max(on_fixed, largest_error_on_parts(discrete, on_slots.data()));
+}
+
 }  // namespace
 
 SolveResult solve_matrix_problem(const SolverRequest& request, ProblemData data) {
@@ -69,8 +86,7 @@ SolveResult solve_matrix_problem(const SolverRequest& request, ProblemData data)
   result.seconds += cycles.seconds();
   if (data.rhs && !data.exact) return result;
   std::transform(u, u + a.rows, exact.begin(), f.begin(), std::minus());
-  const auto [least, largest] = std::minmax_element(f.begin(), f.end());
-  const double error = !setup.discrete.is_singular() ? std::max(*largest, -*least) : (*largest - *least) / 2;
+  const double error = largest_error_on_rows(setup.discrete, f);
   if (std::isfinite(error)) result.max_error = error;
   return result;
 }

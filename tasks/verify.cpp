@@ -94,14 +94,20 @@ Offset predict(VerifyResult& result) {
     setup.notes.emplace_back(
         "the prediction is an estimate: the factor with the coefficient frozen at its worst place");
   }
-  const Landscape landscape = cycle_landscape(analysed.hierarchy);
+  const bool ends_in_sweeps = !levels.back().pre.empty() && result.predicted_levels == setup.plan.levels &&
+                              problem.coarsest_sweeps > 0;
+  const Landscape landscape =
+      cycle_landscape(ends_in_sweeps ? with_unsolved_last_grid(analysed.hierarchy) : analysed.hierarchy);
   const Box& box = setup.request.box;
   const int n = box.intervals[0];
   // A periodic cube holds exactly the sampled frequencies.
   if (setup.discrete.fields[0].periodic && !setup.discrete.diffusion &&
       box.intervals == on_axes(box.dimension, n, 0) && index_in(landscape.period, {n, n, n}) == 0)
     result.sampling.samples = n;
-  const Peak predicted = highest(landscape, result.sampling);
+  // Sweeps on the last grid do not damp θ = 0, so the lowest sine of the box decides.
+  const int side = std::ranges::max(box.intervals);
+  const Peak predicted = highest(
+      landscape, ends_in_sweeps && result.sampling.samples == 0 ? Sampling{side, 0.5} : result.sampling);
   result.predicted = predicted.value;
   result.predicted_at_least = predicted.at_least;
   result.predicted_rough = predicted.rough;
@@ -195,11 +201,13 @@ VerifyResult verify_method(SolverRequest request, std::uint64_t seed) {
     request.box = request.box.wrapped();
   const bool picks_size = request.box.intervals == Offset{} && problem.variation() == nullptr;
   if (picks_size)
-    request.box.intervals = coefficient_intervals(problem).value_or(default_size(
-        problem, problem.crystal().is_element ? Offset{64, 16, 6}
-                                              : (assembled ? Offset{256, 64, 12} : Offset{1024, 128, 32})));
+    request.box.intervals =
+        coefficient_intervals(problem, request.box)
+            .value_or(default_size(problem, problem.crystal().is_element
+                                                ? Offset{64, 16, 6}
+                                                : (assembled ? Offset{256, 64, 12} : Offset{1024, 128, 32})));
   request.as_analysed = true;
-  problem.stated.levels = problem.stated.levels || !problem.stated.cycle;
+  problem.stated.levels = problem.stated.levels || (!problem.stated.cycle && problem.coarsest == 0);
   if (problem.stated.levels) require_symbol_fits(problem);
   VerifyResult result = measured_against_prediction(request, seed);
   if (const Offset fitting = seamless_intervals(result.setup);

@@ -29,8 +29,11 @@ class Box:
             for number, face in enumerate(self.faces)
         )
 
-    def system(self, k, sigma, f, g, flux):
-        """A and b on all points, in NumPy's order. k[axis] and f are arrays; g and flux take a place."""
+    def system(self, k, sigma, f, g, flux, held=None):
+        """A and b on all points, in NumPy's order. k[axis] and f are arrays; g and flux take a place.
+
+        sigma is a number or an array. `held` marks fixed points. Solid ones get an identity row.
+        """
         index = np.arange(np.prod(self.shape)).reshape(self.shape[::-1]).T
         a, b = scipy.sparse.lil_matrix((index.size, index.size)), f.ravel().copy()
 
@@ -42,10 +45,14 @@ class Box:
 
         for point in np.ndindex(self.shape):
             row, place = index[point], (np.array(point) + self.cells / 2) * self.h
-            if self.is_fixed(point):
+            cells = [point] if self.cells else [np.subtract(point, c) for c in np.ndindex((2,) * len(self.n))]
+            if not self.is_fixed(point) and not any(cell(axis, c) for c in cells for axis in range(len(self.n))):
+                a[row, row], b[row] = 1, 0
+                continue
+            if self.is_fixed(point) or (held is not None and held.T[point]):
                 a[row, row], b[row] = 1, g(place)
                 continue
-            a[row, row] += sigma
+            a[row, row] += np.broadcast_to(sigma, f.shape).T[point]
             for number, face in enumerate(self.faces):
                 axis, side = divmod(number, 2)
                 h, step = self.h[axis], (2 * side - 1) * np.eye(len(self.n), dtype=int)[axis]
@@ -59,7 +66,8 @@ class Box:
                     b[row] += (g(wall) / resistance if fixed else flux(wall) / (1 + alpha * resistance)) / h
                     continue
                 if self.cells:
-                    coupling = 2 / (1 / cell(axis, point) + 1 / cell(axis, other))
+                    own, next_one = cell(axis, point), cell(axis, other)
+                    coupling = 2 * own * next_one / (own + next_one)
                 else:
                     corners = [c for c in np.ndindex((2,) * len(self.n)) if c[axis] != side]
                     coupling = np.mean([cell(axis, np.subtract(point, c)) for c in corners])

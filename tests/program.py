@@ -14,7 +14,7 @@ PROGRAM = BUILD / "bin/lfa-design"
 def run(command, status=0, **how):
     words = shlex.split(command) if isinstance(command, str) else command
     done = subprocess.run([PROGRAM, *words], capture_output=True, text=True, timeout=300, **how)
-    assert done.returncode == status, done.stdout + done.stderr
+    assert done.returncode in ((0, 1) if status is None else (status,)), done.stdout + done.stderr
     return done
 
 

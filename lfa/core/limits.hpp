@@ -35,6 +35,8 @@ constexpr int cell_unknowns = 512;
 constexpr int patch_unknowns = 400;
 constexpr int coarsening = 8;
 constexpr int sweeps = 32;
+constexpr int coarsest = 4096;  // intervals a side
+constexpr int coarsest_sweeps = 1000;
 constexpr int fields = 16;
 constexpr int pattern_points = 125;
 

@@ -37,7 +37,12 @@ Method method_from(const OptionValues& values) {
                 .points = text("points"),
                 .coarse_points = text("coarse-points"),
                 .order = integer("order", 1, 12),
-                .upwind = values.contains("upwind")};
+                .upwind = values.contains("upwind"),
+                .solid = text("solid"),
+                .fixed = text("fixed"),
+                .sigma = text("sigma"),
+                .coarsest = integer("coarsest", 2, limits::coarsest),
+                .coarsest_sweeps = integer("coarsest-sweeps", 1, limits::coarsest_sweeps)};
   for (const std::string& setting : all("set")) {
     const auto equals = setting.find('=');
     if (equals == std::string::npos) fail("--set '{}': expected NAME=VALUE", excerpt(setting));

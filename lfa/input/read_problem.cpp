@@ -66,6 +66,11 @@ void read_cycle(const Method& method, Problem& problem) {
   require_range("--pre", problem.pre, 0, limits::sweeps);
   require_range("--post", problem.post, 0, limits::sweeps);
   require_range("--levels", problem.levels, 2, 30);
+  problem.coarsest = method.coarsest.value_or(0);
+  problem.coarsest_sweeps = method.coarsest_sweeps.value_or(0);
+  if (method.coarsest) require_range("--coarsest", problem.coarsest, 2, limits::coarsest);
+  if (method.coarsest_sweeps)
+    require_range("--coarsest-sweeps", problem.coarsest_sweeps, 1, limits::coarsest_sweeps);
   Labels& labels = problem.labels;
   labels.interpolation = or_default(method.interpolation, "linear");
   problem.interpolation =
@@ -193,13 +198,22 @@ void read_smoothers(const Method& method, const MethodFile& file, Problem& probl
   }
 }
 
-void read_coefficient(const Method& method, Problem& problem) {
+void read_medium(const Method& method, Problem& problem) {
+  const auto read = [&](const char* option, const std::string& text) -> std::optional<Field> {
+    if (text.empty()) return std::nullopt;
+    if (!problem.discretization.is_diffusion)
+      fail("{} needs --operator diffusion{}d", option, problem.dimension());
+    Field field = read_field(option, text, problem.dimension(), problem.variables);
+    if (field.array && field.array->has_imaginary_parts()) fail("{} '{}' is complex", option, field.label);
+    return field;
+  };
   for (const std::string& text : method.coefficient)
-    problem.coefficient.push_back(read_field("--coefficient", text, problem.dimension(), problem.variables));
-  for (const Field& k : problem.coefficient)
-    if (k.array && k.array->has_imaginary_parts()) fail("--coefficient '{}' is complex", k.label);
-  if (!problem.coefficient.empty() && !problem.discretization.is_diffusion)
-    fail("--coefficient needs --operator diffusion{}d", problem.dimension());
+    problem.coefficient.push_back(*read("--coefficient", text.empty() ? " " : text));
+  problem.solid = read("--solid", method.solid);
+  problem.fixed = read("--fixed", method.fixed);
+  problem.sigma = read("--sigma", method.sigma);
+  if (problem.coefficient.empty() && (problem.solid || problem.fixed || problem.sigma))
+    problem.coefficient.push_back(*read("--coefficient", "1"));
 }
 
 void require_used(const Method& method, const Problem& problem) {
@@ -291,7 +305,7 @@ Problem read_problem(Method method, Purpose purpose) {
   problem.reading_notes.insert(problem.reading_notes.end(), restored.notes.begin(), restored.notes.end());
   take_restored_parameters(restored, problem.discretization, method);
   read_parameters(method, problem);
-  read_coefficient(method, problem);
+  read_medium(method, problem);
   read_cycle(method, problem);
   read_coarse_grids(method, problem);
   note_misleading_interpolation(problem);

@@ -7,6 +7,7 @@
 #include "lfa/core/lattice.hpp"
 #include "lfa/core/sparse_matrix.hpp"
 #include "lfa/model/field.hpp"
+#include "lfa/model/system_stencil.hpp"
 
 namespace lfa::detail {
 
@@ -44,12 +45,12 @@ class Placement {
 /// The constant stencil that one row stands for.
 struct FrozenRow {
   int row;
-  Stencil stencil;
+  SystemStencil stencil;
 };
 
-/// What is known of a scalar matrix on a grid whose rows do not repeat.
+/// What is known of a real matrix on a grid whose rows do not repeat.
 struct Variation {
-  Stencil typical;
+  SystemStencil typical;
   /// The rows in which a coupling is largest or least beside the diagonal.
   std::vector<FrozenRow> extremes;
   double largest_jump = 1;         // the ratio of two opposite couplings

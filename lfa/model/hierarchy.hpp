@@ -60,6 +60,18 @@ inline Hierarchy first_grids(Hierarchy hierarchy, double rows) {
   return hierarchy;
 }
 
+/// The hierarchy that describes a last level with sweeps and no exact solve: it gets a copy of itself below
+/// it, whose correction has the weight 0.
+inline Hierarchy with_unsolved_last_grid(Hierarchy hierarchy) {
+  Level& last = hierarchy.levels.back();
+  last.coarsening = unit_box;
+  last.interpolation = last.restriction =
+      SystemStencil::repeated(Stencil::identity(last.op.dimension()), last.op.rows());
+  last.correction_weight = 0;
+  hierarchy.levels.push_back({last.crystal, last.mesh, last.op});
+  return hierarchy;
+}
+
 /// Pre-sweeps, then post-sweeps.
 inline std::vector<Sweep> all_sweeps(const Level& level) {
   std::vector<Sweep> sweeps = level.pre;

@@ -201,7 +201,11 @@ bool is_galerkin(const Problem& problem) {
 std::vector<std::string> notes_on(const Problem& problem) {
   std::vector<std::string> notes = problem.reading_notes;
   if (const auto note = scale_note(problem)) notes.push_back(*note);
-  if (problem.variation() != nullptr)
+  if (problem.variation() != nullptr && problem.crystal().size() > 1)
+    notes.emplace_back(
+        "the rows of this system do not repeat, so an analysis sees only its most even point; `verify` "
+        "measures the matrix itself");
+  else if (problem.variation() != nullptr)
     notes.emplace_back(
         "the rows of this matrix do not repeat, so ω and designed stencils are made for their mean. "
         "`analyze` estimates the factor at the worst place, and `verify` measures it");

@@ -150,6 +150,13 @@ struct Problem {
 
   /// The k of a diffusion operator: none, one, or one for each axis.
   std::vector<Field> coefficient;
+  /// Its domain. With any of these, there is a coefficient too.
+  std::optional<Field> solid;
+  std::optional<Field> fixed;
+  std::optional<Field> sigma;
+  /// If not 0: the most intervals a side of the last grid, and the sweeps there in place of the exact solve.
+  int coarsest = 0;
+  int coarsest_sweeps = 0;
   /// What is left to the solver to choose. Nothing else takes such a problem.
   bool automatic_smoother = false;
   bool automatic_coarsening = false;

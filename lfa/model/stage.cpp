@@ -19,6 +19,17 @@ Sweep weighted(Sweep sweep, double omega) {
   return sweep;
 }
 
+std::pair<std::vector<Sweep>, std::vector<Sweep>> repeated_sweeps(const std::vector<Sweep>& pre,
+                                                                  const std::vector<Sweep>& post, int count) {
+  const auto repeated = [](const std::vector<Sweep>& sweeps, int times) {
+    std::vector<Sweep> list(times);
+    for (std::size_t i = 0; i < list.size(); ++i) list[i] = sweeps[i % sweeps.size()];
+    return list;
+  };
+  return {repeated(pre.empty() ? post : pre, (count + 1) / 2),
+          repeated(post.empty() ? pre : post, count / 2)};
+}
+
 std::optional<Stage> adjoint_stage(Stage stage) {
   const Visit reversed =
       std::array{Visit::simultaneous, Visit::backward, Visit::forward}[static_cast<int>(stage.order())];

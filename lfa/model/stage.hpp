@@ -110,6 +110,10 @@ inline Stage stencil_stage(const SystemStencil& inverse, double weight = 1) {
 /// Multiplies the weight of each stage.
 Sweep weighted(Sweep sweep, double omega);
 
+/// So many sweeps in all: half of them, rounded up, from `pre`, and then the others from `post`.
+std::pair<std::vector<Sweep>, std::vector<Sweep>> repeated_sweeps(const std::vector<Sweep>& pre,
+                                                                  const std::vector<Sweep>& post, int count);
+
 /// The stage with Cᵀ in place of C, for a symmetric A; empty where that is no stage.
 std::optional<Stage> adjoint_stage(Stage stage);
 

@@ -47,7 +47,7 @@ Sweep sweep_of(Relaxation parameters, const Level& level) {
     case Pattern::jacobi:
       return {{stage}};
     case Pattern::forward:
-      return {in_order(Visit::forward)};
+      return {in_order(parameters.reversed ? Visit::backward : Visit::forward)};
     case Pattern::backward:
       return {in_order(Visit::backward)};
     case Pattern::symmetric:

@@ -20,7 +20,7 @@ struct Relaxation {
   Pattern pattern = Pattern::jacobi;
   Offset block = unit_box;  // 0 is a whole line
   bool collective = false;  // a block holds all unknowns of its cells
-  bool reversed = false;    // the colours come in the opposite order
+  bool reversed = false;    // the colours, or the blocks of a forward sweep, come in the opposite order
 };
 
 Sweep sweep_of(Relaxation parameters, const Level& level);

@@ -138,6 +138,24 @@ struct Census {
   }
 };
 
+/// True if the ratio of two axes' strengths changes much among the rows, and neither is the far stronger
+/// throughout.
+bool strengths_cross(const std::vector<FrozenRow>& rows, int dimension) {
+  constexpr double tolerated_change = 8;
+  constexpr double far_stronger = 2.5;
+  for (int axis = 0; axis < dimension && dimension > 1; ++axis) {
+    std::vector<double> ratios;
+    for (const FrozenRow& row : rows) {
+      const auto strengths = axis_strengths(row.stencil.scalar());
+      ratios.push_back(strengths[axis].to_double() /
+                       std::max(strengths[(axis + 1) % dimension].to_double(), 1e-300));
+    }
+    const auto [least, largest] = std::ranges::minmax(ratios);
+    if (largest > tolerated_change * least && least < far_stronger && far_stronger * largest > 1) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Variation variation_of(const AssembledMatrix& matrix, const GridFit& grid) {
@@ -165,6 +183,7 @@ Variation variation_of(const AssembledMatrix& matrix, const GridFit& grid) {
     if (std::none_of(result.extremes.begin(), result.extremes.end(), is_alike))
       result.extremes.push_back({end.row, rounded_stencil(end, offsets, grid.dimension)});
   }
+  result.changes_direction = strengths_cross(result.extremes, grid.dimension);
   for (std::size_t t = 0; t < offsets.size(); ++t) {
     const auto [least, largest] =
         std::minmax({std::abs(census.ends[2 * t].shares[t]), std::abs(census.ends[2 * t + 1].shares[t])});

@@ -7,6 +7,7 @@
 #include "lfa/core/fail.hpp"
 #include "lfa/core/stencil_tools.hpp"
 #include "lfa/structure/exact_rows.hpp"
+#include "lfa/structure/frozen_blocks.hpp"
 #include "lfa/structure/frozen_rows.hpp"
 #include "lfa/structure/grid_period.hpp"
 #include "lfa/structure/lattice_search.hpp"
@@ -64,12 +65,13 @@ class MatrixReading {
         return;
       }
     if (found_.verdict == Repetition::Verdict::too_small) fail("{}", too_small_message);
-    if (grid.fields > 1 || entries.is_complex() || input_.interpolation)
+    if (entries.is_complex() || input_.interpolation)
       fail(
           "its rows do not repeat on the grid {}: row {} differs from the others. Frozen coefficients need "
-          "one real unknown at each point, and no --interpolation",
+          "real unknowns, and no --interpolation",
           sizes_text(grid.shape, grid.dimension), found_.odd_row + 1);
-    matrix_->variation = variation_of(*matrix_, grid);
+    matrix_->variation =
+        grid.fields == 1 ? variation_of(*matrix_, grid) : system_variation_of(*matrix_, grid);
     found_ = {};
   }
 

@@ -46,14 +46,15 @@ class AxisChoice {
 }  // namespace
 
 void append_halved_grids(std::vector<GridPlan>& grids, CoarseKind kind, const Offset& asked,
-                         const std::optional<Stencil>& strong_axes_of) {
+                         const std::optional<Stencil>& strong_axes_of, int longest_side) {
   const Shape top = grids.back().shape;
   AxisChoice axes(streamed(asked, top.dimension), strong_axes_of);
   do {
     const Offset size = grids.back().shape.counts();
     const Halving halving(size, {}, axes.next(size), kind == CoarseKind::black_box ? top.first() : Offset{});
     grids.push_back({bare_shape(top.dimension, halving.coarse), kind, halving.step, halving.start});
-  } while (grids.back().shape.unknowns() > largest_halved_coarsest);
+  } while (grids.back().shape.unknowns() > largest_halved_coarsest ||
+           (longest_side != 0 && std::ranges::max(grids.back().shape.intervals) > longest_side));
 }
 
 }  // namespace lfa::detail

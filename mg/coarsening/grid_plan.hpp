@@ -20,6 +20,7 @@ struct GridPlan {
   /// Its unknown I stands for unknown start + step · I of the grid above, in streamed axes.
   Offset step = unit_box;
   Offset start{};
+  int sweeps = 0;  // if not 0: it is the last grid, and these take the place of its exact solve
 };
 
 /// A point smoother leaves the error smooth along the axes that are within about this factor of the
@@ -30,8 +31,8 @@ constexpr int largest_halved_coarsest = 200;
 
 /// Appends halved grids below the last one. `asked` is the method's coarsening, which gives way once its axes
 /// are used up. With `strong_axes_of`, each grid halves only the axes along which that stencil is strong
-/// there.
+/// there. A `longest_side` other than 0 makes the halving go on until no side is longer.
 void append_halved_grids(std::vector<GridPlan>& grids, CoarseKind kind, const Offset& asked,
-                         const std::optional<Stencil>& strong_axes_of = {});
+                         const std::optional<Stencil>& strong_axes_of = {}, int longest_side = 0);
 
 }  // namespace lfa::detail

@@ -46,7 +46,10 @@ class LevelAssembler {
       add_transfers(i);
       add_smoothers(i);
     }
-    levels_.back().solve = request_.coarsest ? request_.coarsest : direct_solve();
+    if (!request_.hierarchy.levels.back().pre.empty())
+      add_smoothers(levels_.size() - 1);
+    else
+      levels_.back().solve = request_.coarsest ? request_.coarsest : direct_solve();
     return std::move(levels_);
   }
 
@@ -77,12 +80,14 @@ class LevelAssembler {
     }
   }
 
-  /// A coarse unknown is there if the fine one that it gives most to is.
+  /// A coarse unknown is there if the fine one that it gives most to is. Where the rows vary, no analysis
+  /// describes the boundary, so each that gives anything stays, which keeps P exact up to a free end.
   void drop_absent_unknowns(LevelMatrices& fine) {
     Dense largest = Dense::Zero(fine.interpolation.cols());
     Dense is_present = largest;
     for (const MatrixEntry& entry : entries_of(fine.interpolation))
-      if (std::abs(entry.value) > largest[entry.column])
+      if (std::abs(entry.value) > largest[entry.column] &&
+          (!request_.matrix->matrix().variation || is_present_[entry.row] != 0))
         std::tie(largest[entry.column], is_present[entry.column]) =
             std::pair(std::abs(entry.value), is_present_[entry.row]);
     const Sparse above = diagonal_matrix(is_present_);

@@ -8,7 +8,7 @@ namespace lfa::detail {
 struct LevelMatrices {
   Sparse op, interpolation, restriction;
   std::vector<Correction> pre, post;
-  Correction solve;  // on the last level
+  Correction solve;  // on the last level, unless that has sweeps
 };
 
 std::vector<LevelMatrices> level_matrices(const SparseRequest& request);

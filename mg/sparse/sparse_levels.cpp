@@ -104,10 +104,18 @@ class SparseLevels final : public Levels {
     smooth(level, matrices_[level].post, false);
   }
 
-  void solve_coarsest() override {
+  bool solve_coarsest(bool from_zero) override {
     const Vectors& last = vectors_.back();
-    std::copy_n(last.r.data(), last.r.size(), last.e.data());
-    matrices_.back().solve(last.e.data());
+    const LevelMatrices& own = matrices_.back();
+    if (own.solve) {
+      std::copy_n(last.r.data(), last.r.size(), last.e.data());
+      own.solve(last.e.data());
+      return true;
+    }
+    if (from_zero) clear(last.e);
+    smooth(count() - 1, own.pre, from_zero);
+    smooth(count() - 1, own.post, false);
+    return false;
   }
 
   double reduction(std::size_t level) override {

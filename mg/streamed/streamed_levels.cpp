@@ -62,7 +62,10 @@ class StreamedLevels final : public Levels {
       add_grid(request, i, rows, unit);
       transfers_.emplace_back(halving, grids_[i - 1], grids_[i]);
     }
-    coarsest_ = coarsest_correction(rows, request.singular);
+    if (request.grids.back().sweeps > 0)
+      add_smoother(request, request.grids.size() - 1, rows, unit);
+    else
+      coarsest_ = coarsest_correction(rows, request.singular);
     coarsest_unit_ = unit;
     coarsest_values_.resize(volume(rows.size));
     aggregation_.reset();
@@ -113,12 +116,18 @@ class StreamedLevels final : public Levels {
     smoothers_[level].smooth(true, false);
   }
 
-  void solve_coarsest() override {
+  bool solve_coarsest(bool from_zero) override {
+    if (!coarsest_) {
+      smoothers_.back().smooth(false, from_zero);
+      smoothers_.back().smooth(true, false);
+      return false;
+    }
     StreamedGrid<Real>& grid = grids_.back();
     grid.copy_out([&](int j, int k) { return grid.r(j, k); }, coarsest_values_.data());
     coarsest_(coarsest_values_.data());
     grid.clear_correction();
     grid.add_to_correction(coarsest_unit_, coarsest_values_.data());
+    return true;
   }
 
   double reduction(std::size_t level) override {
@@ -163,7 +172,7 @@ class StreamedLevels final : public Levels {
 
  private:
   static bool has_own_sweeps(const StreamedRequest& request, std::size_t i) {
-    return i == 0 || (i + 1 < request.grids.size() && request.grids[i + 1].kind == CoarseKind::analysed);
+    return i == 0 || request.grids[std::min(i + 1, request.grids.size() - 1)].kind == CoarseKind::analysed;
   }
 
   /// Beside a Dirichlet wall, P leaves out the share 1 - P 1 of the wall's value, which is about r over the
@@ -198,11 +207,13 @@ class StreamedLevels final : public Levels {
     const bool is_own = has_own_sweeps(request, i);
     const Level& level = request.hierarchy.levels[is_own ? i : 0];
     const SmootherSource source{rows, shape, level.op, unit, request.has_known_walls};
-    if (is_own || request.grids[i].kind == CoarseKind::aggregated)
-      smoothers_.emplace_back(grids_[i], source, level.pre, level.post);
-    else
-      smoothers_.emplace_back(grids_[i], source, coarse_sweeps(level.pre, shape.dimension, false),
-                              coarse_sweeps(level.post, shape.dimension, request.symmetric));
+    std::pair sweeps(level.pre, level.post);
+    if (!is_own && request.grids[i].kind != CoarseKind::aggregated)
+      sweeps = {coarse_sweeps(level.pre, shape.dimension, false),
+                coarse_sweeps(level.post, shape.dimension, request.symmetric)};
+    if (const int count = request.grids[i].sweeps; count > 0)
+      sweeps = repeated_sweeps(sweeps.first, sweeps.second, count);
+    smoothers_.emplace_back(grids_[i], source, sweeps.first, sweeps.second);
   }
 
   /// The rows of grid i. It gives the halving its weights.

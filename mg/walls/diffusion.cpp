@@ -11,7 +11,10 @@ namespace {
 class FiniteVolumes {
  public:
   FiniteVolumes(std::shared_ptr<const Diffusion> diffusion, const Shape& shape)
-      : diffusion_(std::move(diffusion)), shape_(shape), has_shares_(has_inner_shares(shape)) {
+      : diffusion_(std::move(diffusion)),
+        shape_(shape),
+        has_shares_(has_inner_shares(shape)),
+        has_sums_(has_shares_ || diffusion_->sigma != 0 || diffusion_->sigmas.size() > 0) {
     for (int axis = 0; axis < 3; ++axis) {
       if (shape.intervals[axis] > 0) axes_.push_back(axis);
       per_length_[axis] = 1 / shape.mesh(axis);
@@ -20,7 +23,9 @@ class FiniteVolumes {
   }
 
   void operator()(int /*field*/, const Offset& point, std::vector<Term>& terms) const {
-    double diagonal = diffusion_->sigma;
+    if (!diffusion_->holds_unknown(shape_, point)) return;
+    double diagonal =
+        diffusion_->sigmas.size() > 0 ? diffusion_->sigmas.data()[shape_.index(point)] : diffusion_->sigma;
     for (const int axis : axes_)
       for (const int side : {0, 1})
         diagonal +=
@@ -35,7 +40,10 @@ class FiniteVolumes {
     const std::size_t centre = axes_.size();
     const Offset first = plus(shape_.first(), {0, j, k});
     double* const sums = row + (2 * centre + 2) * stride;
-    std::fill_n(sums, n, diffusion_->sigma);
+    if (diffusion_->sigmas.size() > 0)
+      std::copy_n(diffusion_->sigmas.data() + shape_.index(first), n, sums);
+    else
+      std::fill_n(sums, n, diffusion_->sigma);
     for (std::size_t i = 0; i < centre; ++i) {
       const int axis = axes_[i];
       const std::array<double*, 2> arrays{row + (centre - 1 - i) * stride, row + (centre + 1 + i) * stride};
@@ -53,6 +61,11 @@ class FiniteVolumes {
           sums[x] += close_wall(plus(first, {x, 0, 0}), axis, side, arrays[side][x], arrays[1 - side][x]);
       }
     }
+    if (!diffusion_->fixed.empty()) drop_fixed_points(first, row);
+    for (int x = 0; x < n && has_sums_; ++x)
+      if (sums[x] != 0 && row[(centre + 1) * stride + x] == 0 &&
+          diffusion_->is_solid(shape_, plus(first, {x, 0, 0})))
+        sums[x] = 0;
     for (int x = 0; x < n && has_shares_; ++x) {
       const double share = inner_share(shape_, plus(first, {x, 0, 0}));
       if (share == 1 && x > 0) x = std::max(x, n - 2);
@@ -102,6 +115,30 @@ class FiniteVolumes {
       out[0] = coupling(first, axis, side);
     }
     if (!has_cells || axis == 0) out[n - 1] = coupling(plus(first, {n - 1, 0, 0}), axis, side);
+  }
+
+  /// A coupling to a fixed point goes into the row's sum, as one to a Dirichlet wall does.
+  void drop_fixed_points(const Offset& first, double* row) const {
+    const int n = shape_.counts()[0];
+    const std::size_t stride = SharedRows::stride_of(n);
+    const std::size_t centre = axes_.size();
+    double* const sums = row + (2 * centre + 2) * stride;
+    const char* const fixed = diffusion_->fixed.data();
+    for (std::size_t i = 0; i < centre; ++i)
+      for (const int step : {-1, 1}) {
+        Offset next = first;
+        next[axes_[i]] += axes_[i] == 0 ? 0 : step;
+        next = wrapped(shape_, next);
+        if (!shape_.is_unknown(next)) continue;
+        const char* const others = fixed + shape_.index(next);
+        double* const couplings = row + (step < 0 ? centre - 1 - i : centre + 1 + i) * stride;
+        for (int x = 0; x < n; ++x)
+          if (others[axes_[i] == 0 ? inside_or_wrapped(x + step, n, true) : x] != 0)
+            sums[x] -= std::exchange(couplings[x], 0);
+      }
+    for (int x = 0; x < n; ++x)
+      for (std::size_t t = 0; fixed[shape_.index(first) + x] != 0 && t < 2 * centre + 3; ++t)
+        row[t * stride + x] = 0;
   }
 
   /// Takes out the coupling through a wall, and returns what the wall adds to the row's sum.
@@ -165,12 +202,27 @@ class FiniteVolumes {
   std::shared_ptr<const Diffusion> diffusion_;
   Shape shape_;
   bool has_shares_;
+  bool has_sums_;  // that do not vanish with k
   std::vector<int> axes_;
   Point per_length_{};
   std::array<std::size_t, 3> component_{};
 };
 
 }  // namespace
+
+bool Diffusion::is_solid(const Shape& shape, const Offset& point) const {
+  for (int corner = 0; corner < (shape.has_cells() ? 1 : 8); ++corner) {
+    Offset cell{};
+    for (int axis = 0; axis < 3; ++axis) {
+      const int i = point[axis] - (corner >> axis & 1);
+      cell[axis] = shape.wraps(axis) ? inside_or_wrapped(i, k.size()[axis], true)
+                                     : std::clamp(i, 0, k.size()[axis] - 1);
+    }
+    for (int c = 0; c < components; ++c)
+      if (k.row(cell[1], cell[2])[c * k.stride() + cell[0]] != 0) return false;
+  }
+  return true;
+}
 
 RowRule diffusion_rule(std::shared_ptr<const Diffusion> diffusion, const Shape& shape) {
   return FiniteVolumes(std::move(diffusion), shape);
@@ -185,10 +237,11 @@ GridRows diffusion_rows(const std::shared_ptr<const Diffusion>& diffusion, const
   const auto from_wall = [size = rows.size, wraps = rows.wraps](int axis, int i) {
     return wraps[axis] != 0 || (i > 0 && i < size[axis] - 1) ? 0 : (i == 0 ? 1 : 2);
   };
-  rows.key = [=, wraps = rows.wraps](int j, int k, std::vector<int>& key) {
-    key = {from_wall(1, j), from_wall(2, k)};
-    diffusion->k.append_ids(j + shape.first(1), k + shape.first(2), 1, wraps, key);
-  };
+  if (diffusion->sigmas.size() == 0 && diffusion->fixed.empty())
+    rows.key = [=, wraps = rows.wraps](int j, int k, std::vector<int>& key) {
+      key = {from_wall(1, j), from_wall(2, k)};
+      diffusion->k.append_ids(j + shape.first(1), k + shape.first(2), 1, wraps, key);
+    };
   rows.fill = [volumes = FiniteVolumes(diffusion, shape)](int j, int k, double* row) {
     volumes.fill(j, k, row);
   };

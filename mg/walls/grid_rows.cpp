@@ -19,6 +19,7 @@ void merge(RowFacts& facts, const RowFacts& more) {
   facts.diagonal_total += more.diagonal_total;
   facts.sum_total += more.sum_total;
   facts.couplings_agree = facts.couplings_agree && more.couplings_agree;
+  facts.sums_agree = facts.sums_agree && more.sums_agree;
   facts.has_gaps = facts.has_gaps || more.has_gaps;
 }
 
@@ -58,6 +59,12 @@ RowFacts facts_of_row(const GridRows& rows, int j, int k, const double* row) {
     }
   }
   facts.couplings_agree = all.low >= 0 || all.high <= 0;
+  // Only where all couplings have one sign can the sums be judged; those of a print may be off by its
+  // rounding.
+  constexpr double printed = 1e-4;
+  const double slack = printed * facts.least_coupling;
+  facts.sums_agree = !facts.couplings_agree || all.low > all.high ||
+                     (all.low < 0 ? sums.low >= -slack : all.high == 0 || sums.high <= slack);
   return facts;
 }
 

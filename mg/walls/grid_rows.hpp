@@ -43,6 +43,7 @@ struct RowFacts {
   double diagonal_total = 0;
   double sum_total = 0;         // of the moduli of the row sums
   bool couplings_agree = true;  // in their sign
+  bool sums_agree = true;       // no row sum has the sign of its couplings, as in Helmholtz's equation
   bool has_gaps = false;        // some neighbours along an axis are not coupled
 
   double contrast() const { return largest_coupling > 0 ? largest_coupling / least_coupling : 1; }

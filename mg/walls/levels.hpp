@@ -61,8 +61,8 @@ class Levels {
   virtual void descend(std::size_t level, bool from_zero) = 0;
   /// e += weight P e_coarse, and post-smoothing.
   virtual void ascend(std::size_t level, double weight) = 0;
-  /// e = A⁻¹ r on the last level.
-  virtual void solve_coarsest() = 0;
+  /// e = A⁻¹ r on the last level; or if it has sweeps, those. Returns false for them.
+  virtual bool solve_coarsest(bool from_zero) = 0;
   /// ‖r - A e‖ / ‖r‖.
   virtual double reduction(std::size_t level) = 0;
   /// r += factor · terms, on a level that is analysed.

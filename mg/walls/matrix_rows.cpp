@@ -257,8 +257,7 @@ bool Embedding::fill_inside(int first, double* row) const {
   const std::size_t stride = SharedRows::stride_of(n);
   if (!is_full) std::fill_n(row, facts_.offsets.size() * stride, 0.0);
   std::array<double*, 27> arrays;
-  for (std::size_t t = 0; t < count; ++t)
-    arrays[t] = row + (is_full ? t * stride : array_of(first + 1, a.indices[start + t]));
+  for (std::size_t t = 0; t < count; ++t) arrays[t] = row + array_of(first + 1, a.indices[start + t]);
   double* const sums = row + (facts_.offsets.size() + 1) * stride;
   const double* values = a.values.data() + start;
   for (int x = 1; x < n - 1; ++x, values += count) {

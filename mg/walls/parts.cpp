@@ -22,6 +22,7 @@ class PartFinder {
     const int second = root(b);
     parents_[std::max(first, second)] = std::min(first, second);
   }
+  bool is_marked(int a) const { return marks_[a] != 0; }
   void anchor(int a) { marks_[a] |= is_anchored; }
 
   Parts finish() {
@@ -78,7 +79,7 @@ void join_row(const GridRows& rows, int j, int k, const std::function<bool(int)>
 
 }  // namespace
 
-Parts parts_of(const GridRows& rows) {
+Parts parts_of(const GridRows& rows, const std::function<bool(const Offset&)>& holds_unknown) {
   PartFinder finder(volume(rows.size));
   const int slabs = std::min(thread_count(), rows.size[2]);
   const auto start = [&](std::size_t slab) { return static_cast<int>(slab * rows.size[2] / slabs); };
@@ -89,6 +90,11 @@ Parts parts_of(const GridRows& rows) {
   };
   parallel_for(slabs, [&](std::size_t slab) {
     for (int k = start(slab); k < start(slab + 1); ++k) join_plane(k, slab, true);
+    int index = start(slab) * rows.size[0] * rows.size[1];
+    for (Offset p{0, 0, start(slab)}; holds_unknown && p[2] < start(slab + 1); ++p[2])
+      for (p[1] = 0; p[1] < rows.size[1]; ++p[1])
+        for (p[0] = 0; p[0] < rows.size[0]; ++p[0], ++index)
+          if (!finder.is_marked(index) && holds_unknown(p)) finder.join(index, index);
   });
   for (int slab = 0; slab < slabs; ++slab)
     for (const int k : {start(slab), start(slab + 1) - 1}) join_plane(k, slab, false);

@@ -20,7 +20,8 @@ struct Parts {
   int absent_count = 0;
 };
 
-Parts parts_of(const GridRows& rows);
+/// An empty row is a singular part of its own if `holds_unknown` is set and says so.
+Parts parts_of(const GridRows& rows, const std::function<bool(const Offset&)>& holds_unknown = nullptr);
 Parts parts_of(int size, const std::vector<MatrixEntry>& entries);
 
 /// A given matrix's row counts as summing to zero within this share of its size, which allows for a print

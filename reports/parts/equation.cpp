@@ -10,6 +10,7 @@ namespace lfa::detail {
 
 std::string equation_text(const Problem& problem, const Level& level) {
   if (problem.matrix() != nullptr) return "A u = f";
+  if (problem.sigma) return "-div(k grad u) + sigma u = f";
   if (!problem.coefficient.empty()) {
     const double sigma = problem.variables.at("sigma").to_double();
     return sigma == 0 ? "-div(k grad u) = f"

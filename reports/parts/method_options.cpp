@@ -120,7 +120,11 @@ std::string solver_command(const Problem& method, const Offset& intervals, Optio
       more.emplace_back("size", join(lengths, ","));
     }
   }
-  return command_text("solve", method, method_options(method, method.labels.operator_options), more);
+  return solver_command(method, more);
+}
+
+std::string solver_command(const Problem& method, const OptionWords& box) {
+  return command_text("solve", method, method_options(method, method.labels.operator_options), box);
 }
 
 Json stored_options(const Problem& method) {

@@ -10,6 +10,8 @@ namespace lfa::detail {
 std::string analysis_command(const Problem& method, const OptionWords& more);
 /// The same for the solver, on a box of these intervals unless the operator is a matrix.
 std::string solver_command(const Problem& method, const Offset& intervals, OptionWords more);
+/// The same where the options for the box are all given.
+std::string solver_command(const Problem& method, const OptionWords& box);
 
 /// For a design file: the options of the operator and the cycle, with the text of each file in its place.
 Json stored_options(const Problem& method);

@@ -38,14 +38,21 @@ std::string cycle_text(const Problem& problem, const Level& level, int levels) {
     degrees += (degrees.empty() ? "coarse degrees " : "") + std::to_string(degree) + ", ";
   const bool keeps_mesh = coarsening_at(problem, levels - 2) == unit_box;
   return fmt::format(
-      "{}({},{}){}, {}{}, {}", levels == 2 ? "two-grid " : cycle_name(problem.cycle), level.pre.size(),
-      level.post.size(), levels == 2 ? "" : fmt::format(" on {} grids", levels), degrees,
-      keeps_mesh
-          ? "one mesh"
-          : "coarsening " + (problem.automatic_coarsening
-                                 ? "of the strong axes"
-                                 : sizes_text(coarsening_at(problem, levels - 2), problem.dimension())),
-      is_galerkin(problem) ? "Galerkin" : "rediscretised");
+             "{}({},{}){}, {}{}, {}", levels == 2 ? "two-grid " : cycle_name(problem.cycle), level.pre.size(),
+             level.post.size(), levels == 2 ? "" : fmt::format(" on {} grids", levels), degrees,
+             keeps_mesh ? "one mesh"
+                        : "coarsening " +
+                              (problem.automatic_coarsening
+                                   ? "of the strong axes"
+                                   : sizes_text(coarsening_at(problem, levels - 2), problem.dimension())),
+             is_galerkin(problem) ? "Galerkin" : "rediscretised") +
+         (problem.coarsest_sweeps == 0
+              ? ""
+              : fmt::format(", {} sweep(s) on the last grid", problem.coarsest_sweeps));
+}
+
+std::string coarse_grids_name(const Plan& plan) {
+  return std::array{"analysed", "black-box", "aggregated"}[static_cast<std::size_t>(plan.grids[1].kind)];
 }
 
 std::string grid_text(const SolverSetup& setup) {

@@ -16,6 +16,7 @@ std::string cycle_name(Cycle cycle);
 /// "V(1,1) on 3 grids, coarsening 2x2, Galerkin".
 std::string cycle_text(const Problem& problem, const Level& level, int levels);
 std::string grid_text(const SolverSetup& setup);
+std::string coarse_grids_name(const Plan& plan);
 
 std::string factor_kind(const Sampling& sampling);
 std::string supremum_text(const Peak& peak, int places);

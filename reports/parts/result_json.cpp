@@ -110,6 +110,11 @@ Json with_method(const char* command, const Problem& problem, const Level& level
   if (problem.crystal().is_element) method["elements"] = true;
   if (!problem.coarse_degrees.empty()) method["coarse_degrees"] = problem.coarse_degrees;
   for (const Field& k : problem.coefficient) method["coefficient"].push_back(k.label);
+  for (const auto& [key, field] :
+       {std::pair{"solid", problem.solid}, {"fixed", problem.fixed}, {"sigma", problem.sigma}})
+    if (field) method[key] = field->label;
+  if (problem.coarsest != 0) method["coarsest"] = problem.coarsest;
+  if (problem.coarsest_sweeps != 0) method["coarsest_sweeps"] = problem.coarsest_sweeps;
   if (sampling.samples != 0) method.update({{"samples", sampling.samples}, {"shift", sampling.shift}});
   if (level.op.period() != unit_box) method["period"] = offset_json(level.op.period(), problem.dimension());
   Json result = start(command);
@@ -142,6 +147,9 @@ Json solver_json(const char* command, const SolverSetup& setup) {
     method["size"].push_back((*box.lengths)[axis].to_double());
   if (setup.plan.problem.automatic_coarsening) method["coarsening"] = "auto";
   if (!setup.plan.choice.empty()) json["choice"] = setup.plan.choice;
+  json["plan"] = {{"level", setup.plan.kind == LevelKind::streamed ? "streamed" : "assembled"},
+                  {"precision", setup.plan.precision == Precision::single ? "single" : "double"},
+                  {"coarse_grids", coarse_grids_name(setup.plan)}};
   json["unknowns"] = std::llround(setup.discrete.unknowns());
   return json;
 }

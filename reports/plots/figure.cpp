@@ -61,11 +61,12 @@ std::string series_command(const Figure::Series& series, std::size_t number) {
                      series.label.empty() ? "notitle" : "title " + quoted(series.label));
 }
 
-std::array<double, 2> map_point(const Figure& figure, int size, int index) {
-  const auto along = [&](const std::array<double, 2>& range, int i) {
-    return range[0] + (range[1] - range[0]) * i / (size - 1);
+std::array<double, 2> map_point(const Figure& figure, const Figure::Map& map, int index) {
+  const auto along = [](const std::array<double, 2>& range, int i, int count) {
+    return range[0] + (range[1] - range[0]) * i / (count - 1);
   };
-  return {along(*figure.x, index % size), along(*figure.y, index / size)};
+  return {along(*figure.x, index % map.size, map.size),
+          along(*figure.y, index / map.size, static_cast<int>(map.values.size()) / map.size)};
 }
 
 std::string data_blocks(const Figure& figure) {
@@ -79,8 +80,8 @@ std::string data_blocks(const Figure& figure) {
   for (std::size_t i = 0; i < figure.maps.size(); ++i) {
     const Figure::Map& map = figure.maps[i];
     text += fmt::format("$map{} << END\n", i);
-    for (int index = 0; index < map.size * map.size; ++index) {
-      const auto [x, y] = map_point(figure, map.size, index);
+    for (int index = 0; index < static_cast<int>(map.values.size()); ++index) {
+      const auto [x, y] = map_point(figure, map, index);
       text += fmt::format("{:.7g} {:.7g} {:.5g}\n", x, y, map.values[index]);
     }
     text += "END\n";
@@ -100,8 +101,9 @@ double round_step(const Figure& figure) {
 std::string axes_settings(const Figure& figure) {
   std::string text = fmt::format("set xlabel {}\nset ylabel {}\nset tics out nomirror scale 0.6\n",
                                  quoted(figure.x_label), quoted(figure.y_label));
-  if (figure.x) text += pi_ticks("x", *figure.x);
-  if (figure.y) text += pi_ticks("y", *figure.y);
+  if (figure.shows_space) text += "set autoscale fix\n";
+  if (figure.x && !figure.shows_space) text += pi_ticks("x", *figure.x);
+  if (figure.y && !figure.shows_space) text += pi_ticks("y", *figure.y);
   if (figure.log_x) text += "set logscale x 2\n";
   if (figure.log_y) text += "set logscale y\nset format y '%g'\n";
   if (figure.square) text += "set size ratio -1\n";
@@ -126,8 +128,8 @@ std::string axes_settings(const Figure& figure) {
 Table figure_data(const Figure& figure) {
   Table table{{"series", "x", "y", "value"}, {}};
   for (const Figure::Map& map : figure.maps)
-    for (int index = 0; index < map.size * map.size; ++index) {
-      const auto [x, y] = map_point(figure, map.size, index);
+    for (int index = 0; index < static_cast<int>(map.values.size()); ++index) {
+      const auto [x, y] = map_point(figure, map, index);
       table.rows.push_back(
           {map.title.empty() ? "map" : map.title, full(x), full(y), full(map.values[index])});
     }
@@ -162,7 +164,7 @@ std::string gnuplot_script(const Figure& figure, const std::string& format, cons
   double top = 0;
   for (const Figure::Map& map : figure.maps)
     for (const double value : map.values) top = std::isfinite(value) ? std::max(top, value) : top;
-  text += fmt::format("set cbrange [0:{}]\n", std::clamp(top, 1e-12, 10.0));
+  if (!figure.shows_space) text += fmt::format("set cbrange [0:{}]\n", std::clamp(top, 1e-12, 10.0));
   text += panels > 1
               ? fmt::format(
                     "set multiplot layout 1,{} margins 0.09,0.91,0.27,0.85 spacing 0.07 title {}\nset key at "

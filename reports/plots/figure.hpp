@@ -22,7 +22,7 @@ struct Figure {
   /// Values on a grid that covers `x` and `y`, with x running fastest.
   struct Map {
     std::string title;
-    int size = 0;
+    int size = 0;  // along x
     std::vector<double> values;
   };
 
@@ -38,6 +38,7 @@ struct Figure {
   bool log_x = false;
   bool log_y = false;
   bool square = false;
+  bool shows_space = false;             // and not frequencies and factors
   std::vector<std::string> categories;  // names for x = 0, 1, ...
 };
 

@@ -28,7 +28,7 @@ struct Choice {
 Choice relaxing(const char* name, Relaxation::Pattern pattern, bool collective = false) {
   using Pattern = Relaxation::Pattern;
   Choice choice{name, smoother_of(Relaxation{pattern, unit_box, collective}, true)};
-  if (pattern == Pattern::red_black || pattern == Pattern::multicolor || pattern == Pattern::alternating)
+  if (pattern != Pattern::jacobi && pattern != Pattern::symmetric)
     choice.reverse = {choice.name == "red-black" ? "black-red" : choice.name + ":reverse=true",
                       smoother_of(Relaxation{pattern, unit_box, collective, true}, true)};
   return choice;
@@ -79,7 +79,11 @@ Choice patches_for(const SystemStencil& op) {
 
 Choice smoother_for(const SystemStencil& system, const Circumstances& circumstances, bool isotropic) {
   using Pattern = Relaxation::Pattern;
-  if (system.rows() > 1 && !circumstances.symmetric) return relaxing("collective-gs", Pattern::forward, true);
+  if (system.rows() > 1 && (!circumstances.symmetric || circumstances.rows_vary)) {
+    Choice choice = relaxing("collective-gs", Pattern::forward, true);
+    if (circumstances.rows_vary) choice.pre = choice.post = 2;
+    return choice;
+  }
   if (system.rows() > 1) {
     Choice choice = relaxing("collective-jacobi", Pattern::jacobi, true);
     choice.omega = Rational(2, 3);  // it damps every eigenvalue of D⁻¹ A below 3

@@ -8,6 +8,7 @@
 #include "lfa/core/text.hpp"
 #include "lfa/fourier/factors.hpp"
 #include "lfa/model/carried.hpp"
+#include "mg/grid/arrays.hpp"
 #include "tasks/solver/grid_data.hpp"
 
 namespace lfa::detail {
@@ -18,7 +19,8 @@ Shape cell_shape(Box box) {
   return {box, {}};
 }
 
-/// Calls visit(cell, log k of each component) for the cells of each distinct row. A zero counts as tiny.
+/// Calls visit(cell, log k of each component) for the cells of each distinct row. Solids are left out, and
+/// any other zero counts as tiny.
 void visit_logarithms(const Diffusion& diffusion,
                       const std::function<void(const Offset&, const Point&)>& visit) {
   const SharedRows& k = diffusion.k;
@@ -31,6 +33,7 @@ void visit_logarithms(const Diffusion& diffusion,
         Point values{};
         for (int c = 0; c < diffusion.components; ++c)
           values[c] = k.row(cell[1], cell[2])[c * k.stride() + cell[0]];
+        if (values == Point{}) continue;
         const double floor = std::max({1e-12 * values[0], 1e-12 * values[1], 1e-12 * values[2], 1e-60});
         for (int c = 0; c < diffusion.components; ++c) values[c] = std::log(std::max(values[c], floor));
         visit(cell, values);
@@ -45,6 +48,26 @@ Rational four_digits(double value) {
 
 void set_axis_coefficient(Problem& problem, int axis, double k) {
   problem.variables[{'k', "xyz"[axis]}] = four_digits(k);
+}
+
+void sample_point_data(const Problem& problem, const Shape& shape, Diffusion& diffusion) {
+  const auto sampled = [&](const Field& field) {
+    Buffer values(shape.size());
+    fill(shape, Points::unknowns, field_rows(field, shape, Points::unknowns), values.data());
+    return values;
+  };
+  if (problem.sigma) {
+    diffusion.sigmas = sampled(*problem.sigma);
+    const double* const values = diffusion.sigmas.data();
+    if (largest_on_unknowns(shape, values) > limits::entry_magnitude)
+      fail("--sigma '{}' is larger than 1e60", excerpt(problem.sigma->label));
+    diffusion.sigma = sum_on_unknowns(shape, values) / shape.unknowns();
+  }
+  if (!problem.fixed) return;
+  const Buffer marks = sampled(*problem.fixed);
+  diffusion.fixed.resize(shape.size());
+  std::transform(marks.data(), marks.data() + marks.size(), diffusion.fixed.begin(),
+                 [](double mark) { return mark != 0; });
 }
 
 /// For each direction w, the cell with the largest w · log k.
@@ -85,6 +108,7 @@ Hierarchy frozen_hierarchy(Problem local, const TunedMethod& method) {
   for (int i = 0; i + 1 < count; ++i) {
     Level& level = hierarchy.levels[i];
     std::tie(level.pre, level.post) = std::pair(made_for[i].pre, made_for[i].post);
+    if (!made_for[i].op.is_scalar()) continue;
     const Stencil& reference = made_for[i].op.scalar();
     for (std::vector<Sweep>* side : {&level.pre, &level.post})
       for (Sweep& sweep : *side)
@@ -99,9 +123,19 @@ Hierarchy frozen_hierarchy(Problem local, const TunedMethod& method) {
 
 }  // namespace
 
-std::optional<Offset> coefficient_intervals(const Problem& problem) {
+std::optional<Offset> coefficient_intervals(const Problem& problem, const Box& box) {
   for (const Field& field : problem.coefficient)
     if (field.array) return array_sizes(field, problem.dimension(), 1);
+  if (problem.solid && problem.solid->array) return array_sizes(*problem.solid, problem.dimension(), 1);
+  for (const std::optional<Field>& field : {problem.fixed, problem.sigma}) {
+    if (!field || !field->array) continue;
+    Offset intervals = array_sizes(*field, problem.dimension(), 1);
+    for (int axis = 0; axis < box.dimension; ++axis)
+      intervals[axis] -= box.cells || box.faces[2L * axis].kind == Face::Kind::periodic ? 0 : 1;
+    if (*std::min_element(intervals.begin(), intervals.begin() + box.dimension) < 2)
+      fail("{}: a grid needs at least 2 intervals on each axis", field->label);
+    return intervals;
+  }
   return std::nullopt;
 }
 
@@ -117,9 +151,16 @@ std::shared_ptr<const Diffusion> sample_coefficient(const Problem& problem, cons
   for (const Field& field : problem.coefficient) sources.push_back(field_rows(field, cells, Points::all));
   auto diffusion =
       std::make_shared<Diffusion>(Diffusion{{}, count, problem.variables.at("sigma").to_double()});
+  const RowSource solid = problem.solid ? field_rows(*problem.solid, cells, Points::all) : nullptr;
   diffusion->k.fill_all(cells.counts(), count, [&](int j, int k, double* row) {
+    std::vector<double> is_solid(solid ? cells.end(0) : 0);
+    if (solid) solid(j, k, 0, cells.end(0), is_solid.data());
     for (int c = 0; c < count; ++c, row += SharedRows::stride_of(cells.end(0))) {
-      sources[c](j, k, 0, cells.end(0), row);
+      // k is not read in a solid, where users keep all sorts of values.
+      for (int begin = 0, end = 0; begin < cells.end(0); begin = end + 1) {
+        for (end = solid ? begin : cells.end(0); end < cells.end(0) && is_solid[end] == 0;) ++end;
+        if (end > begin) sources[c](j, k, begin, end, row);
+      }
       for (int i = 0; i < cells.end(0); ++i)
         if (row[i] != 0 && !(row[i] >= 1 / limits::entry_magnitude && row[i] <= limits::entry_magnitude))
           fail("--coefficient '{}' is {} in cell {}, at {}: {:.6g}", excerpt(problem.coefficient[c].label),
@@ -127,6 +168,11 @@ std::shared_ptr<const Diffusion> sample_coefficient(const Problem& problem, cons
                place_text(cells, {i, j, k}), row[i]);
     }
   });
+  const SharedRows& k = diffusion->k;
+  if (k.distinct() == 1 &&
+      std::all_of(k.stored(0), k.stored(0) + count * k.stride(), [](double x) { return x == 0; }))
+    fail("no unknown is left: every cell is solid, from cell {} on", point_text(cells, {}));
+  sample_point_data(problem, Shape(box, {}), *diffusion);
   return diffusion;
 }
 

@@ -7,10 +7,11 @@
 /// What a coefficient that varies means for the method.
 namespace lfa::detail {
 
-/// The intervals that the problem's coefficient arrays ask for, if it has any.
-std::optional<Offset> coefficient_intervals(const Problem& problem);
+/// The intervals that the problem's arrays for its coefficient and its domain ask for in this kind of box, if
+/// it has any.
+std::optional<Offset> coefficient_intervals(const Problem& problem, const Box& box);
 
-/// The problem's coefficient on the cells of a box; null if it has none. Fails, with the place, on a value
+/// The problem's coefficient and domain in a box; null if it has none. Fails, with the place, on a value
 /// that is negative or not finite.
 std::shared_ptr<const Diffusion> sample_coefficient(const Problem& problem, const Box& box);
 

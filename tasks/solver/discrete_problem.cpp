@@ -6,6 +6,7 @@
 #include "mg/iteration.hpp"
 #include "mg/sparse/sparse_levels.hpp"
 #include "tasks/solver/coefficient.hpp"
+#include "tasks/solver/grid_data.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -30,11 +31,39 @@ void set_rows(DiscreteProblem& discrete, GridRows rows) {
   const RowFacts& facts = discrete.facts = survey(rows);
   discrete.has_uneven_rows =
       facts.largest_size > tolerated_spread * facts.least_coupling && size_spread(rows) > tolerated_spread;
-  if (facts.has_gaps && !rows.table)
-    discrete.parts = parts_of(rows);
+  const auto holds_unknown = [&](const Offset& point) {
+    return discrete.diffusion && discrete.is_unknown(discrete.grid(), plus(point, discrete.grid().first()));
+  };
+  if ((facts.has_gaps || volume(rows.size) == 1) && !rows.table)
+    discrete.parts = parts_of(rows, holds_unknown);
   else if (facts.sum_total == 0)
     discrete.null = NullFields::scalar();
   discrete.rows = std::move(rows);
+}
+
+std::vector<DiscreteProblem::HeldCoupling> held_couplings(const DiscreteProblem& discrete) {
+  const Shape& shape = discrete.grid();
+  const std::vector<char>& fixed = discrete.diffusion->fixed;
+  std::vector<char> is_beside(fixed.size());
+  for (std::size_t i = 0; i < fixed.size(); ++i) {
+    if (fixed[i] == 0) continue;
+    const Offset point = shape.point(i);
+    for (const Offset& o : discrete.rows->offsets)
+      if (const Offset next = wrapped(shape, plus(point, o)); shape.is_unknown(next))
+        is_beside[shape.index(next)] = 1;
+  }
+  std::vector<DiscreteProblem::HeldCoupling> couplings;
+  std::vector<Term> terms;
+  for (std::size_t i = 0; i < fixed.size(); ++i) {
+    if (is_beside[i] == 0 || fixed[i] != 0) continue;
+    terms.clear();
+    discrete.equations.rule(0, shape.point(i), terms);
+    for (const Term& term : terms)
+      if (const std::size_t other = shape.index(wrapped(shape, term.point));
+          term.face < 0 && fixed[other] != 0 && term.value != 0)
+        couplings.push_back({i, other, term.value});
+  }
+  return couplings;
 }
 
 /// The data of a singular problem must be orthogonal to the kernel of the transpose, which is known only if
@@ -81,7 +110,7 @@ double DiscreteProblem::unknowns() const {
 }
 
 DiscreteProblem box_problem(const Problem& problem, const Box& box, const SolverOptions& options,
-                            std::shared_ptr<const Diffusion> diffusion) {
+                            const std::shared_ptr<const Diffusion>& diffusion) {
   constexpr double tolerated_by_points = 8;  // the change in the ratio of two axes' k
   const SystemStencil op = finest_operator(problem);
   DiscreteProblem discrete{fmt::format("a grid of {} intervals", sizes_text(box.intervals, box.dimension))};
@@ -97,6 +126,7 @@ DiscreteProblem box_problem(const Problem& problem, const Box& box, const Solver
                         diffusion ? diffusion_rule(diffusion, shape) : stencil_rule(op, discrete.fields),
                         std::ranges::max(radius(op))};
   discrete.typical = diffusion ? finest_operator(typical_problem(problem, *diffusion)) : op;
+  discrete.diffusion = diffusion;
   discrete.varies = diffusion != nullptr;
   discrete.changes_direction = diffusion && ratios_vary(*diffusion, tolerated_by_points);
   if (diffusion)
@@ -110,7 +140,10 @@ DiscreteProblem box_problem(const Problem& problem, const Box& box, const Solver
     fail(
         "this problem is singular, and its stencil is not even across the walls, so it is unknown which "
         "data has a solution; make one face Dirichlet or Robin");
-  discrete.diffusion = std::move(diffusion);
+  if (discrete.unknowns() == 0)
+    fail("no unknown is left: every point is solid or fixed, from the point {} on",
+         place_text(shape, shape.first()));
+  if (diffusion && !diffusion->fixed.empty()) discrete.held = held_couplings(discrete);
   return discrete;
 }
 

@@ -30,6 +30,13 @@ struct DiscreteProblem {
   /// The constants in the kernel: of whole fields, or in a domain with gaps, of each connected part.
   NullFields null;
   Parts parts;
+  /// The couplings of unknowns to fixed points, between places in an array.
+  struct HeldCoupling {
+    std::size_t row;
+    std::size_t fixed;
+    double value;
+  };
+  std::vector<HeldCoupling> held;
 
   /// What coarse grids can be made from, besides the rows.
   std::shared_ptr<const Diffusion> diffusion;
@@ -38,11 +45,17 @@ struct DiscreteProblem {
   const Shape& grid() const { return equations.numbering.field(0); }
   bool is_singular() const { return !null.right.empty() || !parts.singular.empty(); }
   double unknowns() const;
+  /// Of a point of one of `fields`.
+  bool is_unknown(const Shape& field, const Offset& point) const {
+    return field.is_unknown(point) && (!diffusion || diffusion->holds_unknown(field, point));
+  }
+  /// True if some points of a box are solid or fixed.
+  bool has_mask() const { return diffusion && parts.absent_count > 0; }
 };
 
 /// `problem` has the box's mesh size. `diffusion` is its coefficient, or null.
 DiscreteProblem box_problem(const Problem& problem, const Box& box, const SolverOptions& options,
-                            std::shared_ptr<const Diffusion> diffusion);
+                            const std::shared_ptr<const Diffusion>& diffusion);
 
 /// The problem's matrix in the least box whose corner is a multiple of `period`.
 Embedding embedded_matrix(const Problem& problem, const Offset& period = unit_box);

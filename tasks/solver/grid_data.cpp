@@ -42,8 +42,9 @@ RowSource array_source(const Field& field, const Shape& shape, Points needed, Co
   const bool inner_allowed = needed == Points::unknowns && component.count == 1 && inner != whole;
   if (array->shape != whole && !(inner_allowed && array->shape == inner))
     fail("{}: the array has shape {}, but {} {}{}", field.label, shape_text(array->shape),
-         field.option == "--coefficient" ? "the grid's cells need" : "the grid needs", shape_text(whole),
-         inner_allowed ? ", or " + shape_text(inner) + " without the boundary" : "");
+         field.option == "--coefficient" || field.option == "--solid" ? "the grid's cells need"
+                                                                      : "the grid needs",
+         shape_text(whole), inner_allowed ? ", or " + shape_text(inner) + " without the boundary" : "");
   const bool has_boundary = array->shape == whole;
   return [array, shape, has_boundary, component](int j, int k, int begin, int end, double* row) {
     const std::ptrdiff_t start =

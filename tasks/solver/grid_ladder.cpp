@@ -63,10 +63,13 @@ Ladder matrix_ladder(const Problem& problem, const DiscreteProblem& discrete) {
   const Offset step = coarsening_at(problem, 0);
   int count = 2;
   Offset spacing = step;
-  while (repeats &&
-         (problem.stated.levels ? count < problem.levels
-                                : placement.rows() > largest_coarsest * volume(spacing)) &&
-         volume(spacing) * volume(step) < volume(placement.extent()))
+  const auto goes_on = [&] {
+    if (problem.stated.levels) return count < problem.levels;
+    return placement.rows() > largest_coarsest * volume(spacing) ||
+           (problem.coarsest != 0 &&
+            std::ranges::max(divide(placement.extent(), spacing)) > problem.coarsest);
+  };
+  while (repeats && goes_on() && volume(spacing) * volume(step) < volume(placement.extent()))
     std::tie(count, spacing) = std::pair(count + 1, times(spacing, step));
   spacing = common_period(spacing, discrete.typical.period());
   const Offset room =

@@ -96,12 +96,13 @@ bool may_aggregate(const SolverRequest& request, const DiscreteProblem& discrete
   if (!can_halve(problem, discrete) || (!discrete.varies && !discrete.matrix) || problem.dimension() == 1)
     return false;
   const bool is_left_to_us = !problem.stated.transfers && !problem.stated.levels &&
+                             problem.coarsest + problem.coarsest_sweeps == 0 &&
                              (!problem.galerkin || discrete.matrix) && !problem.automatic_coarsening &&
                              problem.coarsening == on_axes(problem.dimension(), 2, 1) &&
                              !request.as_analysed && !options.full_multigrid;
   const bool is_diffusion = discrete.rows->is_cross() && discrete.rows->symmetric &&
-                            discrete.facts.couplings_agree && is_diffusive(mean_stencil(discrete.typical)) &&
-                            !discrete.changes_direction;
+                            discrete.facts.couplings_agree && discrete.facts.sums_agree &&
+                            is_diffusive(mean_stencil(discrete.typical)) && !discrete.changes_direction;
   return is_left_to_us && is_diffusion && (options.conjugate_gradients || options.gmres) &&
          discrete.facts.contrast() <= largest_contrast && discrete.grid().unknowns() >= least_tuned_unknowns;
 }
@@ -148,7 +149,7 @@ void tune_method(Plan& plan, const SolverRequest& request, const DiscreteProblem
       discrete.diffusion ? reference_problem(plan.problem, *discrete.diffusion) : plan.problem;
   plan.problem.automatic_coarsening = automatic_coarsening;
   if (discrete.matrix) reference.discretization.at = constant_operator(op);
-  plan.method = tune(reference, count, false);
+  plan.method = tune_with_last_sweeps(reference, count, false);
   const std::optional<std::string> reason =
       asymmetry(plan.method.hierarchy,
                 discrete.matrix ? bare_shape(op.dimension(), discrete.grid().intervals) : discrete.grid());
@@ -165,13 +166,29 @@ void tune_method(Plan& plan, const SolverRequest& request, const DiscreteProblem
         "27-point pattern");
 }
 
-/// A stated last grid that is cheap to factorise ends the list; a larger one is solved by cycles on the rest.
-void end_grids(Plan& plan, const DiscreteProblem& discrete, const std::function<bool(int)>& can_factorise) {
+/// The grids down to the one that the problem states as the last.
+int stated_levels(const Plan& plan, const DiscreteProblem& discrete) {
+  const Problem& problem = plan.problem;
   const int available = static_cast<int>(plan.grids.size());
-  plan.levels = plan.problem.stated.levels ? plan.problem.levels : available;
-  if (plan.levels > available)
-    fail("--levels {}: {} gives only {} grids", plan.levels, discrete.name, available);
-  if (can_factorise(plan.levels - 1)) plan.grids.resize(plan.levels);
+  if (problem.coarsest != 0 && problem.stated.levels) fail("give either --coarsest or --levels");
+  for (int i = 1; i < available && problem.coarsest != 0; ++i)
+    if (std::ranges::max(plan.grids[i].shape.intervals) <= problem.coarsest) return i + 1;
+  if (problem.stated.levels && problem.levels > available)
+    fail("--levels {}: {} gives only {} grids", problem.levels, discrete.name, available);
+  return problem.stated.levels ? problem.levels : available;
+}
+
+/// A stated last grid ends the list if it gets sweeps, or is cheap to factorise. Else it is solved by cycles
+/// on the rest.
+void end_grids(Plan& plan, const DiscreteProblem& discrete, const std::function<bool(int)>& can_factorise) {
+  plan.levels = stated_levels(plan, discrete);
+  const int coarsest = plan.problem.coarsest;
+  if (const int side = std::ranges::max(plan.grids[plan.levels - 1].shape.intervals);
+      coarsest != 0 && side > coarsest)
+    plan.notes.push_back(
+        fmt::format("the grids of this problem end at {} intervals a side, above --coarsest", side));
+  plan.grids[plan.levels - 1].sweeps = plan.problem.coarsest_sweeps;
+  if (plan.problem.coarsest_sweeps > 0 || can_factorise(plan.levels - 1)) plan.grids.resize(plan.levels);
 }
 
 Problem with_halving_transfers(Problem problem, CoarseKind kind) {
@@ -198,7 +215,8 @@ Plan halved_plan(Plan plan, const SolverRequest& request, const DiscreteProblem&
   tune_method(plan, request, discrete, mean, 2);
   plan.grids = {{discrete.grid()}};
   append_halved_grids(plan.grids, kind, plan.problem.coarsening,
-                      plan.problem.automatic_coarsening ? std::optional(mean) : std::nullopt);
+                      plan.problem.automatic_coarsening ? std::optional(mean) : std::nullopt,
+                      plan.problem.coarsest);
   end_grids(plan, discrete, [&](int last) {
     return discrete.parts.labels.empty() && is_cheap_to_factor(plan.grids[last].shape);
   });
@@ -233,6 +251,11 @@ Ladder ladder_for(Plan& plan, const SolverRequest& request, const DiscreteProble
     problem.galerkin = true;
     return matrix_ladder(problem, discrete);
   }
+  if (problem.solid || problem.fixed || problem.sigma || discrete.has_mask())
+    fail(
+        "solid cells, --fixed and --sigma need the solver's own coarse grids: coarsen by at most 2, and "
+        "state neither transfers, "
+        "--coarse-operator rediscretize nor a formula");
   Ladder nested = nested_ladder(problem, discrete);
   if (nests(request, problem, discrete)) return nested;
   plan.notes.push_back(fmt::format(
@@ -252,7 +275,8 @@ Plan analysed_plan(Plan plan, const SolverRequest& request, const DiscreteProble
         i == 0 ? unit_box : streamed(coarsening_at(problem, static_cast<int>(i) - 1), problem.dimension());
     plan.grids.push_back({ladder.grids[i], CoarseKind::analysed, step, discrete.grid().first()});
   }
-  if (!discrete.matrix && problem.rounded_intervals == Offset{} && has_tail(problem, discrete, ladder.grids))
+  if (!discrete.matrix && problem.rounded_intervals == Offset{} &&
+      has_tail(problem, discrete, ladder.grids) && problem.coarsest_sweeps == 0)
     append_halved_grids(plan.grids, CoarseKind::black_box, on_axes(problem.dimension(), 2, 1));
   // Named transfers take their cell-centred forms.
   for (Unknown& unknown : problem.discretization.crystal.unknowns)
@@ -271,6 +295,23 @@ Plan analysed_plan(Plan plan, const SolverRequest& request, const DiscreteProble
   return plan;
 }
 
+bool may_pick_krylov(const SolverRequest& request, const DiscreteProblem& discrete) {
+  const Problem& problem = request.problem;
+  const SolverOptions& options = request.options;
+  return discrete.varies && !problem.smoother && !problem.post_smoother && !request.as_analysed &&
+         !(options.conjugate_gradients || options.gmres || options.plain_cycles || options.full_multigrid);
+}
+
+/// True if CG can take the problem, and the cycle that `auto` makes of what is stated.
+bool is_symmetric_problem(const Problem& problem, const DiscreteProblem& discrete) {
+  const bool is_definite = discrete.matrix
+                               ? discrete.matrix->facts().symmetric && !has_pressure(discrete.typical) &&
+                                     (!discrete.rows || discrete.facts.sums_agree)
+                               : discrete.diffusion && discrete.facts.sums_agree;
+  return is_definite && discrete.typical == transposed(discrete.typical) && problem.pre == problem.post &&
+         problem.cycle != Cycle::f && !has_own_transfers(problem);
+}
+
 }  // namespace
 
 std::vector<Shape> Plan::analysed_grids() const {
@@ -284,7 +325,15 @@ bool is_seamless(const SolverRequest& request, const DiscreteProblem& discrete) 
   return request.as_analysed && !discrete.matrix && (discrete.grid().periodic || is_textbook(discrete));
 }
 
-Plan plan_for(const SolverRequest& request, const DiscreteProblem& discrete, int attempt) {
+Plan plan_for(const SolverRequest& asked, const DiscreteProblem& discrete, int attempt) {
+  constexpr double slowest_plain = 0.5;  // CG about halves the steps from here on
+  // Under rows that vary, a few errors escape the coarse grids, and a Krylov method removes those.
+  const bool picks_krylov = may_pick_krylov(asked, discrete);
+  const bool takes_krylov = picks_krylov && (asked.problem.automatic_smoother || attempt > 0);
+  SolverRequest request = asked;
+  if (takes_krylov)
+    (is_symmetric_problem(asked.problem, discrete) ? request.options.conjugate_gradients
+                                                   : request.options.gmres) = true;
   const Problem& given = request.problem;
   const Shape& grid = discrete.grid();
   if (given.crystal().size() == 1 && !grid.has_cells() && !grid.periodic &&
@@ -299,6 +348,11 @@ Plan plan_for(const SolverRequest& request, const DiscreteProblem& discrete, int
                   ? analysed_plan({problem, choice}, request, discrete)
                   : halved_plan({problem, choice}, request, discrete, aggregates);
   if (plan.kind == LevelKind::streamed) plan.precision = precision_for(request, plan, discrete);
+  plan.attempt = attempt;
+  plan.krylov = request.options.conjugate_gradients ? Krylov::conjugate_gradients
+                                                    : (request.options.gmres ? Krylov::gmres : Krylov::none);
+  if (takes_krylov) plan.choice += request.options.gmres ? " --krylov gmres" : " --krylov cg";
+  if (picks_krylov && !takes_krylov) plan.slowest_rate = slowest_plain;
   return plan;
 }
 

@@ -7,6 +7,7 @@
 namespace lfa::detail {
 
 enum class LevelKind { streamed, assembled };
+enum class Krylov { none, conjugate_gradients, gmres };
 
 /// All that will run, decided before anything is built.
 struct Plan {
@@ -26,6 +27,9 @@ struct Plan {
   /// Where assembled levels need a matrix, so that its coarse grids nest.
   std::optional<MatrixBox> matrix_box;
 
+  Krylov krylov = Krylov::none;
+
+  int attempt = 0;
   /// If the iteration is slower than this, the next attempt takes over.
   double slowest_rate = HUGE_VAL;
   std::vector<std::string> notes;
@@ -38,7 +42,7 @@ struct Plan {
 bool is_seamless(const SolverRequest& request, const DiscreteProblem& discrete);
 
 /// A pure function. The request's problem has the mesh size of its box. Attempt 0 is the cheapest that is
-/// likely to work, and attempt 1 is sturdier.
+/// likely to work, and the later ones are sturdier.
 Plan plan_for(const SolverRequest& request, const DiscreteProblem& discrete, int attempt = 0);
 
 }  // namespace lfa::detail

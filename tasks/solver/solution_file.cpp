@@ -43,6 +43,14 @@ Image box_image(const SolverSetup& setup, const double* values) {
   for (int axis = 0; axis < 3; ++axis) image.steps[axis][axis] = setup.plan.problem.h[axis].to_double();
   for (const std::string& name : setup.plan.problem.crystal().names())
     image.arrays.emplace_back(name, values + image.arrays.size() * shape.size());
+  if (!setup.discrete.has_mask()) return image;
+  const Diffusion& diffusion = *setup.discrete.diffusion;
+  double* const solid = image.add_array("solid");
+  double* const fixed = diffusion.fixed.empty() ? nullptr : image.add_array("fixed");
+  for (std::size_t i = 0; i < shape.size(); ++i) {
+    solid[i] = diffusion.is_solid(shape, shape.point(i)) ? 1 : 0;
+    if (fixed != nullptr) fixed[i] = diffusion.is_fixed(shape, shape.point(i)) ? 1 : 0;
+  }
   return image;
 }
 

@@ -56,7 +56,8 @@ class MeanRemoval {
         discrete_.matrix ? fmt::format("row {}", discrete_.matrix->row_in(part.first) + 1)
                          : "the point " + place_text(discrete_.grid(),
                                                      discrete_.equations.numbering.place(part.first).second);
-    return fmt::format(" in the sealed part of {} unknowns that holds {}", part.size, place);
+    return fmt::format(" in the sealed part of {} unknown{} that holds {}", part.size,
+                       part.size == 1 ? "" : "s", place);
   }
 
   std::vector<std::string> remarks() {
@@ -123,9 +124,11 @@ Buffer copy_of(const double* values, std::size_t count) {
   return copy;
 }
 
-Buffer solvable_on_parts(const DiscreteProblem& discrete, const double* f, MeanRemoval& removal) {
+Buffer solvable_on_parts(const DiscreteProblem& discrete, const double* f, const double* u,
+                         MeanRemoval& removal) {
   const std::vector<Parts::Singular>& singular = discrete.parts.singular;
   Buffer changed = copy_of(f, discrete.equations.array_size());
+  for (const auto& [row, fixed, value] : discrete.held) changed.data()[row] -= value * u[fixed];
   std::vector<Balance> balances(singular.size());
   visit_labelled(discrete, [&](int label, std::size_t index, const Offset& point) {
     if (label == Parts::absent) {
@@ -137,6 +140,11 @@ Buffer solvable_on_parts(const DiscreteProblem& discrete, const double* f, MeanR
     balance = {balance.sum + share * f[index], balance.volume + share,
                std::max(balance.largest, std::abs(f[index]))};
   });
+  // The rounding in a small part's data may come from values as large as any in the domain. With this share
+  // of those, a mean of a few of their last bits is let through.
+  constexpr double foreign_share = 1e-4;
+  const double largest = singular.empty() ? 0 : largest_on_unknowns(discrete.grid(), changed.data());
+  for (Balance& balance : balances) balance.largest = std::max(balance.largest, foreign_share * largest);
   std::vector<double> means;
   for (std::size_t i = 0; i < singular.size(); ++i)
     means.push_back(removal.checked_mean(balances[i], [&] { return removal.part_text(singular[i]); }));
@@ -155,7 +163,7 @@ Buffer solvable_right_side(const Problem& problem, const DiscreteProblem& discre
   MeanRemoval removal(problem, discrete, f, may_remove_mean);
   Buffer changed;
   if (discrete.parts.absent_count > 0 || !discrete.parts.singular.empty())
-    changed = solvable_on_parts(discrete, f, removal);
+    changed = solvable_on_parts(discrete, f, u, removal);
   const WallTerms walls = discrete.null.left.empty() ? WallTerms() : equations.wall_terms(f, u);
   for (const FieldRange& range : discrete.null.left) {
     const double mean = removal.checked_mean(balance_of(equations, range, f, walls),
@@ -169,16 +177,47 @@ Buffer solvable_right_side(const Problem& problem, const DiscreteProblem& discre
   return changed;
 }
 
-void normalise_solution(const DiscreteProblem& discrete, double* u) {
+void clear_absent(const DiscreteProblem& discrete, double* array) {
+  visit_labelled(discrete, [&](int label, std::size_t index, const Offset&) {
+    if (label == Parts::absent) array[index] = 0;
+  });
+}
+
+Buffer fixed_values(const DiscreteProblem& discrete, const double* u) {
+  return discrete.diffusion && !discrete.diffusion->fixed.empty()
+             ? copy_of(u, discrete.equations.array_size())
+             : Buffer();
+}
+
+double largest_error_on_parts(const DiscreteProblem& discrete, const double* errors) {
+  const Buffer regular = copy_of(errors, discrete.equations.array_size());
+  std::vector<std::pair<double, double>> ranges(discrete.parts.singular.size(), {HUGE_VAL, -HUGE_VAL});
+  visit_labelled(discrete, [&](int label, std::size_t index, const Offset& point) {
+    if (label >= 0)
+      ranges[label] = {std::min(ranges[label].first, errors[index]),
+                       std::max(ranges[label].second, errors[index])};
+    if (!discrete.diffusion || !discrete.diffusion->is_fixed(discrete.grid(), point))
+      regular.data()[index] = 0;
+  });
+  double largest = 0;
+  for (const Shape& shape : discrete.equations.numbering.fields())
+    largest = std::max(
+        largest, largest_on_unknowns(shape, regular.data() + (&shape - &discrete.grid()) * shape.size()));
+  for (const auto& [least, most] : ranges) largest = std::max(largest, (most - least) / 2);
+  return largest;
+}
+
+void normalise_solution(const DiscreteProblem& discrete, double* u, const Buffer& given) {
   discrete.equations.remove_means(discrete.null.right, u);
   const std::vector<Parts::Singular>& singular = discrete.parts.singular;
   if (singular.empty() && discrete.parts.absent_count == 0) return;
   std::vector<double> sums(singular.size());
-  visit_labelled(discrete, [&](int label, std::size_t index, const Offset&) {
+  visit_labelled(discrete, [&](int label, std::size_t index, const Offset& point) {
     if (label >= 0)
       sums[label] += u[index];
     else
-      u[index] = 0;
+      u[index] =
+          given.size() > 0 && discrete.diffusion->is_fixed(discrete.grid(), point) ? given.data()[index] : 0;
   });
   if (singular.empty()) return;
   visit_labelled(discrete, [&](int label, std::size_t index, const Offset&) {

@@ -49,31 +49,40 @@ bool moves_rows(const DiscreteProblem& discrete) {
   return discrete.matrix && !discrete.matrix->is_identity();
 }
 
-/// Sets the safeguards for the set-up's plan, which is this attempt.
-void guard(SolverSetup& setup, int attempt, std::vector<std::string>* remarks, Safeguards& safeguards) {
+void take_krylov_method(const Plan& plan, SolverOptions& options) {
+  options.conjugate_gradients = plan.krylov == Krylov::conjugate_gradients;
+  options.gmres = plan.krylov == Krylov::gmres;
+}
+
+/// Sets the safeguards for the set-up's plan. The options are those that the iteration reads.
+void guard(SolverSetup& setup, SolverOptions& options, std::vector<std::string>* remarks,
+           Safeguards& safeguards) {
+  take_krylov_method(setup.plan, options);
   safeguards.slowest_rate = setup.plan.slowest_rate;
   if (std::isinf(safeguards.slowest_rate)) return;
-  safeguards.replace = [&setup, attempt, remarks](Safeguards& next) -> Multigrid& {
-    Plan plan = plan_for(setup.request, setup.discrete, attempt + 1);
+  safeguards.replace = [&setup, &options, remarks](Safeguards& next) -> Multigrid& {
+    Plan plan = plan_for(setup.request, setup.discrete, setup.plan.attempt + 1);
     setup.multigrid = build_multigrid(setup.request, setup.discrete, plan);
-    setup.plan = std::move(plan);
     if (remarks != nullptr)
-      remarks->emplace_back(
-          "the aggregated grids were slow on this problem, so operator-dependent ones took over");
-    guard(setup, attempt + 1, remarks, next);
+      remarks->emplace_back(plan.krylov == setup.plan.krylov
+                                ? "aggregated grids were slow on this problem, so black-box grids took over"
+                                : "plain cycles were slow on this problem, so a Krylov method took over");
+    setup.plan = std::move(plan);
+    guard(setup, options, remarks, next);
     return *setup.multigrid;
   };
 }
 
 Convergence solve_arrays(SolverSetup& setup, const double* f, double* u, std::vector<std::string>* remarks) {
-  const SolverOptions& options = setup.request.options;
+  SolverOptions options = setup.request.options;
   const Buffer changed =
       solvable_right_side(setup.plan.problem, setup.discrete, f, u, options.remove_mean, remarks);
+  const Buffer fixed = fixed_values(setup.discrete, u);
   Safeguards safeguards{setup.discrete.has_uneven_rows};
-  guard(setup, 0, remarks, safeguards);
+  guard(setup, options, remarks, safeguards);
   Convergence run =
       iterate(*setup.multigrid, options, changed.size() > 0 ? changed.data() : f, u, safeguards);
-  normalise_solution(setup.discrete, u);
+  normalise_solution(setup.discrete, u, fixed);
   return run;
 }
 
@@ -114,7 +123,11 @@ void SolverSetup::precondition(const double* r, double* z) const {
     return moved.give_back();
   }
   require_finite_fields(discrete.equations.numbering, r, "the residual", false);
-  detail::precondition(*multigrid, r, z);
+  if (!discrete.has_mask()) return detail::precondition(*multigrid, r, z);
+  std::vector<double> masked(r, r + size());
+  clear_absent(discrete, masked.data());
+  detail::precondition(*multigrid, masked.data(), z);
+  clear_absent(discrete, z);
 }
 
 }  // namespace lfa::detail

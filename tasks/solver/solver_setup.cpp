@@ -124,9 +124,9 @@ SolverSetup set_up_solver(SolverRequest request, int caller_arrays) {
     require_consistent(problem);
     require_room(setup.request, caller_arrays);
     const Stopwatch sampling;
-    std::shared_ptr<const Diffusion> diffusion = sample_coefficient(problem, setup.request.box);
+    const std::shared_ptr<const Diffusion> diffusion = sample_coefficient(problem, setup.request.box);
     setup.sampling_seconds = sampling.seconds();
-    setup.discrete = box_problem(problem, setup.request.box, setup.request.options, std::move(diffusion));
+    setup.discrete = box_problem(problem, setup.request.box, setup.request.options, diffusion);
   }
   setup.plan = plan_for(setup.request, setup.discrete);
   if (setup.plan.matrix_box)

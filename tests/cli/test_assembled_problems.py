@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from direct import Box
 from program import result, run
 from scipy.sparse.linalg import spsolve
 
@@ -64,6 +65,19 @@ def test_each_sealed_part_of_a_matrix_is_singular_by_itself(n, krylov):
     np.save("f.npy", f + pocket.ravel())
     message = run("solve --operator a.npz --rhs f.npy", 2).stderr
     assert f"sealed part of {pocket.sum()} unknowns that holds row {np.argmax(pocket) + 1} " in message
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_matrix_of_a_random_box_has_the_direct_solution(seed):
+    random = np.random.default_rng(seed)
+    dimension = 2 + seed % 2
+    n = random.integers(7, [0, 0, 40, 14][dimension], size=dimension)
+    faces = [face for _ in n for face in [random.choice(["periodic", "periodic", "neumann", "dirichlet"])] * 2]
+    box = Box(n, n / 40, seed % 4 < 3, faces)
+    k = np.exp(random.normal(0, 0.3, n[::-1]))
+    a, f = box.system([k] * dimension, 5, random.normal(size=box.shape[::-1]), lambda _: 1, lambda _: 0)
+    _, u = solved(a, f, f"--shape {'x'.join(map(str, box.shape))} --tol 1e-12")
+    np.testing.assert_allclose(u, spsolve(a.tocsc(), f), atol=1e-8)
 
 
 def test_lines_and_semi_coarsening_converge_over_a_sea_floor():

@@ -157,7 +157,7 @@ def solver_on_grid(dimension: int, timed: dict[str, float]) -> None:
         )
     name, best = "auto", runs["auto"]
     report(f"PFMG's best {peer:.2f} s over auto {best['seconds']:.2f} s", peer / best["seconds"], ">=", 25)
-    report("bytes for each unknown", best["bytes"] / best["unknowns"], "<=", 32)
+    report("bytes for each unknown", best["bytes"] / best["unknowns"], "<=", 24)
 
     options = f"{grid} --smoother {name}"
     runs = medians(

@@ -24,7 +24,7 @@ _SEPARATORS = {
     "exact": ";",
     "flux": ";",
 }
-_DATA = ("rhs", "boundary", "exact", "flux")
+_DATA = ("rhs", "boundary", "exact", "flux", "solid", "fixed", "sigma")
 _MATRICES = ("operator", "interpolation")
 
 
