@@ -41,52 +41,48 @@ HWY_INLINE Lanes<Real> step_length(Lanes<Real> factor, Lanes<Real> diagonal) {
 
 enum class Weights { constant, constant_sums, any };
 
-/// For a few taps, whose addresses and constants stay in registers.
+/// For a few taps, whose addresses and constants stay in registers. A relaxation needs no differences: its
+/// rounding errors are no larger than those of storing its result.
 template <class Real, bool relaxes, Weights weights, int count>
 HWY_NOINLINE void few_differences(const Differences<Real>& row, long from, long to) {
   const Tag<Real> d;
   constexpr bool constant = weights == Weights::constant;
+  const Lanes<Real> factor = hn::Set(d, row.factor);
+  const Lanes<Real> kept = hn::Set(d, 1 - row.factor);
   Lanes<Real> a[count];
   Lanes<Real> sum = hn::Set(d, row.sums[from]);
   Lanes<Real> diagonal = sum;
+  const Real* taps[count];
+  const Real* couplings[count];
 #pragma GCC unroll 8
-  for (int t = 0; t < count; ++t)
-    if (constant) diagonal = diagonal - (a[t] = hn::Set(d, row.couplings[row.coupling_shifts[t] + from]));
-  const Lanes<Real> factor = hn::Set(d, row.factor);
+  for (int t = 0; t < count; ++t) {
+    taps[t] = row.centre + row.shifts[t];
+    couplings[t] = row.couplings + row.coupling_shifts[t];
+    if (constant) diagonal = diagonal - (a[t] = hn::Set(d, couplings[t][from]));
+  }
   Lanes<Real> step = relaxes && constant ? step_length<Real>(factor, diagonal) : factor;
   Real* const out = row.out;
   const Real* const base = row.base;
   const Real* const centre = row.centre;
   const Real* const sums = row.sums;
-  const Real* taps[count];
-  const Real* couplings[count];
-#pragma GCC unroll 8
-  for (int t = 0; t < count; ++t) {
-    taps[t] = centre + row.shifts[t];
-    couplings[t] = row.couplings + row.coupling_shifts[t];
-  }
   for (long start = 0; start < row.rows * row.step; start += row.step) {
     const long lag = row.couplings_vary ? 0 : start;  // of the weights, which shared rows read again
     for (long i = start + from; i < start + to; i += lanes<Real>) {
       const Lanes<Real> v = hn::LoadU(d, centre + i);
+      const Lanes<Real> f = hn::LoadU(d, base + i);
       const long w = weights == Weights::any ? i - lag : i;
       if (weights == Weights::any) sum = hn::LoadU(d, sums + w);
-      // Two chains, of which the second has the opposite sign.
-      Lanes<Real> parts[2] = {sum * v, hn::LoadU(d, base + i)};
-      Lanes<Real> diagonals[2] = {sum, hn::Zero(d)};
-      const Lanes<Real> f = parts[1];
-      if (!relaxes) parts[1] = hn::Zero(d);
+      Lanes<Real> rest = relaxes ? f : sum * v;
+      diagonal = sum;
 #pragma GCC unroll 8
       for (int t = 0; t < count; ++t) {
         const Lanes<Real> coupling = constant ? a[t] : hn::LoadU(d, couplings[t] + w);
-        const Lanes<Real> difference = v - hn::LoadU(d, taps[t] + i);
-        parts[t % 2] = t % 2 == 0 ? hn::NegMulAdd(coupling, difference, parts[0])
-                                  : hn::MulAdd(coupling, difference, parts[1]);
-        diagonals[t % 2] =
-            t == 1 ? coupling : (t % 2 == 0 ? diagonals[0] - coupling : diagonals[1] + coupling);
+        const Lanes<Real> other = hn::LoadU(d, taps[t] + i);
+        rest = hn::NegMulAdd(coupling, relaxes ? other : v - other, rest);
+        diagonal = diagonal - coupling;
       }
-      if (relaxes && !constant) step = step_length<Real>(factor, diagonals[0] - diagonals[1]);
-      hn::StoreU(hn::MulAdd(step, parts[1] - parts[0], relaxes ? v : f), d, out + i);
+      if (relaxes && !constant) step = step_length<Real>(factor, diagonal);
+      hn::StoreU(relaxes ? hn::MulAdd(step, rest, kept * v) : hn::NegMulAdd(step, rest, f), d, out + i);
     }
   }
 }
@@ -100,7 +96,7 @@ HWY_INLINE void any_differences(const Differences<Real>& row, long i) {
   for (long b = 0; b < vectors; ++b) {
     v[b] = hn::LoadU(d, row.centre + i + b * lanes<Real>);
     diagonal[b] = hn::LoadU(d, row.sums + i + b * lanes<Real>);
-    image[b] = diagonal[b] * v[b];
+    image[b] = relaxes ? hn::Zero(d) : diagonal[b] * v[b];
   }
   for (int t = 0; t < row.count; ++t) {
     const Real* const tap = row.centre + row.shifts[t] + i;
@@ -108,7 +104,8 @@ HWY_INLINE void any_differences(const Differences<Real>& row, long i) {
 #pragma GCC unroll 4
     for (long b = 0; b < vectors; ++b) {
       const Lanes<Real> a = constant ? hn::Set(d, *coupling) : hn::LoadU(d, coupling + b * lanes<Real>);
-      image[b] = hn::NegMulAdd(a, v[b] - hn::LoadU(d, tap + b * lanes<Real>), image[b]);
+      const Lanes<Real> other = hn::LoadU(d, tap + b * lanes<Real>);
+      image[b] = relaxes ? hn::MulAdd(a, other, image[b]) : hn::NegMulAdd(a, v[b] - other, image[b]);
       if (b == 0 || !constant) diagonal[b] = diagonal[b] - a;
     }
   }
@@ -116,7 +113,8 @@ HWY_INLINE void any_differences(const Differences<Real>& row, long i) {
 #pragma GCC unroll 4
   for (long b = 0; b < vectors; ++b) {
     const Lanes<Real> f = hn::LoadU(d, row.base + i + b * lanes<Real>);
-    hn::StoreU(relaxes ? hn::MulAdd(step_length<Real>(factor, diagonal[constant ? 0 : b]), f - image[b], v[b])
+    hn::StoreU(relaxes ? hn::MulAdd(step_length<Real>(factor, diagonal[constant ? 0 : b]), f - image[b],
+                                    hn::Set(d, 1 - row.factor) * v[b])
                        : hn::NegMulAdd(factor, image[b], f),
                d, row.out + i + b * lanes<Real>);
   }
@@ -158,47 +156,62 @@ void differences(const Differences<Real>& row) {
   differences_on<Real, relaxes, Weights::any>(row, middle.end, row.length);
 }
 
+/// On so many vectors, which follow each other in a row, or lie at the same place in rows that do.
 template <class Real, bool constant, int vectors>
-HWY_INLINE void products_at(const Products<Real>& row, long number, long i) {
+HWY_INLINE void products_at(const Products<Real>& row, const Real* constants, long number, long i,
+                            bool across_rows) {
   const Tag<Real> d;
+  const long apart = across_rows ? row.tap_step : lanes<Real>;
+  const long at = number * row.tap_step + i;
   Lanes<Real> sums[vectors];
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (long b = 0; b < vectors; ++b) sums[b] = hn::Zero(d);
   for (int t = 0; t < row.count; ++t) {
-    const Real* const tap = row.taps[t] + number * row.tap_step + i;
-    const Real* const weight = row.weights[t] + (constant ? row.uniform.begin : i);
-#pragma GCC unroll 4
+    const Real* const tap = row.taps[t] + at;
+#pragma GCC unroll 8
     for (long b = 0; b < vectors; ++b)
-      sums[b] = hn::MulAdd(constant ? hn::Set(d, *weight) : hn::LoadU(d, weight + b * lanes<Real>),
-                           hn::LoadU(d, tap + b * lanes<Real>), sums[b]);
+      sums[b] = hn::MulAdd(constant ? hn::Set(d, constants[t])
+                                    : hn::LoadU(d, row.weights[t] + i + (across_rows ? 0 : b * lanes<Real>)),
+                           hn::LoadU(d, tap + b * apart), sums[b]);
   }
   const Lanes<Real> factor = hn::Set(d, row.factor);
-  Real* const out = row.out + number * row.out_step + i;
-#pragma GCC unroll 4
-  for (long b = 0; b < vectors; ++b)
-    hn::StoreU(hn::MulAdd(factor, sums[b], row.adds ? hn::LoadU(d, out + b * lanes<Real>) : hn::Zero(d)), d,
-               out + b * lanes<Real>);
+#pragma GCC unroll 8
+  for (long b = 0; b < vectors; ++b) {
+    Real* const out = row.out + number * row.out_step + i + b * (across_rows ? row.out_step : lanes<Real>);
+    hn::StoreU(hn::MulAdd(factor, sums[b], row.adds ? hn::LoadU(d, out) : hn::Zero(d)), d, out);
+  }
 }
 
+/// Along each row as far as that gives whole blocks. What is left goes across the rows, so that it too has
+/// several sums in flight.
 template <class Real, bool constant>
-HWY_INLINE void products_on(const Products<Real>& row, long number, long i, long to) {
-  for (constexpr int width = block * lanes<Real>; i + width <= to; i += width)
-    products_at<Real, constant, block>(row, number, i);
-  for (; i < to; i += lanes<Real>) products_at<Real, constant, 1>(row, number, i);
+HWY_INLINE void products_on(const Products<Real>& row, const Real* constants, long from, long to) {
+  constexpr int wide = 7;  // the inner vectors of a half row mostly number 2 less than a power of 2
+  long rest = from;
+  for (long number = 0; number < row.rows; ++number) {
+    for (rest = from; constant && rest + wide * lanes<Real> <= to; rest += wide * lanes<Real>)
+      products_at<Real, constant, wide>(row, constants, number, rest, false);
+    for (; rest + block * lanes<Real> <= to; rest += block * lanes<Real>)
+      products_at<Real, constant, block>(row, constants, number, rest, false);
+  }
+  for (; rest < to; rest += lanes<Real>) {
+    long number = 0;
+    for (; number + block <= row.rows; number += block)
+      products_at<Real, constant, block>(row, constants, number, rest, true);
+    for (; number < row.rows; ++number) products_at<Real, constant, 1>(row, constants, number, rest, true);
+  }
 }
 
-/// A block with weights that vary is quicker than its vectors one by one, so only whole blocks are constant.
 template <class Real>
 void products(const Products<Real>& given) {
   const Products<Real> row = given;  // which no store can alias
-  constexpr int width = block * lanes<Real>;
-  const int begin = HWY_MIN(row.length, (row.uniform.begin + width - 1) & -width);
-  const int end = HWY_MAX(begin, row.uniform.end & -width);
-  for (long number = 0; number < row.rows; ++number) {
-    products_on<Real, false>(row, number, 0, begin);
-    products_on<Real, true>(row, number, begin, end);
-    products_on<Real, false>(row, number, end, row.length);
-  }
+  const Span middle =
+      whole_vectors<Real>({HWY_MAX(row.uniform.begin, 0), HWY_MIN(row.uniform.end, row.length)});
+  Real constants[most_taps];
+  for (int t = 0; t < row.count && middle.end > 0; ++t) constants[t] = row.weights[t][middle.begin];
+  products_on<Real, true>(row, constants, middle.begin, middle.end);
+  products_on<Real, false>(row, constants, 0, middle.begin);
+  products_on<Real, false>(row, constants, middle.end, row.length);
 }
 
 template <class Real>

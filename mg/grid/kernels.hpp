@@ -44,6 +44,8 @@ struct Extent {
   double total = 0;  // of the moduli
 };
 
+constexpr int most_taps = 125;
+
 /// out_i = (or +=) factor Σ_t weights[t]_i taps[t]_i.
 template <class Real>
 struct Products {
@@ -66,7 +68,7 @@ template <class Real>
 struct RowKernels {
   /// out = base - factor A v.
   void (*residual)(const Differences<Real>& row);
-  /// out = v + factor (base - A v) / diagonal, or v where the diagonal is zero.
+  /// out = v + factor (base - A v) / diagonal, or (1 - factor) v where the diagonal is zero.
   void (*relax)(const Differences<Real>& row);
   void (*products)(const Products<Real>& row);
   /// out = x + factor y.

@@ -7,16 +7,13 @@
 #include "mg/sparse/carried_stencil.hpp"
 #include "mg/sparse/corrections.hpp"
 #include "mg/streamed/lines.hpp"
+#include "mg/streamed/streamed_stencil.hpp"
 
 namespace lfa::detail {
 
-/// The most entries in a smoother's stencil that is streamed.
-constexpr int most_smoother_taps = 125;
-
 inline bool is_streamed(const StencilStage& stage) {
   const Stencil& stencil = stage.inverse.scalar();
-  return stencil.entries().size() <= most_smoother_taps &&
-         largest_radius(stencil) <= RowLayout::alignment / 2;
+  return stencil.entries().size() <= most_taps && largest_radius(stencil) <= RowLayout::alignment / 2;
 }
 
 /// What the stages of one grid are made from.
@@ -64,8 +61,9 @@ class StreamedSmoother {
   void settle() {
     if (place_ == Place::nowhere) grid_.clear_correction();
     if (place_ == Place::spare)
-      grid_.add_step(0,
-                     [this](int j, int k, const RowRun&) { grid_.copy(grid_.spare(j, k), grid_.e(j, k)); });
+      grid_.add_step(0, [this](int j, int k, const RowRun&) {
+        grid_.combine(grid_.e(j, k), grid_.spare(j, k), 0, grid_.zeros(0));
+      });
     place_ = Place::correction;
     open_rows_ = -1;
   }
@@ -170,13 +168,21 @@ class StreamedSmoother {
   void add_residual(const RowColours& colours) {
     const bool is_zero = place_ == Place::nowhere;
     settle();
-    grid_.add_step(is_zero ? 0 : 1, [=, this](int j, int k, const RowRun&) {
-      Real* const out = grid_.spare(j, k);
-      if (is_zero) grid_.copy(grid_.r(j, k), out);
-      for (const int half : {0, 1})
-        if (!is_zero && colours.has(half, j, k))
-          grid_.kernels.residual(grid_.op.half_rows({j, k}, half, out, grid_.r(j, k), grid_.e(j, k), 1));
-      grid_.layout.seal(out);
+    grid_.add_runs(is_zero ? 0 : 1, [=, this](const RowRun& run) {
+      grid_.for_like_rows(run, [&](const RowSet& rows) {
+        const auto [j, k, count] = rows;
+        for (const int half : {0, 1}) {
+          const Differences<Real> part =
+              grid_.op.half_rows(rows, half, grid_.spare(j, k), grid_.r(j, k), grid_.e(j, k), 1);
+          if (!colours.has(half, j, k)) continue;
+          if (is_zero)
+            std::copy_n(part.base, (count - 1) * part.step + part.length, part.out);
+          else
+            grid_.kernels.residual(part);
+        }
+      });
+      for (int j = run.begin; j < run.end && grid_.layout.wraps[0] != 0; ++j)
+        grid_.layout.seal(grid_.spare(j, run.k));
     });
   }
 
@@ -216,29 +222,15 @@ class StreamedSmoother {
     if (!std::holds_alternative<VaryingStencil>(carried) || !is_streamed(stage))
       return assembled_action(stencil_correction(carried, omega), source);
     const auto& smoother = std::get<VaryingStencil>(carried);
-    const RowLayout& layout = grid_.layout;
-    const auto step = [this, &layout, count = static_cast<int>(smoother.offsets.size()), omega,
-                       weights = std::make_shared<const RowWeights<Real>>(layout, smoother.rows, source.unit),
-                       shifts = std::make_shared<const TapShifts>(layout, smoother.offsets)](int j, int k,
-                                                                                             const RowRun&) {
-      std::array<const Real*, most_smoother_taps> taps;
-      std::array<const Real*, most_smoother_taps> arrays;
-      const int slot = weights->slot(j, k);
-      for (const int half : {0, 1}) {
-        const std::ptrdiff_t at = half * layout.odd;
-        const std::ptrdiff_t* const own = shifts->at(j, k, half);
-        for (int t = 0; t < count; ++t) {
-          taps[t] = grid_.spare(j, k) + at + own[t];
-          arrays[t] = weights->array(slot, t, half);
-        }
-        grid_.kernels.products({grid_.e(j, k) + at, true, static_cast<Real>(omega), taps.data(),
-                                arrays.data(), count, layout.length, weights->uniform(slot, half)});
-      }
-      layout.seal(grid_.e(j, k));
-    };
-    return [this, step, reach = largest_radius(stage.inverse.scalar())] {
-      add_residual({{}, {}, 3});
-      grid_.add_step(reach, step);
+    return [this, omega, reach = largest_radius(stage.inverse.scalar()),
+            stencil = std::make_shared<const StreamedStencil<Real>>(grid_, smoother, source.unit)] {
+      // From zero, the residual is r itself, if that needs no copies at a seam.
+      const bool from_zero = place_ == Place::nowhere && grid_.layout.wraps[0] == 0;
+      if (!from_zero) add_residual({{}, {}, 3});
+      place_ = Place::correction;
+      grid_.add_runs(reach, [=, this](const RowRun& run) {
+        stencil->apply(run, from_zero ? grid_.r(0, run.k) : grid_.spare(0, run.k), omega, !from_zero);
+      });
     };
   }
 

@@ -30,8 +30,10 @@ class StreamedGrid {
   const Real* zeros(int j) const { return e(j, -1); }
   /// Row j in one of a worker's own three planes.
   Real* scratch(const RowRun& run, int j, int plane = 0) const { return scratch_[run.worker].row(j, plane); }
-  /// A worker's own row in natural order.
-  Real* natural_row(const RowRun& run) const { return natural_rows_.row(0, run.worker); }
+  /// The first of a worker's own rows in natural order, and the distance to the next.
+  static constexpr int natural_rows = 8;
+  Real* natural_row(const RowRun& run) const { return natural_rows_.row(0, natural_rows * run.worker); }
+  std::ptrdiff_t natural_stride() const { return natural_rows_.layout().plane; }
 
   /// Calls visit(rows) for the sets of like rows in a run.
   template <class Call>
@@ -59,17 +61,16 @@ class StreamedGrid {
   double dot(const Real* x, const Real* y) const {
     return kernels.dot(x, y, layout.length) + kernels.dot(x + layout.odd, y + layout.odd, layout.length);
   }
-  /// out = x + factor y. This and the next two seal their result.
+  /// out = x + factor y. This and the next seal their result.
   void combine(Real* out, const Real* x, double factor, const Real* y) const {
     for (const std::ptrdiff_t at : {0L, layout.odd})
       kernels.combine(out + at, x + at, static_cast<Real>(factor), y + at, layout.length);
     layout.seal(out);
   }
-  void copy(const Real* from, Real* to) const {
-    for (const std::ptrdiff_t at : {0L, layout.odd}) std::copy_n(from + at, layout.length, to + at);
-    layout.seal(to);
+  void clear(Real* row) const {
+    for (const std::ptrdiff_t at : {0L, layout.odd}) std::fill_n(row + at, layout.length, Real{0});
+    layout.seal(row);
   }
-  void clear(Real* row) const { copy(zeros(0), row); }
 
   void add_runs(int reach, std::function<void(const RowRun&)> work) {
     steps_.push_back({reach, std::move(work)});
@@ -101,8 +102,8 @@ class StreamedGrid {
   void flush() {
     while (static_cast<int>(scratch_.size()) < thread_count()) {
       scratch_.emplace_back(RowLayout({layout.size[0], layout.size[1], 3}, layout.wraps, 2, layout.margin));
-      natural_rows_ = RowStore<Real>(
-          RowLayout({2 * layout.length, 1, 1}, {}, 1).list_of(static_cast<int>(scratch_.size())));
+      natural_rows_ = RowStore<Real>(RowLayout({2 * layout.length, 1, 1}, {}, 1)
+                                         .list_of(natural_rows * static_cast<int>(scratch_.size())));
     }
     run_pipelined(layout.size, layout.wraps, std::exchange(whole_planes_, false), std::exchange(steps_, {}));
   }

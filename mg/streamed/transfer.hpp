@@ -191,18 +191,30 @@ class StreamedTransfer {
       const bool is_kept = o < 0 && run.k - 2 >= run.since;
       if (!is_kept) keep_residual({k, low, high, run.worker}, planes[o + 1]);
     }
-    for (int y = rows.begin; y < rows.end; ++y) {
-      Real* const r = coarse_.r(y, z);
+    for (int y = rows.begin, count = 1; y < rows.end; y += count) {
+      for (count = 1; y + count < rows.end && count < StreamedGrid<Real>::natural_rows &&
+                      is_restricted_alike(y, y + count, z);)
+        ++count;
       Real* const natural = fine_.natural_row(run);
       for (int half = 0; half < layout_.halves; ++half)
-        restrict_half({z, y, y + 1, run.worker}, half, planes,
-                      layout_.halves == 1 ? natural : r + half * coarse_.layout.odd);
-      if (layout_.halves == 1) {
-        std::fill(natural + layout_.size[0], natural + 2 * coarse_.layout.length, Real{0});
-        fine_.kernels.deinterleave(natural, r, r + coarse_.layout.odd, coarse_.layout.length);
+        restrict_half({z, y, y + count, run.worker}, half, planes,
+                      layout_.halves == 1 ? natural : coarse_.r(y, z) + half * coarse_.layout.odd);
+      for (int i = 0; i < count; ++i) {
+        Real* const r = coarse_.r(y + i, z);
+        if (Real* const row = natural + i * fine_.natural_stride(); layout_.halves == 1) {
+          std::fill(row + layout_.size[0], row + 2 * coarse_.layout.length, Real{0});
+          fine_.kernels.deinterleave(row, r, r + coarse_.layout.odd, coarse_.layout.length);
+        }
+        coarse_.layout.unseal(r);
       }
-      coarse_.layout.unseal(r);
     }
+  }
+
+  /// Coarse rows that are next to each other take from fine rows that are too, away from the ends of the
+  /// plane.
+  bool is_restricted_alike(int first, int y, int z) const {
+    return layout_.halves == 1 && halving_.step[1] == 2 && first > 0 && y + 1 < halving_.coarse[1] &&
+           restriction_.slot(y, z) == restriction_.slot(first, z);
   }
 
   /// The rows may reach one beyond the ends of the plane.
@@ -218,16 +230,16 @@ class StreamedTransfer {
     if (halving_.wraps[1] != 0 && rows.end > n) keep(0, 1);
   }
 
-  void restrict_half(const RowRun& coarse_row, int half, const std::array<int, 3>& planes, Real* out) const {
+  void restrict_half(const RowRun& coarse_rows, int half, const std::array<int, 3>& planes, Real* out) const {
     std::array<const Real*, 27> taps;
     std::array<const Real*, 27> weights;
-    const int slot = restriction_.slot(coarse_row.begin, coarse_row.k);
+    const int slot = restriction_.slot(coarse_rows.begin, coarse_rows.k);
     int count = 0;
     for (int oy = reach_[1].begin; oy < reach_[1].end; ++oy) {
-      const int j = halving_.child(1, coarse_row.begin, oy);
+      const int j = halving_.child(1, coarse_rows.begin, oy);
       for (int oz = reach_[2].begin; oz < reach_[2].end && j >= 0; ++oz) {
         if (planes[oz + 1] < 0) continue;
-        const Real* const row = fine_.scratch(coarse_row, j, planes[oz + 1]);
+        const Real* const row = fine_.scratch(coarse_rows, j, planes[oz + 1]);
         for (const Tap& tap : along_x_[oy + 1][oz + 1]) {
           taps[count] = row + fine_.layout.place(halving_.start[0] + tap.dx + half);
           weights[count++] = restriction_.array(slot, tap.array, half);
@@ -235,7 +247,8 @@ class StreamedTransfer {
       }
     }
     fine_.kernels.products({out, false, 1, taps.data(), weights.data(), count, layout_.length,
-                            restriction_.uniform(slot, half)});
+                            restriction_.uniform(slot, half), coarse_rows.end - coarse_rows.begin,
+                            fine_.natural_stride(), fine_.layout.stride});
   }
 
   Halving halving_;

@@ -98,11 +98,14 @@ WallTerms Equations::wall_terms(const double* f, const double* u) const {
   WallTerms rows(array_size() / points);
   near_walls(
       numbering, has_values ? reach : 1, [&](int field, const Offset& point, std::vector<Term>& terms) {
-        if (has_values) rule(field, point, terms);
+        if (has_values && plain_terms.empty()) rule(field, point, terms);
         double known = 0;
         for (const Term& term : terms)
           if (term.face < 0 && numbering.index(term.field, term.point) < 0)
             known += term.value * u[array_index(numbering, term.field, term.point)];
+        for (const Term& term : plain_terms)
+          if (const Offset other = plus(point, term.point); !numbering.field(0).is_unknown(other))
+            known += term.value * u[numbering.field(0).index(other)];
         const double share = inner_share(numbering.field(field), point);
         const std::size_t index = array_index(numbering, field, point);
         if (const double amount = (f != nullptr ? (share - 1) * f[index] : 0) - share * known; amount != 0)

@@ -34,6 +34,9 @@ struct Equations {
   Numbering numbering;
   RowRule rule;
   int reach = 1;  // of the rule
+  /// If the rule is one stencil of radius 1 that no wall mirrors: its terms at the origin, which are quicker
+  /// to read.
+  std::vector<Term> plain_terms;
 
   std::size_t array_size() const { return numbering.field_count() * numbering.field(0).size(); }
   /// Moves the faces' data to the right-hand side, which is an array.

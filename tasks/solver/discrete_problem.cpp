@@ -125,6 +125,9 @@ DiscreteProblem box_problem(const Problem& problem, const Box& box, const Solver
   discrete.equations = {Numbering(discrete.fields),
                         diffusion ? diffusion_rule(diffusion, shape) : stencil_rule(op, discrete.fields),
                         std::ranges::max(radius(op))};
+  if (!diffusion && op.is_scalar() && discrete.equations.reach == 1 && has_dirichlet_vertices(shape))
+    for (const auto& [offset, value] : op.scalar().entries())
+      discrete.equations.plain_terms.push_back({0, streamed(offset, box.dimension), value.to_double()});
   discrete.typical = diffusion ? finest_operator(typical_problem(problem, *diffusion)) : op;
   discrete.diffusion = diffusion;
   discrete.varies = diffusion != nullptr;
