@@ -164,6 +164,8 @@ AnalysisResult analyze_unsolved_coarsest(const AnalysisRequest& request) {
   const Hierarchy hierarchy = tune_with_last_sweeps(result.problem, problem.levels).hierarchy;
   const Offset& spacing = hierarchy.levels.back().crystal.spacing;
   result.problem.sampling = {problem.coarsest * std::lcm(spacing[0], std::lcm(spacing[1], spacing[2])), 0.5};
+  if (!std::isnan(result.smoothing.value))
+    result.smoothing = smoothing_peak(hierarchy.levels[0], result.problem.sampling);
   result.exact_coarsest = result.convergence.value;
   result.convergence = highest(cycle_landscape(with_unsolved_last_grid(hierarchy)), result.problem.sampling);
   return result;

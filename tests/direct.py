@@ -46,7 +46,9 @@ class Box:
         for point in np.ndindex(self.shape):
             row, place = index[point], (np.array(point) + self.cells / 2) * self.h
             cells = [point] if self.cells else [np.subtract(point, c) for c in np.ndindex((2,) * len(self.n))]
-            if not self.is_fixed(point) and not any(cell(axis, c) for c in cells for axis in range(len(self.n))):
+            if not self.is_fixed(point) and not any(
+                cell(axis, c) for c in cells for axis in range(len(self.n))
+            ):
                 a[row, row], b[row] = 1, 0
                 continue
             if self.is_fixed(point) or (held is not None and held.T[point]):

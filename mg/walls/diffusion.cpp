@@ -211,6 +211,7 @@ class FiniteVolumes {
 }  // namespace
 
 bool Diffusion::is_solid(const Shape& shape, const Offset& point) const {
+  if (shape.has_cells() && components == 1) return k.row(point[1], point[2])[point[0]] == 0;
   for (int corner = 0; corner < (shape.has_cells() ? 1 : 8); ++corner) {
     Offset cell{};
     for (int axis = 0; axis < 3; ++axis) {

@@ -53,10 +53,17 @@ RowFacts facts_of_row(const GridRows& rows, int j, int k, const double* row) {
     const bool has_zeros = own.low <= 0 && own.high >= 0;
     if (!has_zeros)
       facts.least_coupling = std::min({facts.least_coupling, std::abs(own.low), std::abs(own.high)});
-    for (int x = begin; has_zeros && x < end; ++x) {
-      facts.has_gaps = facts.has_gaps || values[x] == 0;
-      if (values[x] != 0) facts.least_coupling = std::min(facts.least_coupling, std::abs(values[x]));
+    if (!has_zeros) continue;
+    double least = facts.least_coupling;
+    int zeros = 0;
+#pragma omp simd reduction(min : least) reduction(+ : zeros)
+    for (int x = begin; x < end; ++x) {
+      const double size = values[x] == 0 ? HUGE_VAL : std::abs(values[x]);
+      least = size < least ? size : least;
+      zeros += values[x] == 0 ? 1 : 0;
     }
+    facts.least_coupling = least;
+    facts.has_gaps = facts.has_gaps || zeros > 0;
   }
   facts.couplings_agree = all.low >= 0 || all.high <= 0;
   // Only where all couplings have one sign can the sums be judged; those of a print may be off by its

@@ -54,6 +54,9 @@ Choice red_black_for(const Stencil& op, const Circumstances& circumstances, bool
   if (!isotropic) return choice;
   if (circumstances.may_aggregate) {
     choice.omega = Rational(23, 20);
+    // Aggregates reach across thin solids, so more of the error there is left to the sweeps.
+    if (circumstances.has_gaps)
+      std::tie(choice.pre, choice.post, choice.omega) = std::tuple(3, 3, Rational(13, 10));
     // Constant transfers lose a little on each grid. In 3D, a W-cycle makes up for that at a sixth more work.
     if (op.dimension() == 3) choice.cycle = Cycle::w;
     return choice;

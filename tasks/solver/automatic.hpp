@@ -8,6 +8,7 @@ struct Circumstances {
   bool symmetric = false;          // the cycle must be
   bool changes_direction = false;  // the strongly coupled axes differ from place to place
   bool rows_vary = false;          // from place to place
+  bool has_gaps = false;           // some neighbours are not coupled
   bool has_known_walls = true;     // false for a given matrix
   bool may_pick_axes = false;      // the grids can halve only the strongly coupled ones
   bool may_aggregate = false;      // the grids will, unless the axes are picked

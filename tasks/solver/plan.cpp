@@ -121,6 +121,7 @@ ChosenMethod with_smoother(const SolverRequest& request, const DiscreteProblem& 
                        {.symmetric = request.options.conjugate_gradients,
                         .changes_direction = discrete.changes_direction,
                         .rows_vary = discrete.varies,
+                        .has_gaps = discrete.facts.has_gaps,
                         .has_known_walls = !discrete.matrix,
                         .may_pick_axes = halves,
                         .may_aggregate = aggregates});

@@ -103,9 +103,10 @@ Balance balance_of(const Equations& equations, const FieldRange& range, const do
   return balance;
 }
 
-/// Calls visit(label, index in the array, point) for the unknowns of singular parts, and for absent ones.
+/// Calls visit(label, index in the array, point) for the unknowns of singular parts.
 template <class Call>
 void visit_labelled(const DiscreteProblem& discrete, const Call& visit) {
+  if (discrete.parts.singular.empty()) return;
   const int* label = discrete.parts.labels.data();
   for (const Shape& shape : discrete.equations.numbering.fields()) {
     const std::size_t start = (&shape - &discrete.grid()) * shape.size();
@@ -113,8 +114,26 @@ void visit_labelled(const DiscreteProblem& discrete, const Call& visit) {
       for (p[1] = shape.first(1); p[1] < shape.end(1); ++p[1]) {
         const std::size_t row = start + shape.index({0, p[1], p[2]});
         for (p[0] = shape.first(0); p[0] < shape.end(0); ++p[0], ++label)
-          if (*label != Parts::regular) visit(*label, row + p[0], p);
+          if (*label >= 0) visit(*label, row + p[0], p);
       }
+  }
+}
+
+/// Calls visit(index in the array, point) for the absent unknowns, on all threads.
+template <class Call>
+void visit_absent(const DiscreteProblem& discrete, const Call& visit) {
+  const Numbering& numbering = discrete.equations.numbering;
+  for (int field = 0; field < numbering.field_count() && discrete.parts.absent_count > 0; ++field) {
+    const Shape& shape = numbering.field(field);
+    share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
+      for (int j = begin; j < end; ++j) {
+        const int* const labels =
+            &discrete.parts.labels[numbering.index(field, {shape.first(0), j, k})] - shape.first(0);
+        const std::size_t row = field * shape.size() + shape.index({0, j, k});
+        for (int x = shape.first(0); x < shape.end(0); ++x)
+          if (labels[x] == Parts::absent) visit(row + x, Offset{x, j, k});
+      }
+    });
   }
 }
 
@@ -129,12 +148,9 @@ Buffer solvable_on_parts(const DiscreteProblem& discrete, const double* f, const
   const std::vector<Parts::Singular>& singular = discrete.parts.singular;
   Buffer changed = copy_of(f, discrete.equations.array_size());
   for (const auto& [row, fixed, value] : discrete.held) changed.data()[row] -= value * u[fixed];
+  clear_absent(discrete, changed.data());
   std::vector<Balance> balances(singular.size());
   visit_labelled(discrete, [&](int label, std::size_t index, const Offset& point) {
-    if (label == Parts::absent) {
-      changed.data()[index] = 0;
-      return;
-    }
     const double share = inner_share(discrete.grid(), point);
     Balance& balance = balances[label];
     balance = {balance.sum + share * f[index], balance.volume + share,
@@ -150,7 +166,7 @@ Buffer solvable_on_parts(const DiscreteProblem& discrete, const double* f, const
     means.push_back(removal.checked_mean(balances[i], [&] { return removal.part_text(singular[i]); }));
   if (std::ranges::any_of(means, [](double mean) { return mean != 0; }))
     visit_labelled(discrete, [&](int label, std::size_t index, const Offset&) {
-      if (label >= 0) changed.data()[index] -= means[label];
+      changed.data()[index] -= means[label];
     });
   return changed;
 }
@@ -178,9 +194,7 @@ Buffer solvable_right_side(const Problem& problem, const DiscreteProblem& discre
 }
 
 void clear_absent(const DiscreteProblem& discrete, double* array) {
-  visit_labelled(discrete, [&](int label, std::size_t index, const Offset&) {
-    if (label == Parts::absent) array[index] = 0;
-  });
+  visit_absent(discrete, [=](std::size_t index, const Offset&) { array[index] = 0; });
 }
 
 Buffer fixed_values(const DiscreteProblem& discrete, const double* u) {
@@ -192,10 +206,12 @@ Buffer fixed_values(const DiscreteProblem& discrete, const double* u) {
 double largest_error_on_parts(const DiscreteProblem& discrete, const double* errors) {
   const Buffer regular = copy_of(errors, discrete.equations.array_size());
   std::vector<std::pair<double, double>> ranges(discrete.parts.singular.size(), {HUGE_VAL, -HUGE_VAL});
-  visit_labelled(discrete, [&](int label, std::size_t index, const Offset& point) {
-    if (label >= 0)
-      ranges[label] = {std::min(ranges[label].first, errors[index]),
-                       std::max(ranges[label].second, errors[index])};
+  visit_labelled(discrete, [&](int label, std::size_t index, const Offset&) {
+    ranges[label] = {std::min(ranges[label].first, errors[index]),
+                     std::max(ranges[label].second, errors[index])};
+    regular.data()[index] = 0;
+  });
+  visit_absent(discrete, [&](std::size_t index, const Offset& point) {
     if (!discrete.diffusion || !discrete.diffusion->is_fixed(discrete.grid(), point))
       regular.data()[index] = 0;
   });
@@ -210,18 +226,14 @@ double largest_error_on_parts(const DiscreteProblem& discrete, const double* err
 void normalise_solution(const DiscreteProblem& discrete, double* u, const Buffer& given) {
   discrete.equations.remove_means(discrete.null.right, u);
   const std::vector<Parts::Singular>& singular = discrete.parts.singular;
-  if (singular.empty() && discrete.parts.absent_count == 0) return;
-  std::vector<double> sums(singular.size());
-  visit_labelled(discrete, [&](int label, std::size_t index, const Offset& point) {
-    if (label >= 0)
-      sums[label] += u[index];
-    else
-      u[index] =
-          given.size() > 0 && discrete.diffusion->is_fixed(discrete.grid(), point) ? given.data()[index] : 0;
+  visit_absent(discrete, [&](std::size_t index, const Offset& point) {
+    u[index] =
+        given.size() > 0 && discrete.diffusion->is_fixed(discrete.grid(), point) ? given.data()[index] : 0;
   });
-  if (singular.empty()) return;
+  std::vector<double> sums(singular.size());
+  visit_labelled(discrete, [&](int label, std::size_t index, const Offset&) { sums[label] += u[index]; });
   visit_labelled(discrete, [&](int label, std::size_t index, const Offset&) {
-    if (label >= 0) u[index] -= sums[label] / singular[label].size;
+    u[index] -= sums[label] / singular[label].size;
   });
 }
 

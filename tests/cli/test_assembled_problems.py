@@ -72,7 +72,9 @@ def test_the_matrix_of_a_random_box_has_the_direct_solution(seed):
     random = np.random.default_rng(seed)
     dimension = 2 + seed % 2
     n = random.integers(7, [0, 0, 40, 14][dimension], size=dimension)
-    faces = [face for _ in n for face in [random.choice(["periodic", "periodic", "neumann", "dirichlet"])] * 2]
+    faces = [
+        face for _ in n for face in [random.choice(["periodic", "periodic", "neumann", "dirichlet"])] * 2
+    ]
     box = Box(n, n / 40, seed % 4 < 3, faces)
     k = np.exp(random.normal(0, 0.3, n[::-1]))
     a, f = box.system([k] * dimension, 5, random.normal(size=box.shape[::-1]), lambda _: 1, lambda _: 0)

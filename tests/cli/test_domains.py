@@ -49,10 +49,14 @@ def test_random_masks_have_the_direct_solution(seed):
     f = np.where(is_known, 7, a @ exact - b)
     for name, array in {"k": k, "solid": solid, "held": held, "sigma": sigma, "f": f.reshape(shape)}.items():
         np.save(name, array)
-    options = f"--operator diffusion{dimension}d {box.options()} --coefficient k.npy --solid solid.npy --rhs f.npy"
+    options = (
+        f"--operator diffusion{dimension}d {box.options()} --coefficient k.npy --solid solid.npy --rhs f.npy"
+    )
     options += " --fixed held.npy" * (seed % 3 == 0) + " --sigma sigma.npy" * (seed % 4 == 0)
     options += " --boundary 1+x" * ("dirichlet" in box.faces or seed % 3 == 0)
-    method = ["", "--smoother auto", "--smoother gs --krylov gmres", "--smoother optimal --krylov cg"][seed // 5 % 4]
+    method = ["", "--smoother auto", "--smoother gs --krylov gmres", "--smoother optimal --krylov cg"][
+        seed // 5 % 4
+    ]
     result(f"solve {options} {method} --tol 1e-12 --solution u.npy")
     np.testing.assert_allclose(np.load("u.npy").ravel(), exact, atol=1e-6)
 
@@ -84,7 +88,8 @@ def test_fluxes_give_the_conductivity_of_layers_and_balance_the_sources(grid):
     fluxes = result(f"{box} --solid 'y<0.1' --bc dirichlet,neumann --boundary x")["fluxes"]
     assert [fluxes[face]["mean"] for face in ("x-", "x+", "y-")] == pytest.approx([-1.28, 1.28, 0], abs=1e-8)
     disc = "(x-0.3)^2+(y-0.2)^2<0.01"
-    found = result(f"{box} --fixed '{disc}' --bc robin:alpha=2,periodic --boundary y --flux 1+y --rhs '3*(x>0.51)*(x<0.76)'")
+    data = "--boundary y --flux 1+y --rhs '3*(x>0.51)*(x<0.76)'"
+    found = result(f"{box} --fixed '{disc}' --bc robin:alpha=2,periodic {data}")
     assert sum(flux["total"] for flux in found["fluxes"].values()) == pytest.approx(-3 * 0.25 * 0.5)
 
 
@@ -112,7 +117,9 @@ def test_auto_converges_where_geometric_grids_do_not(kind):
 
 
 def test_verify_and_explore_take_a_domain():
-    domain = "--operator diffusion2d --grid cell --n 48 --bc neumann,dirichlet --solid '(x-0.5)^2+(y-0.5)^2<0.05'"
+    domain = (
+        "--operator diffusion2d --grid cell --n 48 --bc neumann,dirichlet --solid '(x-0.5)^2+(y-0.5)^2<0.05'"
+    )
     assert result(f"verify {domain} --smoother red-black --pre 2 --post 2 --cycle V", None)["measured"] < 0.3
     advice = result(f"explore {domain}")["recommendation"]
     found = result(shlex.join(shlex.split(advice["run"])[1:]) + " --rhs 1")
@@ -183,5 +190,7 @@ def test_sweeps_on_the_coarsest_grid_cost_what_the_analysis_says(cycle):
 @pytest.mark.parametrize("grid", ["--n 32 --grid cell", "--n 54 --coarsening 3"])
 def test_more_sweeps_on_the_coarsest_grid_save_cycles(grid):
     solve = f"solve --operator laplace2d --smoother red-black {grid} --coarsest 8"
-    few, many, exact = (result(f"{solve} {more}") for more in ("--coarsest-sweeps 2", "--coarsest-sweeps 200", ""))
+    few, many, exact = (
+        result(f"{solve} {more}") for more in ("--coarsest-sweeps 2", "--coarsest-sweeps 200", "")
+    )
     assert few["iterations"] > many["iterations"] == exact["iterations"] and exact["method"]["levels"] == 3

@@ -93,6 +93,43 @@ def jumps() -> None:
                 one_coefficient(name, dimension, Path(folder))
 
 
+def domains() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        fields = {
+            "waves": coefficients.waves(3, 256),
+            "small bed": coefficients.packed_bed(64),
+            "bed": coefficients.packed_bed(256),
+            "sintered": coefficients.sintered_bed(256),
+            "grains": coefficients.grains(3, 256),
+        }
+        files = {name: folder / f"{name.replace(' ', '-')}.npy" for name in fields}
+        for name, k in fields.items():
+            np.save(files[name], k)
+        runs = side_by_side({name: f"{box_options(file, 3)} {IN_CG}" for name, file in files.items()})
+        for name, run in runs.items():
+            size = run["bytes"] / fields[name].size
+            print(f"{name}: {text(run)}, {run['plan']['coarse_grids']}, {size:.0f} bytes a cell")
+        report("the packed bed over the waves", runs["bed"]["seconds"] / runs["waves"]["seconds"], "<=", 2)
+        report(
+            "its steps at 256³ over 64³",
+            runs["bed"]["iterations"] / runs["small bed"]["iterations"],
+            "<=",
+            1.5,
+        )
+        for name, small_field in {"bed": fields["small bed"], "grains": coefficients.grains(3, 64)}.items():
+            # The best of hypre's solvers is picked on a small grid, since they take minutes on the large.
+            small_field.tofile(folder / "k.raw")
+            peers = {"PFMG, Galerkin": (1, 0, 1), "PFMG, red-black": (2, 1, 1), "SMG": (-1, 0, 0)}
+            small = {peer: hypre(1e-6, 3, 64, *setting, folder / "k.raw") for peer, setting in peers.items()}
+            print(f"{name} at 64³: " + "; ".join(f"{peer}: {text(run)}" for peer, run in small.items()))
+            best = min(small, key=lambda peer: small[peer]["seconds"])
+            fields[name].tofile(folder / "k.raw")
+            print(
+                f"  {best} at 256³: {text(hypre(1e-6, 3, 256, *peers[best], folder / 'k.raw'))}", flush=True
+            )
+
+
 def automatic() -> None:
     for name, n in [
         ("laplace2d", 2048),

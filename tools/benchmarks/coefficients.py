@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy.ndimage
 import scipy.sparse
 from numpy.typing import NDArray
 
@@ -33,6 +34,37 @@ def log_normal(dimension: int, n: int) -> Cells:
     squares = sum(axis**2 for axis in np.meshgrid(*frequencies, indexing="ij", sparse=True))
     field = np.fft.irfftn(spectrum * np.exp(-((np.pi / 50) ** 2) * squares / 2), axes=range(dimension))
     return np.asarray(np.exp(field / field.std()))
+
+
+def around_spheres(n: int, spheres: Cells) -> Cells:
+    """1 in the 3D space between spheres of radius 0.06, and 0 in them and in the pockets that they seal."""
+    is_open = np.ones((n,) * 3, bool)
+    places = [np.broadcast_to(x, is_open.shape) for x in centres(3, n)]
+    for centre in spheres:
+        near = tuple(slice(max(int((c - 0.06) * n), 0), int((c + 0.06) * n) + 1) for c in centre[::-1])
+        is_open[near] &= sum((x[near] - c) ** 2 for x, c in zip(places, centre, strict=True)) > 0.06**2
+    labels = scipy.ndimage.label(is_open)[0]
+    return np.asarray(1.0 * (is_open & np.isin(labels, labels[-1])))
+
+
+def packed_bed(n: int) -> Cells:
+    """Spheres are dropped at random places, and stay where they overlap no other."""
+    kept = np.empty((0, 3))
+    for centre in np.random.default_rng(6).random((50000, 3)):
+        if np.all(np.sum((kept - centre) ** 2, axis=1) >= 0.12**2):
+            kept = np.vstack([kept, centre])
+    return around_spheres(n, kept)
+
+
+def sintered_bed(n: int) -> Cells:
+    """Spheres that overlap fill half the box, and leave many narrow throats."""
+    return around_spheres(n, np.random.default_rng(5).random((800, 3)))
+
+
+def grains(dimension: int, n: int) -> Cells:
+    """16 cubic grains a side, with log k uniform over four decades."""
+    k = 10 ** np.random.default_rng(5).uniform(0, 4, (16,) * dimension)
+    return np.asarray(np.kron(k, np.ones((n // 16,) * dimension)))
 
 
 FIELDS: dict[str, Callable[[int, int], Cells]] = {"waves": waves, "ball": ball, "log-normal": log_normal}

@@ -133,8 +133,11 @@ def best_pfmg(dimension: int) -> Callable[[], Run]:
 
 
 def bytes_moved(run: Run, dimension: int) -> float:
-    """The least that plain cycles move. On the finest grid, the first pass reads u and f and writes r and e; each
-    cycle reads all four, and writes u, r and e. A coarse grid passes over its r and e twice, and hands e up."""
+    """The least that plain cycles move.
+
+    On the finest grid, the first pass reads u and f and writes r and e. Each cycle reads all four, and writes
+    u, r and e. A coarse grid passes over its r and e twice, and hands e up.
+    """
     coarse = 28 / (2**dimension - 1)
     return float(run["unknowns"] * (24 + run["iterations"] * (40 + coarse)))
 
@@ -228,7 +231,7 @@ def explore() -> None:
 
 if __name__ == "__main__":
     parts = {"analysis": analysis, "solver": solver, "explore": explore, "petsc": petsc}
-    parts |= {"walls": walls, "jumps": jumps, "auto": automatic, "matrices": matrices}
+    parts |= {"walls": walls, "jumps": jumps, "domains": domains, "auto": automatic, "matrices": matrices}
     if unknown := set(sys.argv[2:]) - parts.keys():
         sys.exit(f"error: no benchmark named {min(unknown)}; choose from {', '.join(parts)}")
     for part in sys.argv[2:]:

@@ -1,6 +1,7 @@
 // Times hypre's PFMG on the Dirichlet Laplacian, from a random start to a residual reduction of 1e-10.
 // With a file of N^d raw doubles k, it times CG with PFMG to 1e-6 for -div(k grad u) = 1 on cells, where only
 // the last face is Dirichlet.
+// A cell with k = 0 gets an identity row, and a negative RELAXATION asks for SMG.
 // Usage: mpirun -n RANKS bench-pfmg DIMENSION N RELAXATION COARSE_OPERATOR SKIP [FILE]
 // Prints the seconds for set-up and solve, the iterations, and the reduction reached.
 #include <HYPRE_struct_ls.h>
@@ -94,10 +95,11 @@ HYPRE_StructMatrix diffusion_matrix(HYPRE_StructGrid grid, Box box, int n, const
     for (int face = 0; face < 2 * box.dimension; ++face) {
       std::array<int, 3> next = cell;
       const int at = next[face / 2] += face % 2 * 2 - 1;
-      const double mean = at < 1 || at > n ? 0 : 2 / (1 / own + 1 / k_at(next));
+      const double mean = at < 1 || at > n || own * k_at(next) == 0 ? 0 : 2 / (1 / own + 1 / k_at(next));
       values[0][i] += at > n && face + 1 == 2 * box.dimension ? 2 * own : mean;
       if (face % 2 == 0) values[face / 2 + 1][i] = -mean;
     }
+    if (own == 0) values[0][i] = 1;
   }
   for (HYPRE_Int entry = 0; entry <= box.dimension; ++entry)
     HYPRE_StructMatrixSetBoxValues(matrix, box.low.data(), box.high.data(), 1, &entry, values[entry].data());
@@ -122,17 +124,27 @@ Outcome cycles(HYPRE_StructSolver pfmg, HYPRE_StructMatrix matrix, HYPRE_StructV
   return outcome;
 }
 
+/// With SMG in the place of a null `pfmg`.
 Outcome conjugate_gradients(HYPRE_StructSolver pfmg, HYPRE_StructMatrix matrix, HYPRE_StructVector f,
                             HYPRE_StructVector u) {
-  HYPRE_StructPFMGSetTol(pfmg, 0);
-  HYPRE_StructPFMGSetMaxIter(pfmg, 1);
   HYPRE_StructSolver cg = nullptr;
   HYPRE_StructPCGCreate(MPI_COMM_WORLD, &cg);
   HYPRE_StructPCGSetTol(cg, 1e-6);
   HYPRE_StructPCGSetTwoNorm(cg, 1);
   HYPRE_StructPCGSetMaxIter(cg, 100);
   HYPRE_StructPCGSetLogging(cg, 1);
-  HYPRE_StructPCGSetPrecond(cg, HYPRE_StructPFMGSolve, HYPRE_StructPFMGSetup, pfmg);
+  if (pfmg != nullptr) {
+    HYPRE_StructPFMGSetTol(pfmg, 0);
+    HYPRE_StructPFMGSetMaxIter(pfmg, 1);
+    HYPRE_StructPCGSetPrecond(cg, HYPRE_StructPFMGSolve, HYPRE_StructPFMGSetup, pfmg);
+  } else {
+    HYPRE_StructSolver smg = nullptr;
+    HYPRE_StructSMGCreate(MPI_COMM_WORLD, &smg);
+    HYPRE_StructSMGSetZeroGuess(smg);
+    HYPRE_StructSMGSetTol(smg, 0);
+    HYPRE_StructSMGSetMaxIter(smg, 1);
+    HYPRE_StructPCGSetPrecond(cg, HYPRE_StructSMGSolve, HYPRE_StructSMGSetup, smg);
+  }
   HYPRE_StructPCGSetup(cg, matrix, f, u);
   HYPRE_StructPCGSolve(cg, matrix, f, u);
   Outcome outcome;
@@ -183,7 +195,8 @@ int main(int count, char** words) {
   HYPRE_StructPFMGSetRelaxType(pfmg, std::atoi(words[3]));
   HYPRE_StructPFMGSetRAPType(pfmg, std::atoi(words[4]));
   HYPRE_StructPFMGSetSkipRelax(pfmg, std::atoi(words[5]));
-  const Outcome outcome = (varies ? conjugate_gradients : cycles)(pfmg, matrix, right_side, solution);
+  const Outcome outcome = (varies ? conjugate_gradients : cycles)(
+      varies && std::atoi(words[3]) < 0 ? nullptr : pfmg, matrix, right_side, solution);
   MPI_Barrier(MPI_COMM_WORLD);
   if (rank == 0) std::printf("%g %d %g\n", MPI_Wtime() - start, outcome.iterations, outcome.reduction);
   HYPRE_Finalize();
