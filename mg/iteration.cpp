@@ -30,6 +30,11 @@ double largest_on_fields(const Numbering& numbering, const double* values) {
   return largest;
 }
 
+void clear_unknowns(const Numbering& numbering, double* u) {
+  for (int field = 0; field < numbering.field_count(); ++field)
+    map_unknowns(numbering.field(field), u + field * numbering.field(0).size(), 0, 0);
+}
+
 void run_until_stopped(Multigrid& multigrid, Monitor& monitor, const SolverOptions& options, double* u) {
   if (options.conjugate_gradients) return conjugate_gradients(multigrid, monitor);
   if (options.gmres) return gmres(multigrid, monitor, u);
@@ -39,6 +44,7 @@ void run_until_stopped(Multigrid& multigrid, Monitor& monitor, const SolverOptio
 /// Empty, with u as good a start as before, if `any_size` is not set and the first residual is not moderate.
 std::optional<Convergence> try_to_iterate(Multigrid* multigrid, const SolverOptions& options, const double* f,
                                           double* u, Safeguards safeguards, bool any_size) {
+  constexpr double blown_up = 1e3;  // the first steps of CG can raise a residual a hundredfold
   Monitor monitor(
       options, [&] { return multigrid->levels().row_wise_norms(); }, safeguards.uneven_rows);
   const double first = multigrid->start(f, u, !options.full_multigrid && !options.gmres);
@@ -50,7 +56,11 @@ std::optional<Convergence> try_to_iterate(Multigrid* multigrid, const SolverOpti
     run_until_stopped(*multigrid, monitor, options, u);
     if (!safeguards.replace || !monitor.has_stalled()) return monitor.result();
     multigrid = &std::exchange(safeguards.replace, nullptr)(safeguards);
-    multigrid->start(f, u);
+    // An iterate that has blown up is a worse start than zero.
+    if (!(multigrid->start(f, u) < blown_up * first)) {
+      clear_unknowns(multigrid->equations().numbering, u);
+      multigrid->start(f, u);
+    }
   }
 }
 
@@ -100,8 +110,7 @@ Convergence iterate(Multigrid& multigrid, const SolverOptions& options, const do
                     const Safeguards& safeguards) {
   const Equations equations = multigrid.equations();  // the multigrid may be replaced
   const Numbering& numbering = equations.numbering;
-  for (int field = 0; options.full_multigrid && field < numbering.field_count(); ++field)
-    map_unknowns(numbering.field(field), u + field * numbering.field(0).size(), 0, 0);
+  if (options.full_multigrid) clear_unknowns(numbering, u);
   if (const auto run = try_to_iterate(&multigrid, options, f, u, safeguards, false)) return *run;
   require_finite_fields(numbering, f, "the right-hand side", false);
   require_finite_fields(numbering, u, "the initial guess or boundary value", true);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 
@@ -36,6 +37,16 @@ struct Differences {
   /// constants are those of the first.
   int rows = 1;
   std::ptrdiff_t step = 1;
+
+  Differences within(const Span& part) const {
+    Differences own = *this;
+    own.out += part.begin;
+    for (const Real** array : {&own.base, &own.centre, &own.couplings, &own.sums}) *array += part.begin;
+    own.length = part.end - part.begin;
+    own.uniform = {std::max(uniform.begin, part.begin) - part.begin,
+                   std::min(uniform.end, part.end) - part.begin};
+    return own;
+  }
 };
 
 struct Extent {

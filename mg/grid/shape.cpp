@@ -6,8 +6,8 @@
 
 namespace lfa::detail {
 
-Shape::Shape(int dimension, const Offset& intervals, bool periodic, Closure outside)
-    : dimension(dimension), intervals(intervals), periodic(periodic), outside(outside) {
+Shape::Shape(int dimension, const Offset& intervals, bool periodic)
+    : dimension(dimension), intervals(intervals), periodic(periodic) {
   for (int face = 0; face < 6; ++face)
     if (periodic || intervals[face / 2] == 0) faces[face].kind = Face::Kind::periodic;
   steps_.fill(std::max({intervals[0], intervals[1], intervals[2], 1}));

@@ -42,7 +42,7 @@ struct Shape {
 
   Shape() : Shape(1, {}, false) {}
   /// A vertex grid that is Dirichlet or periodic throughout.
-  Shape(int dimension, const Offset& intervals, bool periodic, Closure outside = Closure::reflection);
+  Shape(int dimension, const Offset& intervals, bool periodic);
   /// `shift` is `half` in the box's own axes. On a vertex grid, a shifted axis leaves its last point unused.
   Shape(const Box& box, const Offset& shift);
 

@@ -33,8 +33,9 @@ class LineSolver {
   LineSolver(StreamedGrid<Real>& grid, const SharedRows& factors, int axis)
       : grid_(grid), factors_(grid.layout, factors), axis_(axis) {}
 
-  /// Adds the steps of e += ω T⁻¹ r on the lines of a colour, where r is in the spare field.
-  void correct(const RowColours& colours, double omega) const {
+  /// Adds the steps of e += ω T⁻¹ r on the lines of a colour, where r is in the spare field. Lines across the
+  /// planes can take that residual on their way, if they are not coupled.
+  void correct(const RowColours& colours, double omega, bool takes_residual) const {
     if (axis_ == 0)
       return grid_.add_step(0, [=, this](int j, int k, const RowRun&) {
         if (colours.has(0, j, k)) correct_row(j, k, grid_.spare(j, k), true, true, omega);
@@ -47,7 +48,7 @@ class LineSolver {
             correct_side_by_side(0, run.k, half, {0, grid_.layout.length}, omega);
       });
     } else {
-      correct_across_planes(colours, omega);
+      correct_across_planes(colours, omega, takes_residual);
     }
     if (grid_.layout.wraps[0] != 0)
       grid_.add_step(0, [this](int j, int k, const RowRun&) { grid_.layout.seal(grid_.e(j, k)); });
@@ -85,7 +86,7 @@ class LineSolver {
     }
   }
 
-  void correct_across_planes(const RowColours& colours, double omega) const {
+  void correct_across_planes(const RowColours& colours, double omega, bool takes_residual) const {
     constexpr int widest = 512;  // so that each thread has its own lines in 2D too
     const int length = grid_.layout.length;
     const int width = std::min(widest, (length / 2 + RowLayout::alignment - 1) & -RowLayout::alignment);
@@ -97,12 +98,13 @@ class LineSolver {
       const int begin = static_cast<int>(part) % parts * step;
       for (const int half : {0, 1})
         if (colours.has(half, j, 0))
-          correct_side_by_side(j, 0, half, {begin, std::min(length, begin + step)}, omega);
+          correct_side_by_side(j, 0, half, {begin, std::min(length, begin + step)}, omega, takes_residual);
     });
   }
 
   /// The lines that start in a part of row (j, k).
-  void correct_side_by_side(int j, int k, int half, const Span& part, double omega) const {
+  void correct_side_by_side(int j, int k, int half, const Span& part, double omega,
+                            bool takes_residual = false) const {
     const std::ptrdiff_t at = half * grid_.layout.odd + part.begin;
     const int length = part.end - part.begin;
     const auto row = [&](int i) { return axis_ == 1 ? std::pair(i, k) : std::pair(j, i); };
@@ -123,7 +125,13 @@ class LineSolver {
                               {uniform.begin - part.begin, uniform.end - part.begin}});
     };
     const int count = grid_.layout.size[axis_];
-    for (int i = 0; i < count; ++i) substitute_at(i, true);
+    for (int i = 0; i < count; ++i) {
+      if (takes_residual)
+        grid_.kernels.residual(
+            grid_.op.half_rows({j, i}, half, grid_.spare(j, i), grid_.r(j, i), grid_.e(j, i), 1)
+                .within(part));
+      substitute_at(i, true);
+    }
     for (int i = count; i-- > 0;) {
       substitute_at(i, false);
       Real* const e = grid_.e(row(i).first, row(i).second) + at;

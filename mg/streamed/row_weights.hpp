@@ -53,10 +53,10 @@ template <class Real>
 class RowWeights {
  public:
   RowWeights() = default;
-  /// These arrays, times `scale`. With `sealed`, they go on through a periodic face.
-  RowWeights(const RowLayout& layout, const SharedRows& table, const std::vector<int>& arrays, double scale,
-             bool sealed = false)
-      : width_(static_cast<int>(arrays.size())),
+  /// These arrays, or else all, times `scale`. With `sealed`, they go on through a periodic face.
+  RowWeights(const RowLayout& layout, const SharedRows& table, double scale = 1, bool sealed = false,
+             const std::vector<int>& arrays = {})
+      : width_(arrays.empty() ? table.width() : static_cast<int>(arrays.size())),
         plane_rows_(table.size()[1]),
         store_(layout.list_of(width_ * table.distinct())),
         uniform_(table.distinct()),
@@ -66,15 +66,12 @@ class RowWeights {
       const int id = static_cast<int>(slot);
       for (int i = 0; i < width_; ++i) {
         Real* const array = store_.row(0, id * width_ + i);
-        store_row(own, array, table.stored(id) + arrays[i] * table.stride(), scale);
+        store_row(own, array, table.stored(id) + (arrays.empty() ? i : arrays[i]) * table.stride(), scale);
         if (sealed) own.seal(array);
         uniform_[slot].narrow(own, array);
       }
     });
   }
-  /// All arrays of a table.
-  RowWeights(const RowLayout& layout, const SharedRows& table, double scale = 1, bool sealed = false)
-      : RowWeights(layout, table, first_numbers(table.width()), scale, sealed) {}
 
   int slot(int j, int k) const { return slots_[j + static_cast<std::size_t>(plane_rows_) * k]; }
   const Real* array(int slot, std::size_t number, int half) const {
@@ -84,12 +81,6 @@ class RowWeights {
   Span uniform(int slot, int half) const { return uniform_[slot][half]; }
 
  private:
-  static std::vector<int> first_numbers(int count) {
-    std::vector<int> numbers(count);
-    for (int i = 0; i < count; ++i) numbers[i] = i;
-    return numbers;
-  }
-
   int width_ = 0;
   int plane_rows_ = 0;
   RowStore<Real> store_;

@@ -102,7 +102,8 @@ class StreamedSmoother {
     return assembled_action(stage, source);
   }
 
-  bool is_decoupled(const Colouring& colour, int dimension) const {
+  /// Only the couplings that leave a block count, which are those with a step along `across`.
+  bool is_decoupled(const Colouring& colour, int dimension, const Offset& across = unit_box) const {
     const Colouring through_origin{streamed(colour.modulus, dimension), {}, colour.checkerboard};
     const RowLayout& layout = grid_.layout;
     for (int axis = 0; axis < 3; ++axis)
@@ -110,7 +111,7 @@ class StreamedSmoother {
           layout.size[axis] % through_origin.modulus[axis] != 0)
         return false;
     return colour.modulus != unit_box && std::ranges::none_of(grid_.op.offsets(), [&](const Offset& o) {
-             return through_origin.contains(o);
+             return times(o, across) != Offset{} && through_origin.contains(o);
            });
   }
 
@@ -189,9 +190,13 @@ class StreamedSmoother {
   Action line_action(int axis, const Colouring& colour, double omega, const SmootherSource& source) {
     if (lines_[axis] == nullptr)
       lines_[axis] = &solvers_.emplace_back(grid_, line_factors(table(source), axis, source.unit), axis);
+    const bool takes_residual = axis == 2 && is_decoupled(colour, source.shape.dimension, {1, 1, 0});
     return [=, this, colours = RowColours(colour, source.shape.first(), source.shape.dimension)] {
-      add_residual(colours);
-      lines_[axis]->correct(colours, omega);
+      if (takes_residual)
+        settle();
+      else
+        add_residual(colours);
+      lines_[axis]->correct(colours, omega, takes_residual);
     };
   }
 

@@ -36,7 +36,7 @@ class StreamedOperator {
     if (varies_)
       fill(rows, arrays, scale);
     else
-      table_ = RowWeights<Real>(layout, rows.table->rows, arrays, scale);
+      table_ = RowWeights<Real>(layout, rows.table->rows, scale, false, arrays);
     const std::ptrdiff_t apart = varies_ ? fields_.field_size() : table_.array_stride();
     std::vector<Offset> owners(count);  // from a point to the one that stores its coupling
     std::vector<std::ptrdiff_t> starts;

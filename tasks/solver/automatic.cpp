@@ -65,8 +65,8 @@ Choice red_black_for(const Stencil& op, const Circumstances& circumstances, bool
   if (circumstances.rows_vary) return choice;
   if (op.dimension() == 2) choice.pre = choice.post = 3;
   constexpr double poisson_anisotropy = 1.01;
-  if (op.dimension() == 3 && !circumstances.symmetric && anisotropy(op) < poisson_anisotropy &&
-      row_sum(op).is_zero())
+  if (op.dimension() == 3 && circumstances.is_nested && !circumstances.symmetric &&
+      anisotropy(op) < poisson_anisotropy && row_sum(op).is_zero())
     choice.weights = poisson_weights();
   return choice;
 }

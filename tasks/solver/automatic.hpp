@@ -10,6 +10,7 @@ struct Circumstances {
   bool rows_vary = false;          // from place to place
   bool has_gaps = false;           // some neighbours are not coupled
   bool has_known_walls = true;     // false for a given matrix
+  bool is_nested = false;          // a constant stencil on vertex grids that halve
   bool may_pick_axes = false;      // the grids can halve only the strongly coupled ones
   bool may_aggregate = false;      // the grids will, unless the axes are picked
 };

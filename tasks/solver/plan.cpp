@@ -117,14 +117,16 @@ ChosenMethod with_smoother(const SolverRequest& request, const DiscreteProblem& 
   if (!problem.automatic_smoother && (problem.smoother || problem.post_smoother || !is_hard))
     return {or_optimal_smoother(problem)};
   const bool halves = can_halve(problem, discrete);
-  return chosen_method(problem, halves ? mean_stencil(discrete.typical) : discrete.typical,
-                       {.symmetric = request.options.conjugate_gradients,
-                        .changes_direction = discrete.changes_direction,
-                        .rows_vary = discrete.varies,
-                        .has_gaps = discrete.facts.has_gaps,
-                        .has_known_walls = !discrete.matrix,
-                        .may_pick_axes = halves,
-                        .may_aggregate = aggregates});
+  return chosen_method(
+      problem, halves ? mean_stencil(discrete.typical) : discrete.typical,
+      {.symmetric = request.options.conjugate_gradients,
+       .changes_direction = discrete.changes_direction,
+       .rows_vary = discrete.varies,
+       .has_gaps = discrete.facts.has_gaps,
+       .has_known_walls = !discrete.matrix,
+       .is_nested = !discrete.varies && !discrete.grid().has_cells() && nests(request, problem, discrete),
+       .may_pick_axes = halves,
+       .may_aggregate = aggregates});
 }
 
 /// A rounding error in a correction has an energy of about ε² κ times that of the correction.
@@ -255,8 +257,7 @@ Ladder ladder_for(Plan& plan, const SolverRequest& request, const DiscreteProble
   if (problem.solid || problem.fixed || problem.sigma || discrete.has_mask())
     fail(
         "solid cells, --fixed and --sigma need the solver's own coarse grids: coarsen by at most 2, and "
-        "state neither transfers, "
-        "--coarse-operator rediscretize nor a formula");
+        "state no transfers, no formula, and not --coarse-operator rediscretize");
   Ladder nested = nested_ladder(problem, discrete);
   if (nests(request, problem, discrete)) return nested;
   plan.notes.push_back(fmt::format(

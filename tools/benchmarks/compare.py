@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from boxes import automatic, jumps, walls
+from boxes import automatic, domains, jumps, walls
 from matrices import matrices
 from petsc import petsc
 from turns import BUILD, PROGRAM, Run, hypre, medians, output_of, report, solve

@@ -3,7 +3,6 @@
 import json
 import math
 import operator
-import os
 import subprocess
 import sys
 from collections.abc import Callable
@@ -28,16 +27,18 @@ def report(what: str, value: float, relation: str, target: float) -> None:
 def solve(options: str, threads: int = 2) -> Run:
     """One run, with its peak memory."""
     words = [PROGRAM, "solve", *options.split(), "--threads", str(threads), "--format", "json"]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        assert process.stdout is not None
-        result = json.load(process.stdout)
-        return {**result, "bytes": 1024 * os.wait4(process.pid, 0)[2].ru_maxrss}
+    # A child of this process would start with its peak.
+    done = subprocess.run(["time", "--format", "%M", *words], capture_output=True, text=True, check=False)
+    return {**json.loads(done.stdout), "bytes": 1024 * int(done.stderr.split()[-1])}
 
 
 def hypre(tolerance: float, *arguments: object) -> Run:
-    seconds, iterations, reached = output_of("mpirun", "-n", 2, BUILD / "bin/bench-pfmg", *arguments).split()
+    """It takes infinitely long if it does not converge, in which case hypre may print a complaint first."""
+    *_, seconds, iterations, reached = output_of(
+        "mpirun", "-n", 2, BUILD / "bin/bench-pfmg", *arguments
+    ).split()
     return {
-        "seconds": float(seconds) if float(reached) <= tolerance else math.inf,
+        "seconds": float(seconds) if 0 < float(reached) <= tolerance else math.inf,
         "iterations": int(iterations),
     }
 
