@@ -4,21 +4,28 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace lfa::detail {
 
+/// Row-wise norms take a pass, so they are not taken while the plain norm shows that the end is far.
 double Monitor::judged(double norm) {
   if (!uneven_rows_ || norm == 0) return norm;
-  const double balanced = row_wise_().balanced;
-  if (result_.residuals.empty()) balance_ = norm / balanced;
-  return std::max(norm, balance_ * balanced);
+  if (result_.residuals.empty()) {
+    balance_ = norm / row_wise_().balanced;
+    return norm;
+  }
+  if (!is_balancing_ && norm > goal()) return norm;
+  if (!std::exchange(is_balancing_, true)) history_.clear();
+  return std::max(norm, balance_ * row_wise_().balanced);
 }
 
 bool Monitor::record(double norm) {
   result_.obstacle.clear();
   result_.converged = false;
   if (!std::isfinite(norm)) return stop("it diverges: the residual overflows");
-  history_.push_back(judged(norm));
+  const double judged_norm = judged(norm);
+  history_.push_back(judged_norm);
   result_.residuals.push_back(norm);
   const double first = result_.residuals[0];
   const int k = result_.iterations = static_cast<int>(result_.residuals.size()) - 1;
@@ -46,8 +53,9 @@ bool Monitor::judge() {
   const bool slowed = is_strict() ? since_least >= 4 : norm > (1 + std::min(rate, 0.98)) / 2 * before;
   const bool is_too_slow =
       k >= first_steps + window && norm > std::pow(slowest_rate_, window) * history_[k - window];
-  if ((slowed || reached_floor_) && is_at_the_floor()) return stop_at_the_floor();
-  if (is_too_slow && !is_at_the_floor()) return stop("it is slow");
+  if ((slowed || reached_floor_ || is_too_slow) && is_at_the_floor()) return stop_at_the_floor();
+  if (history_.size() == 1) return true;  // the balanced norms have just begun
+  if (is_too_slow) return stop("it is slow");
   // The residual of conjugate gradients need not fall at every step.
   const bool stuck = since_least >= (options_.conjugate_gradients ? 40 : 8);
   const bool grows = norm > 1e6 * *least || (stuck && norm > 2 * *least && norm > before);
@@ -104,7 +112,9 @@ bool Monitor::is_at_the_floor() {
                       highest_floor * std::max(result_.residuals[0], norms.data));
     floor_taken_at_ = std::max(result_.iterations, 1);
   }
-  return norm <= floor_;
+  if (norm > floor_ || !uneven_rows_ || std::exchange(is_balancing_, true)) return norm <= floor_;
+  history_ = {judged(norm)};
+  return history_[0] <= floor_;
 }
 
 bool Monitor::stop_at_the_floor() {

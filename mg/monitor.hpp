@@ -48,6 +48,7 @@ class Monitor {
   /// Since the last `watch`: the norms, or the balanced ones times `balance_` where those are larger.
   std::vector<double> history_;
   double balance_ = 0;
+  bool is_balancing_ = false;
   double slowest_rate_ = HUGE_VAL;
   double floor_ = 0;
   int floor_taken_at_ = 0;

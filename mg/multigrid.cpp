@@ -12,6 +12,7 @@ Multigrid::Multigrid(std::unique_ptr<Levels> levels, const Hierarchy& method, st
     : levels_(std::move(levels)),
       cycle_(method.cycle),
       correction_weights_(levels_->count(), 1),
+      is_visited_twice_(levels_->count()),
       exact_level_(exact_level),
       nested_(std::move(nested)) {
   for (std::size_t i = 0; i < correction_weights_.size() && method.levels.size() > 1; ++i)
@@ -32,7 +33,8 @@ void Multigrid::solve_coarse(std::size_t level, Cycle cycle) {
   }
   if (level == exact_level_) return solve_by_cycles(level);
   cycle_on(level, true, cycle);
-  if (cycle != Cycle::v) cycle_on(level, false, cycle == Cycle::w ? Cycle::w : Cycle::v);
+  if (cycle != Cycle::v || is_visited_twice_[level])
+    cycle_on(level, false, cycle == Cycle::w ? Cycle::w : Cycle::v);
 }
 
 void Multigrid::solve_by_cycles(std::size_t level) {

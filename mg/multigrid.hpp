@@ -17,6 +17,9 @@ class Multigrid {
   Multigrid(std::unique_ptr<Levels> levels, const Hierarchy& method, std::size_t exact_level,
             std::vector<Equations> nested = {});
 
+  /// Makes a V-cycle visit this level twice for each visit of the one above.
+  void visit_twice(std::size_t level) { is_visited_twice_[level] = true; }
+
   Levels& levels() const { return *levels_; }
   const Equations& equations() const { return levels_->equations(); }
 
@@ -46,6 +49,7 @@ class Multigrid {
   std::unique_ptr<Levels> levels_;
   Cycle cycle_;
   std::vector<double> correction_weights_;
+  std::vector<bool> is_visited_twice_;
   std::size_t exact_level_;
   std::vector<Equations> nested_;
   double* iterate_ = nullptr;

@@ -56,6 +56,9 @@ void collapse(const VaryingStencil& op, const Halving& halving, const std::array
     if (walls > 0) excess *= 1.0 * (other_own + o[0] * o[0] * walls_at(0, x)) / walls;
     const double divisor = excess - sign * away[i];
     const bool is_coupled = divisor * std::abs(op.inverse_diagonal(y, z)[x]) > 1e-14;
+    // A point that its own sum holds takes nothing, since tiny weights would underflow on further grids.
+    constexpr double held_alone = 1e8;
+    if (excess > held_alone * std::abs(away[i])) weights[i] = 0;
     weights[i] = is_coupled ? -sign * weights[i] / divisor : std::ldexp(1.0, -axes_of(o));
   }
 }

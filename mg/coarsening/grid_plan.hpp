@@ -20,6 +20,7 @@ struct GridPlan {
   /// Its unknown I stands for unknown start + step · I of the grid above, in streamed axes.
   Offset step = unit_box;
   Offset start{};
+  bool is_visited_twice = false;  // in a V-cycle too
   int sweeps = 0;  // if not 0: it is the last grid, and these take the place of its exact solve
 };
 

@@ -1,6 +1,7 @@
 #include "mg/streamed/streamed_levels.hpp"
 
 #include <deque>
+#include <numeric>
 
 #include "lfa/gallery/transfers.hpp"
 #include "mg/coarsening/black_box.hpp"
@@ -25,14 +26,16 @@ int margin_for(const std::vector<Sweep>& sweeps) {
 
 Correction coarsest_correction(const GridRows& rows, bool singular) {
   const std::shared_ptr<const VaryingStencil> table = rows.tabulated();
+  constexpr double rounding = 1e-12;
   std::vector<double> sums;
-  double signed_sums = 0;
+  double trace = 0;
   for (const Offset& p : points_of(rows.size)) {
     sums.push_back(table->weights(rows.sum_array(), p[1], p[2])[p[0]]);
-    signed_sums += sums.back() * table->inverse_diagonal(p[1], p[2])[p[0]];
+    trace += table->weights(table->tap({}), p[1], p[2])[p[0]];
   }
   // Row sums against the diagonal's sign, as in Helmholtz's equation, need pivoting.
-  if (rows.symmetric && sums.size() <= largest_halved_coarsest && signed_sums >= 0)
+  if (rows.symmetric && sums.size() <= largest_halved_coarsest &&
+      !(std::accumulate(sums.begin(), sums.end(), 0.0) / trace < -rounding))
     return semidefinite_correction(table->entries(), sums);
   return direct_correction(with_filled_rows(volume(rows.size), table->entries()),
                            Numbering({bare_shape(3, rows.size)}),

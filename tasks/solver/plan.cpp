@@ -75,6 +75,10 @@ bool takes_analysed_grids(const SolverRequest& request, const Problem& problem,
     return true;
   }
   if (discrete.varies || problem.automatic_coarsening || !nests(request, problem, discrete)) return false;
+  const bool ends_too_soon =
+      problem.coarsest_sweeps > 0 && problem.coarsest != 0 &&
+      std::ranges::max(nested_ladder(problem, discrete).grids.back().intervals) > problem.coarsest;
+  if (ends_too_soon && !request.as_analysed) return false;
   return is_textbook(discrete) ||
          (!problem.interpolation.follows_operator &&
           (request.as_analysed || (!discrete.grid().has_cells() && !is_galerkin(problem))));
@@ -90,7 +94,7 @@ Stencil mean_stencil(const SystemStencil& op) {
 /// Under rows that vary, aggregated grids cost a third of black-box ones. They suit diffusion with a moderate
 /// contrast, inside a Krylov method that makes up for their constant transfers.
 bool may_aggregate(const SolverRequest& request, const DiscreteProblem& discrete) {
-  constexpr double largest_contrast = 5e3;
+  constexpr double largest_contrast = 1e5;  // beyond it, the attempt is mostly wasted
   const Problem& problem = request.problem;
   const SolverOptions& options = request.options;
   if (!can_halve(problem, discrete) || (!discrete.varies && !discrete.matrix) || problem.dimension() == 1)
@@ -137,7 +141,10 @@ Precision precision_for(const SolverRequest& request, const Plan& plan, const Di
   const double condition =
       std::max({facts.contrast() * side * side, facts.largest_size / facts.least_coupling,
                 facts.sum_total > 0 ? facts.diagonal_total / facts.sum_total : 0});
+  constexpr double largest_jump =
+      1e6;  // a float must hold the weak couplings of a row beside its strong ones
   const bool suffices = condition <= largest_condition &&
+                        (!discrete.has_uneven_rows || facts.contrast() <= largest_jump) &&
                         discrete.grid().unknowns() >= least_tuned_unknowns &&
                         plan.levels == static_cast<int>(plan.grids.size()) && !request.as_analysed;
   return suffices ? Precision::single : Precision::full;
@@ -220,6 +227,10 @@ Plan halved_plan(Plan plan, const SolverRequest& request, const DiscreteProblem&
   append_halved_grids(plan.grids, kind, plan.problem.coarsening,
                       plan.problem.automatic_coarsening ? std::optional(mean) : std::nullopt,
                       plan.problem.coarsest);
+  // In 2D a whole W-cycle costs too much. Second visits to these two grids add a sixth, and save a third of
+  // the steps.
+  if (kind == CoarseKind::aggregated && plan.problem.dimension() == 2 && !plan.problem.stated.cycle)
+    for (const int level : {2, 3}) plan.grids[level].is_visited_twice = true;
   end_grids(plan, discrete, [&](int last) {
     return discrete.parts.labels.empty() && is_cheap_to_factor(plan.grids[last].shape);
   });
@@ -301,7 +312,7 @@ bool may_pick_krylov(const SolverRequest& request, const DiscreteProblem& discre
   const Problem& problem = request.problem;
   const SolverOptions& options = request.options;
   return discrete.varies && !problem.smoother && !problem.post_smoother && !request.as_analysed &&
-         !(options.conjugate_gradients || options.gmres || options.plain_cycles || options.full_multigrid);
+         !(options.conjugate_gradients || options.gmres || options.plain_cycles);
 }
 
 /// True if CG can take the problem, and the cycle that `auto` makes of what is stated.

@@ -104,13 +104,16 @@ void require_room(const SolverRequest& request, int caller_arrays) {
 std::shared_ptr<Multigrid> build_multigrid(const SolverRequest& request, const DiscreteProblem& discrete,
                                            const Plan& plan) {
   const Hierarchy& hierarchy = plan.method.hierarchy;
-  return std::make_shared<Multigrid>(
+  auto multigrid = std::make_shared<Multigrid>(
       plan.kind == LevelKind::assembled
           ? assembled_levels(request, discrete, plan)
           : streamed_levels({hierarchy, plan.grids, discrete.equations, *discrete.rows, discrete.facts,
                              plan.precision, plan.symmetric, !discrete.null.right.empty(),
                              has_smooth_solution(request, discrete), !discrete.matrix}),
       hierarchy, plan.levels - 1, nested_equations(request, discrete, plan));
+  for (std::size_t i = 0; i < plan.grids.size(); ++i)
+    if (plan.grids[i].is_visited_twice) multigrid->visit_twice(i);
+  return multigrid;
 }
 
 SolverSetup set_up_solver(SolverRequest request, int caller_arrays) {

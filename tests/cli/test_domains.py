@@ -116,6 +116,20 @@ def test_auto_converges_where_geometric_grids_do_not(kind):
     assert any("took over" in note for note in found["notes"]) == (kind == "cracks")
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        "2d:sigma=1e4 --n 354x253 --bc periodic --coefficient 1e-20 --solid 'sin(31*x)*sin(23*y)>0.6'",
+        "2d --n 342x400 --smoother auto --coarsest 16 --coarsest-sweeps 60",
+        "2d --n 301x259 --bc periodic,neumann --coefficient 1+9*x --smoother auto --fixed 'x+y<0.1'",
+        "3d --n 50x43x45 --grid cell --solid 'sin(31*x)*sin(23*z)>0.6' --krylov cg",
+    ],
+)
+def test_large_odd_boxes_are_solved(options):
+    found = result(f"solve --operator diffusion{options} --exact 'sin(3*x)+cos(5*y)*x'")
+    assert found["iterations"] < 40 and found["max_error"] < 1e-6
+
+
 def test_verify_and_explore_take_a_domain():
     domain = (
         "--operator diffusion2d --grid cell --n 48 --bc neumann,dirichlet --solid '(x-0.5)^2+(y-0.5)^2<0.05'"

@@ -29,7 +29,7 @@ def ball(dimension: int, n: int) -> Cells:
 
 def log_normal(dimension: int, n: int) -> Cells:
     """log k has variance 1, and a Gaussian correlation over a fiftieth of the box."""
-    spectrum = np.fft.rfftn(np.random.default_rng(7).normal(size=(n,) * dimension))
+    spectrum = np.fft.rfftn(np.random.default_rng(8).normal(size=(n,) * dimension))
     frequencies = [np.fft.fftfreq(n, 1 / n)] * (dimension - 1) + [np.fft.rfftfreq(n, 1 / n)]
     squares = sum(axis**2 for axis in np.meshgrid(*frequencies, indexing="ij", sparse=True))
     field = np.fft.irfftn(spectrum * np.exp(-((np.pi / 50) ** 2) * squares / 2), axes=range(dimension))
