@@ -1,6 +1,7 @@
 #include "mg/coarsening/halving.hpp"
 
 #include <algorithm>
+#include <type_traits>
 
 namespace lfa::detail {
 
@@ -22,13 +23,15 @@ void Halving::add_sampled(double* out, const double* factor, const double* row, 
   const int from = shift < 0 ? 1 : 0;
   const int to = step[0] * last + shift < fine[0] ? last + 1 : last;
   const double* const values = row + shift;
-  if (step[0] == 2) {
+  // A step that is known when compiling lets the loop be vectorised.
+  const auto add = [&](auto apart) {
 #pragma omp simd
-    for (long i = from; i < to; ++i) out[i] += factor[i] * values[2 * i];
-  } else {
-#pragma omp simd
-    for (long i = from; i < to; ++i) out[i] += factor[i] * values[i];
-  }
+    for (long i = from; i < to; ++i) out[i] += factor[i] * values[apart * i];
+  };
+  if (step[0] == 2)
+    add(std::integral_constant<long, 2>());
+  else
+    add(std::integral_constant<long, 1>());
   if (wraps[0] != 0 && from > 0) out[0] += factor[0] * row[fine[0] - 1];
   if (wraps[0] != 0 && to == last) out[last] += factor[last] * row[0];
 }
