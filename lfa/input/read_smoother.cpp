@@ -47,6 +47,25 @@ class SmootherWords {
     return block;
   }
 
+  /// The block that is a whole plane across the axis.
+  Offset plane() const { return plus(minus(unit_box, line()), on_axes(crystal_.dimension, 0, 1)); }
+  /// From "-x+y". The axes that it leaves out follow, upwards.
+  AxisOrder order() const {
+    AxisOrder order;
+    const std::string words = lowercase(text("order"));
+    auto* unnamed = order.axes.begin();
+    for (std::size_t i = 0; i < words.size(); ++i) {
+      const int sign = words[i] == '-' ? -1 : 1;
+      if (words[i] == '-' || words[i] == '+') ++i;
+      auto* const axis = std::find(unnamed, order.axes.begin() + crystal_.dimension, words[i] - 'x');
+      if (axis == order.axes.begin() + crystal_.dimension)
+        fail("{} names each axis of the problem at most once, with its sign, as in -x+y; not '{}'",
+             name("order"), excerpt(words));
+      order.signs[*axis] = sign;
+      std::rotate(unnamed++, axis, axis + 1);
+    }
+    return order;
+  }
   std::optional<Stencil> pattern() const {
     return text("pattern").empty() ? std::nullopt
                                    : std::optional(read_pattern(text("pattern"), crystal_.dimension));
@@ -75,7 +94,8 @@ using Pattern = Relaxation::Pattern;
 /// Only Jacobi needs damping.
 Smoother relaxation(Words words, Pattern pattern, const Offset& block, bool collective) {
   const bool reversed = !words.text("reverse").empty() && words.one_of("reverse", {"false", "true"}) == 1;
-  return smoother_of(Relaxation{pattern, block, collective, reversed}, pattern != Pattern::jacobi);
+  return smoother_of(Relaxation{pattern, block, collective, reversed, words.order()},
+                     pattern != Pattern::jacobi);
 }
 
 auto points(Pattern pattern, bool collective = false) {
@@ -84,6 +104,10 @@ auto points(Pattern pattern, bool collective = false) {
 
 auto lines(Pattern pattern) {
   return [=](Words words) { return relaxation(words, pattern, words.line(), true); };
+}
+
+auto planes(Pattern pattern) {
+  return [=](Words words) { return relaxation(words, pattern, words.plane(), true); };
 }
 
 auto boxes(Pattern pattern) {
@@ -140,25 +164,30 @@ std::vector<NamedSmoother> smoothers_with_rules() {
       {"ilu0", "", "incomplete LU on the operator's pattern",
        [](Words) { return smoother_of(IncompleteLu{}, true); }},
       {"jacobi", "", "weighted Jacobi", points(Pattern::jacobi)},
-      {"gs", "", "lexicographic Gauss-Seidel; SOR with ω", points(Pattern::forward)},
+      {"gs", "order=", "lexicographic Gauss-Seidel, or in an order such as -x+y; SOR with ω",
+       points(Pattern::forward)},
       {"backward-gs", "", "Gauss-Seidel in the reverse order", points(Pattern::backward)},
-      {"symmetric-gs", "", "a forward and a backward sweep", points(Pattern::symmetric)},
+      {"symmetric-gs", "order=", "a forward and a backward sweep", points(Pattern::symmetric)},
       {"red-black", "", "even points at once, then odd ones", points(Pattern::red_black)},
       {"black-red", "", "odd points at once, then even ones", points(Pattern::black_red)},
       {"multicolor", "reverse=false", "Gauss-Seidel with radius + 1 colours on each axis",
        points(Pattern::multicolor)},
       {"line-jacobi", "axis=x", "all lines along the axis at once", lines(Pattern::jacobi)},
-      {"line-gs", "axis=x,reverse=false", "lines along the axis in lexicographic order",
+      {"line-gs", "axis=x,reverse=false,order=", "lines along the axis in lexicographic order",
        lines(Pattern::forward)},
       {"zebra", "axis=x,reverse=false", "even lines along the axis, then odd ones",
        lines(Pattern::red_black)},
       {"alternating-zebra", "reverse=false", "zebra along x, then y, then z",
        points(Pattern::alternating, true)},
+      {"plane-gs", "axis=x,reverse=false", "planes across the axis in turn, each solved exactly",
+       planes(Pattern::forward)},
+      {"plane-zebra", "axis=x,reverse=false", "even planes across the axis, then odd ones",
+       planes(Pattern::red_black)},
       {"block-jacobi", "size=2", "all blocks at once; size=2x2", boxes(Pattern::jacobi)},
       {"red-black-block", "size=2,reverse=false", "even blocks, then odd ones; size=2x2",
        boxes(Pattern::red_black)},
       {"collective-jacobi", "", "Jacobi on all fields of a point together", points(Pattern::jacobi, true)},
-      {"collective-gs", "reverse=false", "Gauss-Seidel on all fields of a point together",
+      {"collective-gs", "reverse=false,order=", "Gauss-Seidel on all fields of a point together",
        points(Pattern::forward, true)},
       {"collective-red-black", "reverse=false", "red-black on all fields of a point together",
        points(Pattern::red_black, true)},

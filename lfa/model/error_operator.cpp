@@ -23,15 +23,16 @@ SystemStencil splitting(const BlockStage& stage, const Rational& weight, const S
     for (int row = 0; row < op.rows(); ++row) diagonal.at({}, row, row).add({}, op.at({}, row, row).at({}));
     return diagonal;
   }
-  return weighted(op, block_period(stage.block),
-                  [&](const SystemStencil::Place& place, const Offset& offset) {
-                    const Offset own = block_of(stage.block, place.point);
-                    const Offset other = block_of(stage.block, plus(place.point, offset));
-                    if (own == other && (stage.collective || place.row == place.column)) return Rational(1);
-                    if (stage.order == Visit::simultaneous) return Rational();
-                    const bool earlier = own == other ? place.column < place.row : precedes(other, own);
-                    return earlier == (stage.order == Visit::forward) ? weight : Rational();
-                  });
+  return weighted(
+      op, block_period(stage.block), [&](const SystemStencil::Place& place, const Offset& offset) {
+        const Offset own = block_of(stage.block, place.point);
+        const Offset other = block_of(stage.block, plus(place.point, offset));
+        if (own == other && (stage.collective || place.row == place.column)) return Rational(1);
+        if (stage.order == Visit::simultaneous) return Rational();
+        const bool earlier = own == other ? place.column < place.row
+                                          : precedes(stage.along.rank(other), stage.along.rank(own));
+        return earlier == (stage.order == Visit::forward) ? weight : Rational();
+      });
 }
 
 Operator weighted_interpolation(const Level& level, const Grid& coarse) {

@@ -14,6 +14,13 @@ Visit Stage::order() const {
   return as<PatchStage>() != nullptr ? as<PatchStage>()->order : Visit::simultaneous;
 }
 
+Offset Stage::period() const {
+  Offset step = unit_box;
+  if (const auto* blocks = as<BlockStage>()) step = block_period(blocks->block);
+  if (const auto* patches = as<PatchStage>()) step = patches->stride;
+  return times(step, colour().modulus);
+}
+
 Sweep weighted(Sweep sweep, double omega) {
   for (Stage& stage : sweep) stage.weight *= omega;
   return sweep;

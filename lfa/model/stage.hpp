@@ -28,6 +28,19 @@ struct Colouring {
 /// All at once, or one after the other in lexicographic order or its reverse.
 enum class Visit { simultaneous, forward, backward };
 
+/// A lexicographic order: `axes[0]` runs fastest, and each axis in the direction of its sign.
+struct AxisOrder {
+  Offset axes{0, 1, 2};
+  Offset signs = unit_box;  // of x, y and z
+
+  /// Points come in the order in which `precedes` has their ranks.
+  Offset rank(const Offset& point) const {
+    const Offset directed = times(point, signs);
+    return {directed[axes[0]], directed[axes[1]], directed[axes[2]]};
+  }
+  friend bool operator==(const AxisOrder&, const AxisOrder&) = default;
+};
+
 /// The general form: C = Rᵀ W (D/ω + L)⁻¹ R, where R stacks the patches of one colour, D and L are the block
 /// diagonal and the strict lower triangle of R A Rᵀ in the order of the visit, and W holds the weights.
 struct PatchStage {
@@ -49,13 +62,14 @@ struct PatchStage {
   friend bool operator==(const PatchStage&, const PatchStage&) = default;
 };
 
-/// Patches that tile the lattice: points, boxes, or lines, which have no end and so no list of members.
+/// Patches that tile the lattice: points, boxes, or lines and planes, which have no end and so no list of
+/// members.
 struct BlockStage {
   Offset block = unit_box;  // 0 is a whole line
   Visit order = Visit::simultaneous;
   bool collective = false;  // a block holds all unknowns of its cells; else each is a block of its own
   Colouring colour;
-
+  AxisOrder along;  // of a forward visit
   friend bool operator==(const BlockStage&, const BlockStage&) = default;
 };
 
@@ -97,6 +111,8 @@ struct Stage {
   }
   Colouring colour() const;
   Visit order() const;
+  /// The distance after which its blocks or patches, and their colours, repeat.
+  Offset period() const;
 
   friend bool operator==(const Stage&, const Stage&) = default;
 };

@@ -41,7 +41,9 @@ Sweep sweep_of(Relaxation parameters, const Level& level) {
   require_diagonal(parameters, level);
   const int dimension = level.op.dimension();
   BlockStage stage{parameters.block, Visit::simultaneous, parameters.collective};
-  const auto in_order = [&](Visit order) { return Stage{BlockStage{stage.block, order, stage.collective}}; };
+  const auto in_order = [&](Visit order) {
+    return Stage{BlockStage{stage.block, order, stage.collective, {}, parameters.along}};
+  };
   Sweep sweep;
   switch (parameters.pattern) {
     case Pattern::jacobi:

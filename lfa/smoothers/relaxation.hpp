@@ -21,6 +21,7 @@ struct Relaxation {
   Offset block = unit_box;  // 0 is a whole line
   bool collective = false;  // a block holds all unknowns of its cells
   bool reversed = false;    // the colours, or the blocks of a forward sweep, come in the opposite order
+  AxisOrder along;          // of a forward sweep
 };
 
 Sweep sweep_of(Relaxation parameters, const Level& level);

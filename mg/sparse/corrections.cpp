@@ -4,6 +4,7 @@
 #include <map>
 
 #include "lfa/core/fail.hpp"
+#include "lfa/core/memory.hpp"
 #include "mg/grid/arrays.hpp"
 #include "mg/sparse/assembly.hpp"
 
@@ -18,7 +19,18 @@ struct PatchEntry {
 using Members = std::vector<PatchEntry>;
 using PatchVisitor = std::function<void(const Members&)>;
 
-/// In lexicographic order.
+/// The block that comes as this number, among so many on each streamed axis.
+Offset block_in_turn(const AxisOrder& along, const Offset& counts, int number, int dimension) {
+  const Offset own_counts = streamed(counts, dimension);
+  const Offset rank = point_in(AxisOrder{along.axes}.rank(own_counts), number);
+  Offset index{};
+  for (int turn = 0; turn < 3; ++turn) {
+    const int axis = along.axes[turn];
+    index[axis] = along.signs[axis] > 0 ? rank[turn] : own_counts[axis] - 1 - rank[turn];
+  }
+  return streamed(index, dimension);
+}
+
 void visit_blocks(const BlockStage& stage, const Numbering& numbering, const PatchVisitor& visit) {
   const Shape& shape = numbering.field(0);
   Offset block = streamed(stage.block, shape.dimension);
@@ -29,7 +41,7 @@ void visit_blocks(const BlockStage& stage, const Numbering& numbering, const Pat
   }
   Members patch;
   for (int number = 0; number < volume(counts); ++number) {
-    const Offset index = point_in(counts, number);
+    const Offset index = block_in_turn(stage.along, counts, number, shape.dimension);
     if (!stage.colour.contains(streamed(index, shape.dimension))) continue;
     for (int field = 0; field < numbering.field_count(); ++field) {
       for (int i = 0; i < volume(block); ++i)
@@ -108,6 +120,24 @@ class PatchSweep {
       for (int i = 0; i < patch.size; ++i) e[members[i].index] += omega_ * members[i].weight * local[i];
     }
     std::copy(e.begin(), e.end(), r);
+  }
+
+  /// C itself, if the patches are simultaneous.
+  std::vector<MatrixEntry> entries() const {
+    double count = 0;
+    for (const Stored& patch : patches_) count += 1.0 * patch.size * patch.size;
+    require_memory(100 * count, "the smoother's matrix");
+    std::vector<MatrixEntry> list;
+    for (const Stored& patch : patches_)
+      for (int j = 0; j < patch.size; ++j) {
+        const PatchEntry* members = &members_[patch.first];
+        std::vector<double> column(patch.size);
+        column[j] = omega_;
+        if (patch.size > 1) solvers_[patch.solver].solve(column.data());
+        for (int i = 0; i < patch.size; ++i)
+          list.push_back({members[i].index, members[j].index, members[i].weight * column[i]});
+      }
+    return list;
   }
 
  private:
@@ -228,6 +258,11 @@ Correction matrix_correction(const Stage& stage, const std::vector<MatrixEntry>&
   const Sparse a = sparse_matrix(numbering.size(), numbering.size(), matrix);
   if (stage.as<TriangleStage>() != nullptr) return incomplete_lu(a, stage.weight);
   return [sweep = std::make_shared<const PatchSweep>(stage, a, numbering)](double* r) { (*sweep)(r); };
+}
+
+std::vector<MatrixEntry> correction_entries(const Stage& stage, const std::vector<MatrixEntry>& matrix,
+                                            const Numbering& numbering) {
+  return PatchSweep(stage, sparse_matrix(numbering.size(), numbering.size(), matrix), numbering).entries();
 }
 
 Correction direct_correction(std::vector<MatrixEntry> matrix, const Numbering& numbering,

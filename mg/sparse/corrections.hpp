@@ -11,6 +11,9 @@ namespace lfa::detail {
 Correction matrix_correction(const Stage& stage, const std::vector<MatrixEntry>& matrix,
                              const Numbering& numbering);
 
+/// The same C as a matrix, for blocks or patches that are relaxed at once.
+std::vector<MatrixEntry> correction_entries(const Stage& stage, const std::vector<MatrixEntry>& matrix,
+                                            const Numbering& numbering);
 /// A⁻¹. If A is singular, the part of the residual that has no solution is dropped, and the result has mean
 /// zero.
 Correction direct_correction(std::vector<MatrixEntry> matrix, const Numbering& numbering,

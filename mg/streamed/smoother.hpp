@@ -90,8 +90,11 @@ class StreamedSmoother {
     const Offset& wraps = grid_.layout.wraps;
     if (blocks.order != Visit::simultaneous) {
       const bool runs_along_rows = block == unit_box || block == Offset{0, 1, 1};
-      return runs_along_rows && modulus == unit_box && wraps[0] == 0
-                 ? sequential_action(blocks.order == Visit::forward, block[0] == 0, stage.weight, source)
+      const Offset signs =
+          blocks.order == Visit::forward ? blocks.along.signs : minus({}, blocks.along.signs);
+      return runs_along_rows && modulus == unit_box && wraps[0] == 0 && blocks.along.axes == AxisOrder().axes
+                 ? sequential_action(streamed(signs, source.shape.dimension), block[0] == 0, stage.weight,
+                                     source)
                  : assembled_action(stage, source);
     }
     if (std::ranges::max(modulus) > 2) return assembled_action(stage, source);
@@ -200,19 +203,19 @@ class StreamedSmoother {
     };
   }
 
-  /// Gauss-Seidel by points or by lines along x, which one thread runs.
-  Action sequential_action(bool forward, bool by_lines, double omega, const SmootherSource& source) {
+  /// Gauss-Seidel by points or by lines along x, in the directions of these signs. One thread runs it.
+  Action sequential_action(const Offset& signs, bool by_lines, double omega, const SmootherSource& source) {
     const LineSolver<Real>& solver = solvers_.emplace_back(
         grid_, line_factors(table(source), 0, source.unit, by_lines ? std::nullopt : std::optional(omega)),
         0);
     return [=, this, &solver] {
       settle();
       grid_.flush();
-      const std::size_t count = grid_.layout.rows();
-      for (std::size_t step = 0; step < count; ++step) {
-        const auto row = static_cast<int>(forward ? step : count - 1 - step);
-        const int j = row % grid_.layout.size[1];
-        const int k = row / grid_.layout.size[1];
+      const Offset& size = grid_.layout.size;
+      const bool forward = signs[0] > 0;
+      for (int step = 0; step < size[1] * size[2]; ++step) {
+        const int j = signs[1] > 0 ? step % size[1] : size[1] - 1 - step % size[1];
+        const int k = signs[2] > 0 ? step / size[1] : size[2] - 1 - step / size[1];
         grid_.residual({k, j, j + 1});
         solver.correct_row(j, k, grid_.scratch({k, j, j + 1}, j), by_lines || forward, by_lines || !forward,
                            by_lines ? omega : 1);

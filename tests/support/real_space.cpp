@@ -121,11 +121,18 @@ Matrix correction_matrix(const Stage& stage, const Level& level, const RealGrid&
       result[2 - axis] = blocks.block[axis] == 0 ? 0 : floor_divide(point[axis], blocks.block[axis]);
     return result;
   };
+  const auto turn = [&](const Offset& point, int field) {
+    std::array<int, 4> result = key(point, field);
+    for (int place = 0; place < 3; ++place) {
+      const int axis = blocks.along.axes[place];
+      result[2 - place] = blocks.along.signs[axis] * key(point, field)[2 - axis];
+    }
+    return result;
+  };
   const Matrix splitting =
       grid.matrix(level.op, false, [&](const Offset& from, int row, const Offset& to, int column) {
         if (key(to, column) == key(from, row)) return 1 / stage.weight;
-        const bool updated = blocks.order == Visit::forward ? key(to, column) < key(from, row)
-                                                            : key(to, column) > key(from, row);
+        const bool updated = (turn(to, column) < turn(from, row)) == (blocks.order == Visit::forward);
         return blocks.order != Visit::simultaneous && updated ? 1.0 : 0.0;
       });
   const Matrix mask = grid.unit(level.op.rows(), [&](const Offset& from, int, const Offset&, int) {

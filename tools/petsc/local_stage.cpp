@@ -3,22 +3,10 @@
 #include "mg/sparse/corrections.hpp"
 
 namespace lfa::detail {
-namespace {
-
-/// The distance after which a stage's blocks and colours repeat.
-Offset period_of(const Stage& stage) {
-  Offset step = unit_box;
-  if (const auto* blocks = stage.as<BlockStage>()) step = block_period(blocks->block);
-  if (const auto* patches = stage.as<PatchStage>()) step = patches->stride;
-  return times(step, stage.colour().modulus);
-}
-
-}  // namespace
-
 LocalStage::LocalStage(const Stage& stage, const OwnedRows& matrix, const LevelRows& rows,
                        const LocalGrid& grid) {
   // The box starts at a multiple of the period, so that all ranks agree on the blocks and the colours.
-  const Offset padding = minus(grid.start, times(divide(grid.start, period_of(stage)), period_of(stage)));
+  const Offset padding = minus(grid.start, times(divide(grid.start, stage.period()), stage.period()));
   const Offset box = plus(grid.owned, padding);
   size_ = volume(box) * grid.fields;
   for (int line = 0; line < grid.lines(); ++line) {
