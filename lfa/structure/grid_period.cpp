@@ -68,11 +68,13 @@ Offset first_lattice_point(const AssembledMatrix& matrix, const GridFit& grid) {
     const int row = index_in(grid.shape, point) * (grid.in_blocks ? 1 : grid.fields);
     double sum = 0;
     for (std::size_t k = a.starts[row]; k < a.starts[row + 1]; ++k) sum += a.values[k];
-    // What an eliminated neighbour took from the row's sum is missing.
-    first[axis] =
-        matrix.is_fixed[row] == 0 && std::abs(sum) > 1e-4 * std::abs(a.at(row, row)) && grid.wraps[axis] == 0
-            ? 1
-            : 0;
+    // What an eliminated neighbour took from the row's sum is missing. Only a penalty adds most of the
+    // diagonal.
+    const double share = std::abs(sum / a.at(row, row));
+    first[axis] = matrix.is_fixed[row] == 0 && share > 1e-4 && !(share > 0.9 && std::isfinite(share)) &&
+                          grid.wraps[axis] == 0
+                      ? 1
+                      : 0;
   }
   return first;
 }

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 
+#include "lfa/core/memory.hpp"
 #include "lfa/core/overloaded.hpp"
 #include "lfa/model/carried.hpp"
 #include "mg/grid/arrays.hpp"
 #include "mg/sparse/assembly.hpp"
+#include "mg/sparse/corrections.hpp"
+#include "mg/sparse/own_rows.hpp"
 
 namespace lfa::detail {
 
@@ -78,12 +81,13 @@ Sparse cut_off(const SystemStencil& stencil, const Numbering& numbering) {
   return assembled(stencil_rule(stencil, fields), numbering, numbering);
 }
 
-/// S M S.
+/// S M S, with rows of its own where A has them.
 Sparse rescaled_stencil(const SystemStencil& stencil, const SmoothedRows& rows) {
   const Numbering& numbering = rows.numbering;
   Dense diagonal = Dense::Zero(numbering.size());
   Dense scales = diagonal;
-  for (const MatrixEntry& entry : rows.table != nullptr ? rows.table->entries() : rows.entries()) {
+  const std::vector<MatrixEntry> entries = rows.table != nullptr ? rows.table->entries() : rows.entries();
+  for (const MatrixEntry& entry : entries) {
     if (entry.row == entry.column) diagonal[entry.row] += entry.value;
     if (entry.row != entry.column && entry.value != 0) scales[entry.row] = 1;
   }
@@ -93,9 +97,10 @@ Sparse rescaled_stencil(const SystemStencil& stencil, const SmoothedRows& rows) 
     if (const double ratio = made_for[row] / diagonal[row]; ratio > 0 && std::isfinite(ratio))
       scales[row] *= std::sqrt(ratio);
   const Sparse scaling = diagonal_matrix(scales);
-  return Sparse(product_of(scaling, product_of(cut_off(stencil, numbering), scaling)) +
-                diagonal_matrix(alone))
-      .pruned();
+  const Sparse m = with_own_rows(product_of(scaling, product_of(cut_off(stencil, numbering), scaling)),
+                                 sparse_matrix(numbering.size(), numbering.size(), entries), stencil,
+                                 rows.reference, numbering);
+  return Sparse(m + diagonal_matrix(alone)).pruned(0.0, 0.0);
 }
 
 CarriedStencil as_assembled(Sparse matrix) {
@@ -125,6 +130,27 @@ std::vector<MatrixEntry> entries_of(const CarriedStencil& carried) {
       Overloaded{[](const VaryingStencil& table) { return table.entries(); },
                  [](const std::shared_ptr<const AssembledStencil>& own) { return entries_of(own->matrix); }},
       carried);
+}
+
+std::vector<MatrixEntry> sweep_entries(const Sweep& sweep, const SmoothedRows& rows) {
+  const int size = rows.numbering.size();
+  const std::vector<MatrixEntry> entries = with_filled_rows(size, rows.entries());
+  const Sparse a = sparse_matrix(size, size, entries);
+  Sparse m(size, size);
+  for (const Stage& stage : sweep) {
+    const auto* stencil = stage.as<StencilStage>();
+    const Sparse c =
+        stencil != nullptr
+            ? Sparse(stage.weight *
+                     sparse_matrix(size, size, entries_of(carried_stencil(stencil->inverse, rows))))
+            : sparse_matrix(size, size, correction_entries(stage, entries, rows.numbering));
+    const double growth = static_cast<double>(c.nonZeros()) / size * static_cast<double>(a.nonZeros()) / size;
+    require_memory(12 * std::min(growth * static_cast<double>(m.nonZeros()), 1.0 * size * size),
+                   "the smoother's matrix");
+    // I - M A = Π (I - C A) over the stages.
+    m = Sparse(m + c - product_of(c, product_of(a, m))).pruned(0.0, 0.0);
+  }
+  return entries_of(m);
 }
 
 Correction stencil_correction(const CarriedStencil& carried, double weight) {

@@ -61,7 +61,8 @@ class LevelAssembler {
     Sparse& op = levels_[i].op;
     if (i > 0 && request_.galerkin && (is_given() || !request_.hierarchy.levels[i].element)) {
       LevelMatrices& fine = levels_[i - 1];
-      if (is_given()) drop_absent_unknowns(fine);
+      if (is_given()) drop_absent_unknowns(i - 1);
+      if (is_given() && i == 1 && !request_.matrix->off_lattice().empty()) reach_rows_off_lattice(fine);
       op = product_of(fine.restriction, product_of(fine.op, fine.interpolation));
       if (is_given())
         op = sparse_matrix(grid.size(), grid.size(), with_filled_rows(grid.size(), entries_of(op)));
@@ -71,6 +72,7 @@ class LevelAssembler {
       is_present_ = Dense::Zero(grid.size());
       for (const MatrixEntry& entry : entries)
         if (entry.row != entry.column) is_present_[entry.row] = 1;
+      for (const int slot : slots_off_lattice()) is_present_[slot] = 0;
     } else {
       if (i > 0 && diffusion_)
         diffusion_ = std::make_shared<const Diffusion>(averaged(*diffusion_, grid.field(0)));
@@ -80,21 +82,57 @@ class LevelAssembler {
     }
   }
 
-  /// A coarse unknown is there if the fine one that it gives most to is. Where the rows vary, no analysis
-  /// describes the boundary, so each that gives anything stays, which keeps P exact up to a free end.
-  void drop_absent_unknowns(LevelMatrices& fine) {
+  /// True for a row that only lacks some couplings, as beside an eliminated Dirichlet value.
+  bool has_inner_diagonal(std::size_t i, int row) const {
+    if (request_.matrix->matrix().variation) return false;
+    const SystemStencil& op = request_.hierarchy.levels[i].op;
+    const auto [field, point] = request_.grids[i].place(row);
+    const double inner = op.at(streamed(point, op.dimension()), field, field).at({}).to_double();
+    return std::abs(levels_[i].op.coeff(row, row) - inner) <= 1e-3 * std::abs(inner);
+  }
+
+  /// A coarse unknown is there if the fine one that it gives most to is. So is one beyond a free end, which
+  /// keeps P exact up to that.
+  void drop_absent_unknowns(std::size_t i) {
+    LevelMatrices& fine = levels_[i];
     Dense largest = Dense::Zero(fine.interpolation.cols());
     Dense is_present = largest;
-    for (const MatrixEntry& entry : entries_of(fine.interpolation))
-      if (std::abs(entry.value) > largest[entry.column] &&
-          (!request_.matrix->matrix().variation || is_present_[entry.row] != 0))
+    const std::vector<MatrixEntry> entries = entries_of(fine.interpolation);
+    for (const MatrixEntry& entry : entries)
+      if (std::abs(entry.value) > largest[entry.column])
         std::tie(largest[entry.column], is_present[entry.column]) =
             std::pair(std::abs(entry.value), is_present_[entry.row]);
+    for (const MatrixEntry& entry : entries)
+      if (is_present[entry.column] == 0 && is_present_[entry.row] != 0 && entry.value != 0 &&
+          !has_inner_diagonal(i, entry.row))
+        is_present[entry.column] = 1;
     const Sparse above = diagonal_matrix(is_present_);
     const Sparse below = diagonal_matrix(is_present);
     fine.interpolation = product_of(above, product_of(fine.interpolation, below)).pruned();
     fine.restriction = product_of(below, product_of(fine.restriction, above)).pruned();
     is_present_ = is_present;
+  }
+
+  std::vector<int> slots_off_lattice() const {
+    std::vector<int> slots;
+    for (const auto& [slot, row] : request_.matrix->off_lattice()) {
+      slots.push_back(slot);
+      if (request_.matrix->matrix().entries.is_complex()) slots.push_back(slot + request_.grids[0].start(1));
+    }
+    return slots;
+  }
+
+  /// Such a row interpolates by its own equation, in a few Jacobi steps.
+  void reach_rows_off_lattice(LevelMatrices& fine) const {
+    constexpr int steps = 4;  // they lie in thin layers
+    const Dense diagonal = fine.op.diagonal();
+    Dense inverses = Dense::Zero(diagonal.size());
+    for (const int slot : slots_off_lattice()) inverses[slot] = diagonal[slot] == 0 ? 0 : 1 / diagonal[slot];
+    const Sparse change = product_of(diagonal_matrix(inverses), fine.op).pruned(0.0, 0.0);
+    for (int step = 0; step < steps; ++step) {
+      fine.interpolation -= product_of(change, fine.interpolation);
+      fine.restriction -= product_of(fine.restriction, change.transpose());
+    }
   }
 
   void add_transfers(std::size_t i) {

@@ -14,8 +14,10 @@ constexpr int rows_in_a_task = 16384;
 
 int number_of(const Offset& o) { return 13 + o[0] + 3 * o[1] + 9 * o[2]; }
 
-bool is_free(const AssembledMatrix& matrix, int row) {
-  return matrix.is_fixed[row] == 0 && matrix.placement[row].unknown >= 0;
+bool is_free(const AssembledMatrix& matrix, int row) { return matrix.is_fixed[row] == 0; }
+
+bool is_off_lattice(const AssembledMatrix& matrix, int row) {
+  return is_free(matrix, row) && matrix.placement[row].unknown < 0;
 }
 
 /// From the cell of a row to that of a column. On a full grid, dividing is quicker than a look at far memory.
@@ -109,7 +111,10 @@ Findings findings_in(const AssembledMatrix& matrix, int begin, int end, bool is_
         continue;
       }
       found.add_values(row, column, values + k, a.starts[row + 1] - a.starts[row], rows);
-      found.add_offset(way_between(matrix.placement, row, column, is_full_grid), extent);
+      if (!is_full_grid && (is_off_lattice(matrix, row) || is_off_lattice(matrix, column)))
+        found.reaches_further = true;
+      else
+        found.add_offset(way_between(matrix.placement, row, column, is_full_grid), extent);
     }
   }
   return found;
@@ -158,6 +163,16 @@ MatrixFacts examine_matrix(const AssembledMatrix& matrix, int dimension) {
   return facts;
 }
 
+Offset cells_for(const AssembledMatrix& matrix, int dimension) {
+  Offset cells = matrix.placement.extent();
+  int count = 0;
+  for (int row = 0; row < matrix.entries.rows && !matrix.shape; ++row)
+    count += is_off_lattice(matrix, row) ? 1 : 0;
+  const int layer = volume(cells) / cells[dimension - 1];
+  cells[dimension - 1] += (count + layer - 1) / layer;
+  return cells;
+}
+
 Embedding::Embedding(std::shared_ptr<const AssembledMatrix> matrix, MatrixFacts facts, int dimension,
                      const MatrixBox& cells)
     : matrix_(std::move(matrix)), facts_(std::move(facts)), corner_(cells.corner) {
@@ -176,10 +191,17 @@ Embedding::Embedding(std::shared_ptr<const AssembledMatrix> matrix, MatrixFacts 
   std::vector<int> slots(placement.rows(), -1);
   for_row_ranges(placement.rows(), [&](int begin, int end) {
     for (int row = begin; row < end; ++row)
-      if (is_free(*matrix_, row))
+      if (is_free(*matrix_, row) && placement[row].unknown >= 0)
         slots[row] = numbering_.index(parts * placement[row].unknown,
                                       streamed(minus(placement[row].cell, corner_), dimension));
   });
+  for (int row = 0, slot = numbering_.start(1); row < placement.rows(); ++row) {
+    if (!is_off_lattice(*matrix_, row)) continue;
+    do --slot;
+    while (placement.row_at(cell_at(numbering_.place(slot).second), 0) >= 0);
+    off_lattice_[slots[row] = slot] = row;
+    facts_.offsets.clear();
+  }
   slots_ = std::make_shared<const std::vector<int>>(std::move(slots));
 }
 
@@ -195,7 +217,11 @@ Offset Embedding::cell_at(const Offset& point) const {
 int Embedding::row_in(int slot) const {
   const auto [field, point] = numbering_.place(slot);
   const Placement& placement = matrix_->placement;
-  const int row = placement.row_at(cell_at(point), field / (matrix_->entries.is_complex() ? 2 : 1));
+  const int unknown = field / (matrix_->entries.is_complex() ? 2 : 1);
+  if (const auto own = off_lattice_.find(slot - numbering_.start(field));
+      unknown == 0 && own != off_lattice_.end())
+    return own->second;
+  const int row = placement.row_at(cell_at(point), unknown);
   return row >= 0 && is_free(*matrix_, row) ? row : -1;
 }
 

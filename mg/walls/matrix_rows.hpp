@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include "lfa/model/assembled_matrix.hpp"
 #include "mg/walls/grid_rows.hpp"
 
@@ -24,9 +25,14 @@ struct MatrixBox {
   Offset corner{};
   Offset cells{};
   Offset wraps{};
+  friend bool operator==(const MatrixBox&, const MatrixBox&) = default;
 };
 
-/// The place of each row among the unknowns of a box. A complex unknown is two fields.
+/// The cells of its lattice, and enough further ones for the rows that lie off it.
+Offset cells_for(const AssembledMatrix& matrix, int dimension);
+
+/// The place of each row among the unknowns of a box. A complex unknown is two fields. Rows off the lattice
+/// take the last places that are left.
 class Embedding {
  public:
   Embedding(std::shared_ptr<const AssembledMatrix> matrix, MatrixFacts facts, int dimension,
@@ -41,11 +47,13 @@ class Embedding {
   const Numbering& numbering() const { return numbering_; }
   /// True if each row has the slot of its own number.
   bool is_identity() const { return slots_ == nullptr; }
-  /// Of the real part; -1 if the row is fixed or lies off the lattice.
+  /// Of the real part; -1 if the row is fixed.
   int slot(int row) const { return slots_ ? (*slots_)[row] : row; }
   /// -1 if no free row is there.
   int row_in(int slot) const;
 
+  /// The rows that lie off the lattice, by their slots.
+  const std::map<int, int>& off_lattice() const { return off_lattice_; }
   std::vector<MatrixEntry> entries() const;
   /// It needs the offsets of the facts.
   GridRows rows() const;
@@ -65,6 +73,7 @@ class Embedding {
   Offset corner_;
   Numbering numbering_;
   std::shared_ptr<const std::vector<int>> slots_;
+  std::map<int, int> off_lattice_;
   std::array<std::size_t, 27> arrays_{};  // by the offset: where its couplings start in a row
 };
 

@@ -85,15 +85,9 @@ void require_known_solvability(const DiscreteProblem& discrete) {
 
 void require_solvable_rows(const Embedding& embedding) {
   const AssembledMatrix& matrix = embedding.matrix();
-  for (int row = 0; row < matrix.entries.rows && !embedding.is_identity(); ++row) {
+  for (int row = 0; row < matrix.entries.rows && !embedding.is_identity(); ++row)
     if (matrix.is_fixed[row] != 0 && matrix.entries.at(row, row) == 0)
       fail("row {} of the matrix is zero", row + 1);
-    if (matrix.is_fixed[row] == 0 && embedding.slot(row) < 0)
-      fail(
-          "row {} lies off the lattice of the others, so the solver has no coarse grid for it; give --n to "
-          "solve with the interior operator on a box",
-          row + 1);
-  }
 }
 
 bool has_uneven_sizes(int size, const std::vector<MatrixEntry>& entries) {
@@ -153,7 +147,7 @@ DiscreteProblem box_problem(const Problem& problem, const Box& box, const Solver
 Embedding embedded_matrix(const Problem& problem, const Offset& period) {
   const Placement& placement = problem.matrix()->placement;
   const MatrixFacts facts = examine_matrix(*problem.matrix(), problem.dimension());
-  MatrixBox least{placement.low(), placement.extent(), facts.wraps};
+  MatrixBox least{placement.low(), cells_for(*problem.matrix(), problem.dimension()), facts.wraps};
   for (int axis = 0; axis < 3; ++axis) {
     const int before = modulo(least.corner[axis], period[axis]);
     least.corner[axis] -= before;

@@ -74,13 +74,12 @@ Ladder matrix_ladder(const Problem& problem, const DiscreteProblem& discrete) {
   spacing = common_period(spacing, discrete.typical.period());
   const Offset room =
       plus(radius(build_levels(problem, 2).levels[0].interpolation), on_axes(dimension, 2, 0));
+  const Offset cells = cells_for(*problem.matrix(), dimension);
   MatrixBox box{times(divide(placement.low(), spacing), spacing), {}, unit_box};
-  box.cells = times(plus(divide(minus(plus(placement.low(), placement.extent()), box.corner), spacing), room),
-                    spacing);
+  box.cells = times(plus(divide(minus(plus(placement.low(), cells), box.corner), spacing), room), spacing);
   for (int axis = 0; axis < 3; ++axis)
-    if (axis >= dimension ||
-        (discrete.matrix->facts().wraps[axis] != 0 && placement.extent()[axis] % spacing[axis] == 0))
-      box.cells[axis] = placement.extent()[axis];
+    if (axis >= dimension || (discrete.matrix->facts().wraps[axis] != 0 && cells[axis] % spacing[axis] == 0))
+      box.cells[axis] = cells[axis];
   std::vector<Shape> grids{
       bare_shape(dimension, streamed(times(box.cells, on_axes(dimension, 1, 0)), dimension))};
   while (static_cast<int>(grids.size()) < count) grids.push_back(grids.back().coarsened(step));

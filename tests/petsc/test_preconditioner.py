@@ -175,3 +175,10 @@ def test_a_design_for_a_system():
         < 30
     )
     assert "2 field(s)" in poisson(2, "-da_refine 2 -mg_levels_pc_lfa_design design.json", succeeds=False)
+
+
+def test_rows_at_a_wall_get_their_own_entries_on_any_ranks():
+    options = "-neumann -pc_mg_galerkin both -mg_levels_pc_lfa_pattern 27 -ksp_view"
+    outputs = [diffusion(ranks, options) for ranks in (1, 2, 4)]
+    assert all("entries of their own" in output for output in outputs)
+    assert len({iterations(output) for output in outputs}) == 1 and iterations(outputs[0]) <= 8

@@ -3,7 +3,7 @@ pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc)
 
 # PETSc derives the name of the entry point from the name of the file.
 add_library(lfapetsc MODULE preconditioner.cpp level_rows.cpp level_smoother.cpp local_grid.cpp local_stage.cpp
-            owned_rows.cpp stage_matrix.cpp)
+            irregular_rows.cpp owned_rows.cpp stage_matrix.cpp)
 set_target_properties(lfapetsc PROPERTIES UNITY_BUILD ${LFA_BUILD_BY_FOLDER})
 set_target_properties(lfapetsc PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 target_link_libraries(lfapetsc PRIVATE lfa_api)

@@ -115,6 +115,7 @@ StageForm form_for(const Stage& stage, const SystemStencil& reference, const Lev
     return form;
   }
   const int fields = rows.mean.rows();
+  form.reference = reference;
   form.scaled = m.is_scalar() ? SystemStencil::repeated(m.scalar(), fields) : m;
   for (int field = 0; field < fields; ++field)
     form.reference_diagonal.push_back(

@@ -14,7 +14,10 @@ struct StageForm {
   std::map<Offset, double> factors;
   /// Or C = S M S, where the diagonal S² takes each row's diagonal to that of the reference.
   std::optional<SystemStencil> scaled;
+  std::optional<SystemStencil> reference;
   std::vector<double> reference_diagonal;
+  /// Or its entries themselves, at each owned point.
+  std::map<Offset, std::vector<double>> own;
   Colouring colour;
 };
 

@@ -12,14 +12,14 @@ Offset offset_of(PetscInt x, PetscInt y, PetscInt z) {
 
 }  // namespace
 
-PetscErrorCode LocalGrid::create(DM grid) {
+PetscErrorCode LocalGrid::create(DM grid, int widths) {
   DMDALocalInfo info;
   PetscInt coarsened = 0;
   PetscCall(DMDAGetLocalInfo(grid, &info));
   PetscCall(DMGetCoarsenLevel(grid, &coarsened));
   dimension = static_cast<int>(info.dim);
   fields = static_cast<int>(info.dof);
-  width = static_cast<int>(info.sw);
+  width = widths * static_cast<int>(info.sw);
   depth = static_cast<int>(std::max<PetscInt>(coarsened, 0));
   points = offset_of(info.mx, info.my, info.mz);
   start = offset_of(info.xs, info.ys, info.zs);

@@ -13,7 +13,8 @@ namespace lfa::detail {
 /// The part of a DMDA that one rank holds. Its ghosts include the corners, and are zero beyond a wall.
 class LocalGrid {
  public:
-  PetscErrorCode create(DM grid);
+  /// With so many times the ghost width of the DMDA.
+  PetscErrorCode create(DM grid, int widths = 1);
   PetscErrorCode destroy();
 
   int dimension = 0;

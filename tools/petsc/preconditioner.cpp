@@ -6,6 +6,7 @@
 #include "lfa/core/fail.hpp"
 #include "lfa/core/parallel.hpp"
 #include "lfa/core/text.hpp"
+#include "tools/petsc/irregular_rows.hpp"
 #include "tools/petsc/local_stage.hpp"
 #include "tools/petsc/stage_matrix.hpp"
 #include "tools/petsc/status.hpp"
@@ -44,18 +45,26 @@ ReadyStage ready_stage(const std::variant<StageForm, Stage>& stage, const OwnedR
 }
 
 /// Returns the complaint, if there is one.
-std::string build_stages(State& state, const OwnedRows& matrix, const LevelRows& rows) {
+std::string build_stages(State& state, DM grid, const OwnedRows& matrix, const LevelRows& rows) {
   const int threads = thread_count();
   set_thread_count(1);  // the other cores belong to other ranks
   std::string complaint;
   try {
-    const LevelSmoother smoother = choose_smoother(
+    LevelSmoother smoother = choose_smoother(
         rows,
         {state.pattern.data(), state.design_file.data(), static_cast<SmootherWish::Sweeps>(state.sweeps)},
         state.grid.depth);
     state.description = smoother.description;
-    for (const auto& stage : smoother.stages)
+    for (auto& stage : smoother.stages) {
+      if (auto* form = std::get_if<StageForm>(&stage);
+          form != nullptr && reach_of(*form) <= state.grid.width) {
+        if (add_own_rows(grid, state.grid, rows, *form) != petsc_success)
+          fail("the ranks could not exchange their rows");
+        if (!form->own.empty())
+          state.description += "  rows that differ from the typical one have entries of their own\n";
+      }
       state.stages.push_back(ready_stage(stage, matrix, rows, state.grid));
+    }
   } catch (const std::exception& error) {
     complaint = error.what();
   }
@@ -90,7 +99,7 @@ PetscErrorCode set_up(PC pc) {
   LevelRows rows;
   PetscCall(matrix.open(pc->pmat));
   PetscCall(read_rows(matrix, state.grid, rows));
-  const std::string complaint = build_stages(state, matrix, rows);
+  const std::string complaint = build_stages(state, grid, matrix, rows);
   // A singular patch is known to its own rank only, and the others must not wait for that one.
   std::array<int, 2> outcomes{complaint.empty() ? 1 : 0, complaint.empty() ? 0 : 1};
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, outcomes.data(), 2, MPI_INT, MPI_SUM, ranks_of(pc)));

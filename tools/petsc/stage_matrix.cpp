@@ -14,6 +14,7 @@ namespace {
 std::vector<Offset> offsets_of(const StageForm& form) {
   std::set<Offset> offsets{Offset{}};
   for (const auto& entry : form.factors) offsets.insert(entry.first);
+  for (const auto& entry : form.own) offsets.insert(entry.first);
   for (const Offset& offset : form.scaled ? support(pattern_of(*form.scaled)) : std::vector<Offset>{})
     offsets.insert(offset);
   return {offsets.begin(), offsets.end()};
@@ -120,7 +121,7 @@ StageMatrix::StageMatrix(const StageForm& form, const LevelRows& rows, const Loc
   PathSums paths(rows, grid);
   for (int line = 0; line < grid.lines(); ++line) {
     const int at = grid.line_index(line);
-    if (line % grid.owned[1] > 0 && form.colour.modulus == unit_box &&
+    if (line % grid.owned[1] > 0 && form.colour.modulus == unit_box && form.own.empty() &&
         std::all_of(around.begin(), around.end(),
                     [&](const Offset& o) { return repeats[(at + grid.shift(o)) / length] != 0; })) {
       of_line_.push_back(of_line_.back());
@@ -161,6 +162,7 @@ void StageMatrix::finish_line(const StageForm& form, const LevelRows& rows, cons
     for (const auto& [offset, value] : form.scaled->at({}, entry / n, entry % n).entries())
       set_scaled(form, rows, value.to_double(), {entry / n, entry % n}, {at, at + grid.shift(offset)},
                  {values(offset, entry / n, entry % n), count});
+  for (const auto& [offset, own] : form.own) std::copy_n(&own[line * count], count, values(offset, 0, 0));
   Offset point = grid.line_start(line);
   const bool is_coloured = form.colour.modulus != unit_box;
   for (std::size_t x = 0; is_coloured && x < count; ++x, ++point[0])
