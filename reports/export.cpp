@@ -90,6 +90,9 @@ and one layer around them. d is the diagonal of A, and 0 in that layer. ax at a 
 between it and the next point along x; likewise ay, az. Through a wall that is 0, unless the layer of u
 holds Dirichlet values.)";
   for (const std::string& line : split(usage, "\n")) smoother.comment.push_back(line);
+  if (smoother.sweeps[0][0].colour.modulus != unit_box)
+    smoother.comment.emplace_back(
+        "Colours go by the indices of the unknowns, which count from 0 on each axis.");
   return smoother;
 }
 
@@ -104,6 +107,8 @@ std::string latex_export(const ExportedSmoother& smoother) {
   const bool single = smoother.sweeps.size() == 1 && smoother.sweeps[0].size() == 1;
   for (const auto& sweep : smoother.sweeps)
     for (const ExportedStage& stage : sweep) {
+      if (stage.line_axis >= 0)
+        fail("lines are no stencil; export them as code, or for a matrix with --to mtx");
       const Stencil& stencil = stage.stencil;
       const auto entry = [&](const Rational& x) {
         return bit_size(x) <= 48 ? latex_number(x) : latex_entry(x.to_double(), largest_radius(stencil));
@@ -118,8 +123,9 @@ std::string latex_export(const ExportedSmoother& smoother) {
 }
 
 std::string matrix_export(const ExportedSmoother& smoother, const Shape& shape) {
-  if (smoother.sweeps.size() != 1 || smoother.sweeps[0].size() != 1)
-    fail("--to mtx writes one stencil, but this smoother has several");
+  if (smoother.sweeps.size() != 1 || smoother.sweeps[0].size() != 1 || smoother.sweeps[0][0].line_axis >= 0)
+    fail(
+        "with --n, --to mtx writes one stencil, and this smoother is none; give your matrix as the operator");
   const Stencil& stencil = smoother.sweeps[0][0].stencil;
   if (const double count = shape.unknowns() * static_cast<double>(stencil.entries().size());
       count > most_matrix_entries)

@@ -26,6 +26,15 @@ std::optional<int> scaling_order(Problem problem) {
   return std::nullopt;
 }
 
+/// -1 unless the stage solves tridiagonal lines, all at once.
+int line_axis_of(const Stage& stage, const Stencil& op) {
+  const auto* blocks = stage.as<BlockStage>();
+  if (blocks == nullptr || blocks->order != Visit::simultaneous || std::ranges::count(blocks->block, 1) != 2)
+    return -1;
+  const auto axis = static_cast<int>(std::ranges::find(blocks->block, 0) - blocks->block.begin());
+  return axis < 3 && radius(op)[axis] <= 1 ? axis : -1;
+}
+
 }  // namespace
 
 ExportResult export_smoother(const ExportRequest& request) {
@@ -56,12 +65,18 @@ ExportResult export_smoother(const ExportRequest& request) {
       ExportedSweep& stages = result.sweeps.emplace_back();
       for (Stage stage : sweeps[i]) {
         stage.weight = all_sweeps(own)[i][stages.size()].weight;
+        if (const int axis = line_axis_of(stage, level.op.scalar()); axis >= 0) {
+          stages.push_back({Rational::from_double(stage.weight) * Stencil::identity(problem.dimension()),
+                            stage.colour(), axis});
+          continue;
+        }
         const Colouring colour =
             is_pointwise(stage) ? std::exchange(std::get<BlockStage>(stage.form).colour, {}) : Colouring{};
         const std::optional<Stencil> stencil = as_stencil({stage}, level.op);
         if (!stencil)
           fail(
-              "export writes smoothers that are stencils or colours (jacobi, m9, chebyshev, red-black, a "
+              "export writes smoothers that are stencils, colours or lines (jacobi, m9, chebyshev, "
+              "red-black, zebra, a "
               "design...), and '{}' is none",
               excerpt(problem.labels.smoother));
         stages.push_back({1 / scale * *stencil, colour});

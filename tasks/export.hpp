@@ -17,6 +17,8 @@ struct ExportRequest {
 struct ExportedStage {
   Stencil stencil;
   Colouring colour;
+  /// If not negative: the residual is first solved for on the lines along this axis.
+  int line_axis = -1;
 };
 using ExportedSweep = std::vector<ExportedStage>;
 

@@ -22,7 +22,10 @@ class Writer {
         dimension_(smoother.op.dimension()),
         ghost_(std::max(0, largest_radius(smoother.op) - 1)) {
     for (const auto& sweep : smoother.sweeps)
-      for (const ExportedStage& one : sweep) pad_ = std::max(pad_, largest_radius(one.stencil) - 1);
+      for (const ExportedStage& one : sweep) {
+        pad_ = std::max(pad_, largest_radius(one.stencil) - 1);
+        has_lines_ = has_lines_ || one.line_axis >= 0;
+      }
   }
 
   std::string write() {
@@ -41,7 +44,7 @@ class Writer {
             fmt::runtime(pick({"if (sweep == {}) {{", "if (sweep == {}) {{", "if (sweep == {}) then",
                                "if sweep == {}:", "if sweep == {}", "if sweep == {}"})),
             number + 1));
-      for (const ExportedStage& one : smoother_.sweeps[number]) stage(one.stencil, one.colour);
+      for (const ExportedStage& one : smoother_.sweeps[number]) stage(one);
       if (several()) end("end if");
     }
     close();
@@ -92,6 +95,8 @@ class Writer {
   std::string element(const std::string& array, const Offset& offset, int pad) const {
     const auto index = [&](char name) {
       const int by = offset[name - 'i'] + pad;
+      if (slices() && name - 'i' == looped_axis_)
+        return shifted(std::string(1, name), by + (is(Language::matlab) ? 1 : 0));
       if (is(Language::python)) return fmt::format("{}:{}", 1 + by, shifted("n", by));
       if (is(Language::matlab)) return fmt::format("{}:{}", 2 + by, shifted("n", by));
       return shifted(std::string(1, name),
@@ -146,20 +151,32 @@ class Writer {
                                                                                     : "(({}) % {} == {})"),
                          sum, modulus, rest);
     };
-    if (colour.checkerboard)
-      return has_rest(axes([](char a) { return std::string(1, a); }, false, " + "), 2, colour.residue[0]);
+    std::vector<std::string> summed;
+    for (int axis = 0; axis < dimension_; ++axis)
+      if (colour.modulus[axis] > 1) summed.emplace_back(1, "ijk"[axis]);
+    if (colour.checkerboard) return has_rest(join(summed, " + "), 2, colour.residue[0]);
     return axes(
         [&](char a) { return has_rest(std::string(1, a), colour.modulus[a - 'i'], colour.residue[a - 'i']); },
         false, pick({" && ", " && ", " .and. ", " & ", " && ", " & "}).c_str());
   }
 
-  void over_interior(const Colouring& colour, const std::function<void()>& body) {
+  /// Over the interior indices.
+  std::string loop(char index, bool runs_down) const {
+    const std::string c =
+        runs_down ? "for (long {0} = n-1; {0} > 0; --{0}) {{" : "for (long {0} = 1; {0} < n; ++{0}) {{";
+    return fmt::format(
+        fmt::runtime(runs_down ? pick({c, c, "do {0} = n-1, 1, -1", "for {0} in range(n-1, 0, -1):",
+                                       "for {0} in n-1:-1:1", "for {0} = n-1:-1:1"})
+                               : pick({c, c, "do {0} = 1, n-1", "for {0} in range(1, n):", "for {0} in 1:n-1",
+                                       "for {0} = 1:n-1"})),
+        index);
+  }
+
+  /// The loop along the axis `backwards` runs down.
+  void over_interior(const Colouring& colour, const std::function<void()>& body, int backwards = -1) {
     const bool tests = colour.modulus != unit_box && !slices();
     for (int axis = dimension_ - 1; axis >= 0 && !slices(); --axis)
-      begin(fmt::format(
-          fmt::runtime(pick({"for (long {0} = 1; {0} < n; ++{0}) {{", "for (long {0} = 1; {0} < n; ++{0}) {{",
-                             "do {0} = 1, n-1", "", "for {0} in 1:n-1", ""})),
-          "ijk"[axis]));
+      begin(loop("ijk"[axis], axis == backwards));
     if (tests)
       begin(fmt::format(fmt::runtime(pick({"if ({}) {{", "if ({}) {{", "if ({}) then", "", "if {}", ""})),
                         colour_test(colour)));
@@ -168,7 +185,43 @@ class Writer {
     for (int axis = 0; axis < dimension_ && !slices(); ++axis) end("end do");
   }
 
-  void stage(const Stencil& stencil, const Colouring& colour) {
+  /// Solves the tridiagonal lines for r, in place. All have the same pivots, whose inverses are p.
+  void solve_lines(int axis, const Colouring& colour) {
+    const std::string index(1, "ijk"[axis]);
+    const std::string stop = is_c() || is(Language::matlab) ? ";" : "";
+    const auto pivot = [&](int by) {
+      const bool from_one = is(Language::julia) || is(Language::matlab);
+      const bool is_round = is(Language::fortran) || is(Language::matlab);
+      return fmt::format(fmt::runtime(is_round ? "p({})" : "p[{}]"), shifted(index, by + (from_one ? 1 : 0)));
+    };
+    Offset ahead{};
+    ahead[axis] = 1;
+    const Offset behind = minus({}, ahead);
+    const auto entry = [&](const Offset& o) { return "(" + number(smoother_.op.at(o)) + ")"; };
+    begin(loop(index[0], false));
+    line(fmt::format("{} = 1 / ({} - {} * {} * {}){}", pivot(0), entry({}), entry(behind), entry(ahead),
+                     pivot(-1), stop));
+    end("end do");
+    looped_axis_ = axis;
+    for (const bool runs_down : {false, true}) {
+      const std::string r = element("r", {}, pad_);
+      if (slices()) begin(loop(index[0], runs_down));
+      over_interior(
+          colour,
+          [&] {
+            line(runs_down ? fmt::format("{0} = {0} - {1} * {2} * {3}{4}", r, entry(ahead), pivot(0),
+                                         element("r", ahead, pad_), stop)
+                           : fmt::format("{0} = ({0} - {1} * {2}) * {3}{4}", r, entry(behind),
+                                         element("r", behind, pad_), pivot(0), stop));
+          },
+          runs_down ? axis : -1);
+      if (slices()) end("");
+    }
+    looped_axis_ = -1;
+  }
+
+  void stage(const ExportedStage& one) {
+    const Colouring& colour = one.colour;
     if (ghost_ > 0 && is(Language::python))
       line(fmt::format(R"(v = np.pad(u, {}, mode="reflect", reflect_type="odd"))", ghost_));
     if (ghost_ > 0 && is(Language::matlab)) line("v = u;");
@@ -195,8 +248,9 @@ class Writer {
       line(dimension_ == 1 ? "i = (1:n-1)';" : fmt::format("[{}] = ndgrid(1:n-1);", indices()));
       line(fmt::format("{0} = {0} .* ({1});", element("r", {}, pad_), colour_test(colour)));
     }
+    if (one.line_axis >= 0) solve_lines(one.line_axis, colour);
     over_interior(colour, [&] {
-      assign(element("u", {}, 0), element("u", {}, 0), stencil,
+      assign(element("u", {}, 0), element("u", {}, 0), one.stencil,
              [&](const Offset& o) { return element("r", o, pad_); });
     });
   }
@@ -253,15 +307,17 @@ class Writer {
       line(fmt::format("const long {} = {};", pad_ > 0 ? "w" : "s", width));
       if (pad_ > 0 && dimension_ > 1) line("const long s = n + 1;");
       const std::string size = each_axis(pad_ > 0 ? "w" : "s", " * ");
-      line(is(Language::c) ? "double *r = calloc((size_t)(" + size + "), sizeof *r);"
-                           : "std::vector<double> r(" + size + ");");
+      line(is(Language::c)
+               ? "double *r = calloc((size_t)(" + size + (has_lines_ ? " + n" : "") + "), sizeof *r);"
+               : "std::vector<double> r(" + size + ");");
       if (is(Language::c)) line("if (!r) return -1;");
+      if (has_lines_) line(is(Language::c) ? "double *p = r + " + size + ";" : "std::vector<double> p(n);");
     } else if (is(Language::fortran)) {
       for (const std::string& declaration :
            {"integer, intent(in) :: n" + sweep,
             "double precision, intent(inout) :: u(" + each_axis("0:n") + ")",
             "double precision, intent(in) :: f(" + each_axis("0:n") + "), h",
-            std::string("double precision :: hp"),
+            std::string(has_lines_ ? "double precision :: hp, p(0:n)" : "double precision :: hp"),
             "double precision, allocatable :: r(" + each_axis(":") + ")", "integer :: " + indices(),
             "allocate(r(" + each_axis(fmt::format("{}:{}", -pad_, shifted("n", pad_))) + "), source=0d0)"})
         line(declaration);
@@ -271,6 +327,8 @@ class Writer {
           pick({"", "", "", "r = np.zeros([" + each_axis(width) + "])", "r = zeros(" + each_axis(width) + ")",
                 "r = zeros(" + each_axis(width) + (dimension_ == 1 ? ", 1);" : ");")}));
     }
+    if (has_lines_ && !is_c())
+      line(pick({"", "", "p = 0", "p = np.zeros(n)", "p = zeros(n)", "p = zeros(n, 1);"}));
     const std::string product = join(std::vector<std::string>(smoother_.order, "h"), " * ");
     if (smoother_.order > 0)
       line((is_c() ? "const double hp = " : "hp = ") + product + (is_c() || is(Language::matlab) ? ";" : ""));
@@ -291,6 +349,8 @@ class Writer {
   int dimension_;
   int ghost_;    // how far A reaches beyond the boundary
   int pad_ = 0;  // how far M does
+  bool has_lines_ = false;
+  int looped_axis_ = -1;  // along which slices give way to a loop
   int depth_ = 0;
   std::string text_;
 };

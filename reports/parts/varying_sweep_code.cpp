@@ -23,7 +23,7 @@ class FlatWriter {
     for (const std::string& remark : smoother_.comment)
       text_ += pick({"// ", "// ", "! ", "# ", "# ", "% "}) + remark + "\n";
     open();
-    for (const ExportedStage& one : smoother_.sweeps[0]) stage(one.stencil);
+    for (const ExportedStage& one : smoother_.sweeps[0]) stage(one.stencil, one.colour);
     return text_ + pick({"    free(w);\n    return 0;\n}\n", "}\n", "end subroutine\nend module\n",
                          "    whole[...] = u.reshape(whole.shape)\n    return whole\n", "    return u\nend\n",
                          "    u = reshape(u, shape);\nend\n"});
@@ -33,6 +33,7 @@ class FlatWriter {
   std::string pick(const std::array<std::string, 6>& choices) const {
     return choices[static_cast<std::size_t>(language_)];
   }
+  bool has_colours() const { return smoother_.sweeps[0][0].colour.modulus != unit_box; }
   void line(const std::string& content) { text_ += "    " + content + "\n"; }
   std::string each_axis(const std::string& pattern) const {
     std::vector<std::string> parts;
@@ -73,10 +74,42 @@ class FlatWriter {
                      at(target), scaled ? at("w") + by() : "", sum));
   }
 
-  void stage(const Stencil& stencil) {
+  /// 1 at the points of a colour, and else 0.
+  std::string colour_mask(const Colouring& colour) const {
+    std::vector<std::string> indices;
+    std::vector<std::string> tests;
+    const auto rest = [&](const std::string& value, const std::string& modulus) {
+      const bool is_function = language_ == Language::fortran || language_ >= Language::julia;
+      return fmt::format(
+          fmt::runtime(is_function ? (language_ == Language::julia ? "mod.({}, {})" : "mod({}, {})")
+                                   : "(({}) % ({}))"),
+          value, modulus);
+    };
+    const std::string equals = language_ == Language::julia ? " .== " : " == ";
+    for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
+      const std::string quotient =
+          fmt::format(fmt::runtime(pick({"i / s{1}", "i / s{1}", "{0} / s{1}", "{0} // s{1}",
+                                         "div.({0}, s{1})", "floor({0} / s{1})"})),
+                      at("place"), axes_[axis]);
+      // The layer has the index -1, which is 1 modulo 2.
+      indices.push_back(rest(quotient, fmt::format("n{} + 2", axes_[axis])) +
+                        (language_ == Language::julia ? " .+ 1" : " + 1"));
+      tests.push_back("(" + rest(indices.back(), std::to_string(colour.modulus[axis])) + equals +
+                      std::to_string(colour.residue[axis]) + ")");
+    }
+    const std::string next = pick({"", "", " &", "", "", " ..."}) + "\n        ";
+    const std::string test =
+        colour.checkerboard
+            ? rest(join(indices, " +" + next), "2") + equals + std::to_string(colour.residue[0])
+            : join(tests, pick({" &&", " &&", " .and.", " &", " .&", " &"}) + next);
+    return language_ == Language::fortran ? "merge(1, 0, " + test + ")" : "(" + test + ")";
+  }
+
+  void stage(const Stencil& stencil, const Colouring& colour) {
     std::vector<std::string> residual{at("f") + " - " + at("d") + by() + at("u")};
     for (std::size_t axis = 0; axis < axes_.size(); ++axis) residual.push_back(neighbours(axis, "u"));
     assign("g", residual, true);
+    if (colour.modulus != unit_box) assign("g", {at("g") + by() + colour_mask(colour)}, false);
     std::vector<std::string> update{at("u")};
     const auto offset_of = [](int set) { return Offset{set & 1, set >> 1 & 1, set >> 2}; };
     for (int set = 0; set < 1 << axes_.size(); ++set) {
@@ -111,6 +144,7 @@ class FlatWriter {
       line("double precision, intent(in) :: f(*), d(*), " + each_axis("a#(*)"));
       line("double precision, allocatable, dimension(:) :: w, " + join(work_, ", "));
       line("integer :: " + each_axis("s#") + ", m, a, b");
+      if (has_colours()) line("integer, allocatable :: place(:)\n    integer :: i");
     }
     const auto define = [&](const std::string& name, const std::string& value) {
       line(pick({"const long ", "const long ", "", "", "", ""}) + name + " = " + value +
@@ -130,6 +164,9 @@ class FlatWriter {
           fmt::format("whole = u  # a slice, or an array in Fortran order, is copied here and written back "
                       "at the end\n    {0} = (array.reshape(-1) for array in ({0}))",
                       arrays));
+    if (has_colours() && language_ > Language::cpp)
+      line(pick({"", "", "place = [(i, i = 0, m - 1)]", "place = np.arange(m)", "place = 0:m-1",
+                 "place = (0:m-1)';"}));
     if (language_ == Language::matlab) line("shape = size(u);");
     for (const std::string& array : split(arrays, ", "))
       if (language_ == Language::matlab) line(fmt::format("{0} = {0}(:);", array));
@@ -160,11 +197,11 @@ class FlatWriter {
 
 std::string varying_sweep_code(const ExportedSmoother& smoother, Language language) {
   const auto fits = [](const ExportedStage& stage) {
-    return is_even_box(stage.stencil) && stage.colour.modulus == unit_box;
+    return is_even_box(stage.stencil) && stage.line_axis < 0;
   };
   if (smoother.sweeps.size() != 1 || !std::all_of(smoother.sweeps[0].begin(), smoother.sweeps[0].end(), fits))
     fail(
-        "the form for a coefficient that varies needs equal sweeps without colours, with stencils of radius "
+        "the form for a coefficient that varies needs equal sweeps without lines, with stencils of radius "
         "1 that are even along each axis");
   return FlatWriter(smoother, language).write();
 }

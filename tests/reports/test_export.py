@@ -16,6 +16,8 @@ METHODS = {
     "--operator upwind2d:bx=3 --smoother optimal:pattern=13 --n 8": 2,
     "--operator laplace3d --smoother red-black": 3,
     "--operator fem2d --smoother multicolor": 2,
+    "--operator upwind2d:bx=3 --smoother alternating-zebra --n 8": 2,
+    "--operator anisotropic3d --smoother zebra:axis=z": 3,
     "--operator '[-1 3 -1]' --smoother red-black --n 8": 1,
     "--operator biharmonic2d --smoother chebyshev": 2,
     "--operator '[1 -16 30 -16 1]' --smoother jacobi": 1,
@@ -85,7 +87,18 @@ def test_one_exported_sweep_is_the_solvers(method, language):
     assert np.abs(swept - np.load("before.npy")).max() > 1e-3
 
 
-@pytest.mark.parametrize(("dimension", "smoother"), [(1, "chebyshev"), (2, "m9"), (3, "m7"), (3, "m27")])
+@pytest.mark.parametrize(
+    ("dimension", "smoother"),
+    [
+        (1, "chebyshev"),
+        (2, "m9"),
+        (2, "red-black"),
+        (3, "m7"),
+        (3, "m27"),
+        (3, "black-red"),
+        (3, "multicolor"),
+    ],
+)
 @pytest.mark.parametrize("language", ["c", "cpp", "fortran", "python"])
 def test_the_form_for_any_coefficient_is_the_solvers(dimension, smoother, language):
     box = Box(
