@@ -17,6 +17,7 @@
 #include "reports/explore.hpp"
 #include "reports/export.hpp"
 #include "reports/list.hpp"
+#include "reports/parts/measured.hpp"
 #include "reports/parts/method_file_text.hpp"
 #include "reports/parts/result_json.hpp"
 #include "reports/plots/figures.hpp"
@@ -30,10 +31,11 @@ namespace lfa::detail {
 namespace {
 
 /// For results that hold a solver, or many methods: the picture is cheap, and is kept in their place.
-template <class Result>
-Outcome deliver_with_picture(const Session& session, const Result& result, const RunFacts& facts) {
-  if (!session.needs_picture) return session.deliver(describe(result), facts);
-  return session.deliver(describe(result), facts, [figure = picture(result)] { return figure; });
+template <class Result, class... More>
+Outcome deliver_with_picture(const Session& session, const Result& result, const RunFacts& facts,
+                             const More&... more) {
+  if (!session.needs_picture) return session.deliver(describe(result, more...), facts);
+  return session.deliver(describe(result, more...), facts, [figure = picture(result)] { return figure; });
 }
 
 RunFacts facts_of(const Problem& problem) {
@@ -53,10 +55,12 @@ RunFacts facts_of(const Problem& problem, const TunedMethod& method) {
   return {&problem, is_for_the_cycle || problem.matrix() != nullptr ? problem.levels : 0};
 }
 
-/// A map takes a while, so it is made on demand.
+/// A map takes a while, so it is made on demand. An error that defies the prediction takes its place.
 Outcome deliver_with_map(const Session& session, Document document, const Problem& problem,
-                         const Hierarchy& hierarchy, bool of_cycle) {
+                         const Hierarchy& hierarchy, bool of_cycle,
+                         const std::optional<MeasuredFactor>& measured) {
   return session.deliver(std::move(document), facts_of(problem), [=] {
+    if (measured && measured->slowest) return picture(*measured->slowest);
     return of_cycle ? cycle_figure(hierarchy) : smoothing_figure(hierarchy.levels[0]);
   });
 }
@@ -111,7 +115,7 @@ Outcome run_analyze(const Session& session) {
   if (!result.by_depth.empty())
     return session.deliver(document, facts, [result] { return depth_figure(result); });
   return deliver_with_map(session, document, result.problem, result.method.hierarchy,
-                          std::isnan(result.smoothing.value));
+                          std::isnan(result.smoothing.value), result.measured);
 }
 
 Outcome run_design(const Session& session) {
@@ -128,11 +132,12 @@ Outcome run_design(const Session& session) {
     options.round = read_number("--round", replace_all(loss.empty() ? "1%" : loss, "%", "/100")).to_double();
   if (arguments.has("smoother")) {
     const WeightResult result = design_weights(weight_request(arguments.method(), options));
-    return deliver_with_map(session, describe(result), result.request.problem, result.method.hierarchy, true);
+    return deliver_with_map(session, describe(result), result.request.problem, result.method.hierarchy, true,
+                            result.measured);
   }
   const DesignResult result = design_method(design_request(arguments.method(), options));
   return deliver_with_map(session, describe(result), result.problem, result.hierarchy,
-                          result.goal.whole_cycle);
+                          result.goal.whole_cycle, result.measured);
 }
 
 Outcome run_check(const Session& session) {
@@ -151,9 +156,10 @@ Outcome run_explore(const Session& session) {
     fail("--measure times this machine, and --cost describes another; drop one");
   ExploreRequest request{problem, arguments.has("measure"), given_intervals(arguments, problem),
                          session.progress, cost_model(arguments.text("cost"))};
-  for (const char* option : {"grid", "bc", "size", "coefficient", "solid", "fixed", "sigma"})
-    for (const std::string& value : arguments.all(option)) request.box_options.emplace_back(option, value);
-  if (!request.box_options.empty()) {
+  const auto is_given = [&](const char* option) { return arguments.has(option); };
+  if (std::ranges::any_of(std::array{"grid", "bc", "size", "coefficient", "solid", "fixed", "sigma"},
+                          is_given) ||
+      (arguments.has("n") && problem.matrix() == nullptr && !problem.crystal().is_element)) {
     Method method = arguments.method();
     request.box = solver_request(problem, solver_options(arguments, method));
   }
@@ -185,7 +191,7 @@ Outcome run_solve(const Session& session) {
   }
   RunFacts facts = facts_of(result.setup);
   facts.starts_at_random = *result.data.random_start;
-  Outcome outcome = deliver_with_picture(session, result, facts);
+  Outcome outcome = deliver_with_picture(session, result, facts, examine_failure(result));
   outcome.solution = result.solution;
   outcome.shape = result.setup.array_shape();
   return outcome;

@@ -29,6 +29,11 @@ double stated_factor(const DesignResult& result) {
   return (result.worst_row ? result.worst_row->convergence : result.convergence).value;
 }
 
+template <class Result>
+std::optional<double> measured_rate(const Result& result) {
+  return result.measured ? result.measured->rate : std::nullopt;
+}
+
 }  // namespace
 
 Analysis analyze(const Method& method, const AnalysisOptions& options) {
@@ -48,22 +53,23 @@ Analysis analyze(const Method& method, const AnalysisOptions& options) {
           result.smoothing.theta,
           stencils,
           result.notes,
-          detail::describe(result).json};
+          detail::describe(result).json,
+          measured_rate(result)};
 }
 
 Design design(const Method& method, const DesignOptions& options) {
   const detail::InputLog inputs;
   if (!method.smoother.empty()) {
     const detail::WeightResult found = detail::design_weights(detail::weight_request(method, options));
-    return {{},    found.smoothing.value, stated_factor(found),
-            false, found.notes,           detail::describe(found).json};
+    return {{},          found.smoothing.value,        stated_factor(found), false,
+            found.notes, detail::describe(found).json, measured_rate(found)};
   }
   const detail::DesignResult result = detail::design_method(detail::design_request(method, options));
   std::vector<Stencil> stencils;
   for (const detail::SystemStencil& sweep : result.stencils.sweeps)
     if (sweep.is_scalar()) stencils.push_back(sweep.scalar());
-  return {stencils,     result.smoothing.value,       stated_factor(result), result.stencils.optimal,
-          result.notes, detail::describe(result).json};
+  return {stencils,     result.smoothing.value,        stated_factor(result), result.stencils.optimal,
+          result.notes, detail::describe(result).json, measured_rate(result)};
 }
 
 ProofCheck check(const std::string& json) {

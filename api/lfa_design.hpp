@@ -30,7 +30,8 @@ struct Analysis {
   /// The stencil M of each sweep u += M (f - A u), with ω included. Empty unless all sweeps have that form.
   std::vector<Stencil> sweeps;
   std::vector<std::string> notes;
-  std::string json;  ///< as `--format json` prints it
+  std::string json;                       ///< as `--format json` prints it
+  std::optional<double> measured_factor;  ///< the rate of the same cycle on an operator that is a matrix
 };
 
 Analysis analyze(const Method& method, const AnalysisOptions& options = {});
@@ -43,6 +44,7 @@ struct Design {
   bool optimal = false;  ///< or else the best found
   std::vector<std::string> notes;
   std::string json;  ///< serves as Method::smoother, and with `prove` as the input of check()
+  std::optional<double> measured_factor;  ///< as in Analysis
 };
 
 /// With a named `method.smoother`, it designs that smoother's weights, which are in `json`.

@@ -51,15 +51,22 @@ std::optional<Convergence> try_to_iterate(Multigrid* multigrid, const SolverOpti
   if (!is_moderate(first) && !any_size) return std::nullopt;
   if (!monitor.record(first) || (options.full_multigrid && !monitor.record(multigrid->full_cycle())))
     return monitor.result();
-  while (true) {
-    monitor.watch(safeguards.slowest_rate);
+  const Equations equations = multigrid->equations();
+  Buffer best;  // the best unknowns that a method has left; an iterate that has blown up is worse than zero
+  double best_norm = blown_up * first;
+  for (double norm = monitor.result().residuals.back();;) {
+    monitor.watch(safeguards.slowest_rate, norm);
     run_until_stopped(*multigrid, monitor, options, u);
     if (!safeguards.replace || !monitor.has_stalled()) return monitor.result();
-    multigrid = &std::exchange(safeguards.replace, nullptr)(safeguards);
-    // An iterate that has blown up is a worse start than zero.
-    if (!(multigrid->start(f, u) < blown_up * first)) {
-      clear_unknowns(multigrid->equations().numbering, u);
-      multigrid->start(f, u);
+    multigrid = &std::exchange(safeguards.replace, nullptr)(safeguards, monitor.recent_rate());
+    norm = multigrid->start(f, u);
+    if (best.size() == 0) best = Buffer(equations.numbering.size());
+    if (norm < best_norm) {
+      equations.gather(u, best.data());
+      best_norm = norm;
+    } else {
+      equations.scatter(best.data(), u);
+      best_norm = norm = multigrid->start(f, u);
     }
   }
 }

@@ -14,9 +14,10 @@ namespace lfa::detail {
 struct Safeguards {
   /// The sizes of the rows differ so much that the residual's norm alone proves nothing.
   bool uneven_rows = false;
-  /// If the iteration is slower than this, `replace` returns a multigrid to go on with. It may set both anew.
+  /// If the iteration is slower than this, `replace` is told its rate, and returns a multigrid to go on with.
+  /// It may set both anew.
   double slowest_rate = HUGE_VAL;
-  std::function<Multigrid&(Safeguards&)> replace;
+  std::function<Multigrid&(Safeguards&, double rate)> replace;
 };
 
 /// Cycles, or a Krylov method around them, until the tolerance is met or cannot be.

@@ -8,6 +8,14 @@
 
 namespace lfa::detail {
 
+namespace {
+
+/// The first steps of a Krylov method say little, so a rate is taken over a window that comes after them.
+constexpr int first_steps = 3;
+constexpr int window = 4;
+
+}  // namespace
+
 /// Row-wise norms take a pass, so they are not taken while the plain norm shows that the end is far.
 double Monitor::judged(double norm) {
   if (!uneven_rows_ || norm == 0) return norm;
@@ -39,9 +47,6 @@ bool Monitor::record(double norm) {
 }
 
 bool Monitor::judge() {
-  // The first steps of a Krylov method say little, so a rate is taken over a window that comes after them.
-  constexpr int window = 4;
-  constexpr int first_steps = 3;
   const int k = static_cast<int>(history_.size()) - 1;
   const double first = result_.residuals[0];
   const double norm = history_[k];
@@ -51,9 +56,9 @@ bool Monitor::judge() {
   const double rate = std::pow(norm / history_[0], 1.0 / k);
   // A stated tolerance may still be met by chance, so it gets a few more iterations.
   const bool slowed = is_strict() ? since_least >= 4 : norm > (1 + std::min(rate, 0.98)) / 2 * before;
-  const bool is_too_slow =
-      k >= first_steps + window && norm > std::pow(slowest_rate_, window) * history_[k - window];
-  if ((slowed || reached_floor_ || is_too_slow) && is_at_the_floor()) return stop_at_the_floor();
+  const bool is_too_slow = k >= first_steps + window && recent_rate() > slowest_rate_;
+  if ((slowed || result_.reached_rounding_errors || is_too_slow) && is_at_the_floor())
+    return stop_at_the_floor();
   if (history_.size() == 1) return true;  // the balanced norms have just begun
   if (is_too_slow) return stop("it is slow");
   // The residual of conjugate gradients need not fall at every step.
@@ -68,9 +73,15 @@ bool Monitor::judge() {
   return true;
 }
 
-void Monitor::watch(double slowest_rate) {
+void Monitor::watch(double slowest_rate, double norm) {
   slowest_rate_ = slowest_rate;
-  if (!history_.empty()) history_ = {history_.back()};
+  if (norm != result_.residuals.back()) history_.push_back(judged(norm));
+  history_ = {history_.back()};
+}
+
+double Monitor::recent_rate() const {
+  const int k = static_cast<int>(history_.size()) - 1;
+  return k < window ? HUGE_VAL : std::pow(history_[k] / history_[k - window], 1.0 / window);
 }
 
 void Monitor::break_down(std::string obstacle) {
@@ -92,7 +103,8 @@ bool Monitor::expects_more() const {
 }
 
 bool Monitor::has_stalled() const {
-  return !result_.converged && !reached_floor_ && result_.iterations < options_.max_iterations;
+  return !result_.converged && !result_.reached_rounding_errors &&
+         result_.iterations < options_.max_iterations;
 }
 
 bool Monitor::stop(std::string obstacle) {
@@ -118,7 +130,7 @@ bool Monitor::is_at_the_floor() {
 }
 
 bool Monitor::stop_at_the_floor() {
-  reached_floor_ = true;
+  result_.reached_rounding_errors = true;
   result_.converged = !is_strict();
   return stop(
       fmt::format("the residual has reached its rounding errors, at {:.1e} of the first; {}",

@@ -18,9 +18,11 @@ class Monitor {
   bool record(double norm);
   /// Ends an iteration that cannot go on, which is no failure if rounding is the cause.
   void break_down(std::string obstacle);
-  /// From here on, the iteration is judged as a new one towards the same goal. It is stopped as soon as its
-  /// rate is clearly above `slowest_rate`.
-  void watch(double slowest_rate);
+  /// From here on, the iteration is judged as a new one from this norm, towards the same goal. It is stopped
+  /// as soon as its rate is clearly above `slowest_rate`.
+  void watch(double slowest_rate, double norm);
+  /// The mean reduction by the last few steps since then; infinite after a breakdown or an overflow.
+  double recent_rate() const;
 
   /// The norm that meets the tolerance, and the one that the next iteration will probably leave.
   double goal() const { return options_.tolerance * result_.residuals[0]; }
@@ -52,7 +54,6 @@ class Monitor {
   double slowest_rate_ = HUGE_VAL;
   double floor_ = 0;
   int floor_taken_at_ = 0;
-  bool reached_floor_ = false;
   Convergence result_;
 };
 

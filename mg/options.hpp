@@ -33,9 +33,10 @@ struct SolverOptions {
 struct Convergence {
   bool converged = false;
   int iterations = 0;
-  double rate = 0;                ///< (‖r_k‖/‖r_0‖)^(1/k)
-  std::vector<double> residuals;  ///< Euclidean norms, from ‖r_0‖ on
-  std::string obstacle;           ///< why it stopped short of the tolerance; empty if it did not
+  double rate = 0;                       ///< (‖r_k‖/‖r_0‖)^(1/k)
+  std::vector<double> residuals;         ///< Euclidean norms, from ‖r_0‖ on
+  std::string obstacle;                  ///< why it stopped short of the tolerance; empty if it did not
+  bool reached_rounding_errors = false;  ///< the residual can fall no further
 };
 
 }  // namespace lfa

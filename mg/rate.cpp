@@ -37,12 +37,13 @@ MeasuredRate asymptotic_rate(Multigrid& multigrid, const RateRequest& request, c
   double* const u = error.data();
   for (int field = 0; field < numbering.field_count(); ++field)
     fill_random(numbering.field(field), request.seed + field, u + field * points);
-  MeasuredRate measured;
+  MeasuredRate measured{.error = error};
   double norm = multigrid.start(zero.data(), u);
   double logarithms = 0;
   double change = HUGE_VAL;
   for (int k = 1, window_end = 16, window = 16; k <= options.max_iterations; ++k) {
     if (!request.period) equations.remove_means(request.constants, u);
+    if (request.project) request.project(u);
     for (int field = 0; request.period && field < numbering.field_count(); ++field) {
       const Shape& own = numbering.field(field);
       remove_repeating_part(own, streamed(*request.period, own.dimension), u + field * points);
@@ -52,7 +53,7 @@ MeasuredRate asymptotic_rate(Multigrid& multigrid, const RateRequest& request, c
     norm = multigrid.cycle();
     if (!std::isfinite(norm)) throw NoSolution("the iterate overflows within one cycle");
     measured.history.push_back(norm);
-    if (norm < 1e-13) return {norm, measured.history};  // a direct solver
+    if (norm < 1e-13) return {norm, measured.history, error};  // a direct solver
     if (options.progress) options.progress(k, norm);
     logarithms += std::log(norm);
     if (k < window_end && k < options.max_iterations) continue;
@@ -70,8 +71,6 @@ MeasuredRate asymptotic_rate(Multigrid& multigrid, const RateRequest& request, c
     logarithms = 0;
     window = std::exchange(window_end, 2 * window_end);
   }
-  measured.largest_at =
-      std::max_element(u, u + error.size(), [](double a, double b) { return std::abs(a) < std::abs(b); }) - u;
   return measured;
 }
 

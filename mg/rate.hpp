@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "lfa/core/memory.hpp"
 #include "mg/multigrid.hpp"
 #include "mg/options.hpp"
 #include "mg/walls/equations.hpp"
@@ -18,12 +19,14 @@ struct RateRequest {
   double settled = 0;
   /// A mode that has this rate, and is clearly slower than the one measured, is given the time to emerge.
   double suspected = 0;
+  /// Takes whatever else never decays out of an array.
+  std::function<void(double*)> project;
 };
 
 struct MeasuredRate {
   double rate = 0;
   std::vector<double> history;  // the reduction of the residual by each cycle
-  std::size_t largest_at = 0;   // in an array: where the error that is left is largest
+  Buffer error;                 // that is left, as an array
 };
 
 /// The power method on the error. Cycles are doubled until the mean rate of the last half changes by less

@@ -9,6 +9,7 @@
 #include "optimize/check/proof_file.hpp"
 #include "reports/formats/latex.hpp"
 #include "reports/formats/numbers.hpp"
+#include "reports/parts/measured.hpp"
 #include "reports/parts/method_options.hpp"
 #include "reports/parts/method_text.hpp"
 #include "reports/parts/operator_source.hpp"
@@ -83,8 +84,7 @@ void add_diagnosis(Document& document, const Diagnosis& diagnosis) {
 
 Json diagnosis_json(const Diagnosis& diagnosis) {
   const auto& remedy = diagnosis.remedy;
-  return {{"cause", std::array{"smoother", "coarse correction", "transfers",
-                               "indefinite"}[static_cast<std::size_t>(diagnosis.cause)]},
+  return {{"cause", diagnosis.cause_name()},
           {"reason", diagnosis.reason},
           {"run", remedy ? Json(remedy_command(remedy->method)) : Json()},
           {"convergence_factor", remedy ? Json(remedy->convergence.value) : Json()}};
@@ -112,6 +112,7 @@ Json factors_json(const AnalysisResult& result) {
                                 {"at_least", result.by_depth[i].at_least}});
   if (!result.spectra.empty()) json["spectrum"] = spectrum_json(result.spectra[0]);
   if (result.spectra.size() > 1) json["spectrum"]["cycle"] = spectrum_json(result.spectra[1]);
+  add_measurement(json, result.measured);
   json["h_ellipticity"] = or_null(result.h_ellipticity);
   json["factors"] = result.problem.sampling.samples == 0 ? "computed" : "sampled";
   if (const auto& frozen = result.frozen) {
@@ -207,7 +208,7 @@ Document describe(const AnalysisResult& result, bool symbolic) {
   for (std::size_t i = 0; i < result.spectra.size(); ++i)
     add_spectrum(facts, i == 0 ? "one sweep" : "the cycle", result.spectra[i],
                  result.frozen ? "estimate" : (problem.sampling.samples == 0 ? "computed" : "sampled"));
-  document.table(facts);
+  add_facts_and_measurement(document, facts, result.measured);
   Table depths{{"grids", "ρ"}, {}};
   for (const Peak& peak : result.by_depth)
     depths.rows.push_back({std::to_string(depths.rows.size() + 2), supremum_text(peak, 6)});

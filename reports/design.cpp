@@ -8,6 +8,7 @@
 #include "lfa/core/text.hpp"
 #include "optimize/check/proof_file.hpp"
 #include "reports/formats/numbers.hpp"
+#include "reports/parts/measured.hpp"
 #include "reports/parts/method_options.hpp"
 #include "reports/parts/method_text.hpp"
 #include "reports/parts/operator_source.hpp"
@@ -97,6 +98,7 @@ void set_data(Document& document, const DesignResult& result) {
         if (stencils.theorem) record.update(json["bounds"]);
       }
   if (result.worst_row) add_worst_row(json, *result.worst_row);
+  add_measurement(json, result.measured);
   finish(document, json, records);
 }
 
@@ -140,7 +142,7 @@ Document describe(const DesignResult& result) {
                           fmt::format("computed; the factors hold from {} to {}",
                                       fixed(range.low.to_double(), 6), fixed(range.high.to_double(), 6))});
   if (result.worst_row) add_worst_row(facts, *result.worst_row);
-  document.table(facts);
+  add_facts_and_measurement(document, facts, result.measured);
   if (stencils.theorem) add_theorem(document, *stencils.theorem);
   set_data(document, result);
   return document;

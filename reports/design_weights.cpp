@@ -6,6 +6,7 @@
 
 #include "lfa/core/text.hpp"
 #include "reports/formats/numbers.hpp"
+#include "reports/parts/measured.hpp"
 #include "reports/parts/method_options.hpp"
 #include "reports/parts/method_text.hpp"
 #include "reports/parts/operator_source.hpp"
@@ -110,7 +111,7 @@ Document describe(const WeightResult& result) {
     json["deeper"] = {{"levels", result.deeper_grids}, {"convergence_factor", result.deeper.value}};
   }
   if (result.worst_row) add_worst_row(facts, *result.worst_row);
-  document.table(facts);
+  add_facts_and_measurement(document, facts, result.measured);
   json["method"]["smoother"] = problem.labels.smoother;
   if (result.weights.members.empty())
     json["stage_factors"] = result.weights.stages;
@@ -127,6 +128,7 @@ Document describe(const WeightResult& result) {
                         {"convergence_factor", result.convergence},
                         {"deeper", result.deeper}});
   if (result.worst_row) add_worst_row(json, *result.worst_row);
+  add_measurement(json, result.measured);
   finish(document, json, records);
   return document;
 }

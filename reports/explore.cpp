@@ -18,17 +18,11 @@ namespace {
 
 /// The command that solves with a candidate.
 std::string solve_command(const Candidate& candidate, const ExploreResult& result) {
-  const Problem& method = candidate.method;
-  OptionWords more = result.box_options;
-  if (candidate.in_cg) more.emplace_back("krylov", "cg");
-  if (!result.box_options.empty()) {
-    more.emplace_back("n", short_sizes(result.intervals, method.dimension()));
-    Problem on_box = method;
-    on_box.variables = result.given_variables;
-    return solver_command(on_box, more);
-  }
-  if (runs_periodic(method) && method.matrix() == nullptr) more.emplace_back("bc", "periodic");
-  return solver_command(method, intervals_for(method, result.intervals), more);
+  return solver_command(solver_request_for(result, candidate));
+}
+
+std::string coarsening_words(const Problem& method) {
+  return method.automatic_coarsening ? "auto" : short_sizes(method.coarsening, method.dimension());
 }
 
 void set_data(Document& document, const ExploreResult& result) {
@@ -47,17 +41,18 @@ void set_data(Document& document, const ExploreResult& result) {
                                   {"omega", method.labels.omega.empty() ? "default" : method.labels.omega},
                                   {"pre", method.pre},
                                   {"post", method.post},
-                                  {"coarsening", short_sizes(method.coarsening, method.dimension())},
+                                  {"coarsening", coarsening_words(method)},
                                   {"convergence_factor", candidate.factor},
                                   {"is_lower_bound", candidate.is_lower_bound()},
                                   {"levels", candidate.levels()},
                                   {"cycle", cycle_name(method.cycle)},
-                                  {"krylov", candidate.in_cg ? "cg" : "none"},
+                                  {"krylov", krylov_name(candidate.krylov)},
                                   {"cost", candidate.cost},
                                   {"work_per_digit", candidate.work_per_digit},
                                   {"pareto", candidate.pareto},
                                   {"seconds_per_digit", or_null(candidate.seconds_per_digit)},
                                   {"measured_factor", or_null(candidate.measured_factor)},
+                                  {"steps", or_null(candidate.steps())},
                                   {"run", solve_command(candidate, result)}});
   }
   if (!result.candidates.empty()) json["recommendation"] = Json(json["candidates"][0]);
@@ -74,15 +69,16 @@ Document describe(const ExploreResult& result) {
   add_source(document, result.problem);
   const bool measured = std::any_of(candidates.begin(), candidates.end(),
                                     [](const Candidate& c) { return c.seconds_per_digit.has_value(); });
-  Table table{{"rank", "method", "coarsening", "ρ", "grids", "cost", "work/digit", "Pareto"}, {}};
+  Table table{{"rank", "method", "coarsening", "ρ", "grids", "cost", "work/digit", "Pareto", "measured"}, {}};
   if (measured) table.columns.emplace_back("s/digit");
   for (std::size_t i = 0; i < candidates.size(); ++i) {
     const Candidate& c = candidates[i];
     if (i >= leaders && !c.pareto && !c.seconds_per_digit) continue;
-    table.rows.push_back(
-        {std::to_string(i + 1), candidate_name(c), short_sizes(c.method.coarsening, c.method.dimension()),
-         fmt::format("{}{:.4f}", c.is_lower_bound() ? "≥ " : "", c.factor), std::to_string(c.levels()),
-         fmt::format("{:.1f}", c.cost), fmt::format("{:.1f}", c.work_per_digit), c.pareto ? "yes" : ""});
+    table.rows.push_back({std::to_string(i + 1), candidate_name(c), coarsening_words(c.method),
+                          fmt::format("{}{:.4f}", c.is_lower_bound() ? "≥ " : "", c.factor),
+                          std::to_string(c.levels()), fmt::format("{:.1f}", c.cost),
+                          fmt::format("{:.1f}", c.work_per_digit), c.pareto ? "yes" : "",
+                          c.measured_factor ? fmt::format("{:.4f}", *c.measured_factor) : ""});
     if (measured)
       table.rows.back().push_back(c.seconds_per_digit ? fmt::format("{:.4f}", *c.seconds_per_digit) : "");
   }
@@ -99,13 +95,16 @@ Document describe(const ExploreResult& result) {
           : ""));
   if (!candidates.empty()) {
     document.table(table);
-    if (candidates[0].measured_factor)
-      document.paragraph(
-          fmt::format("The leaders were run on your box, and their work is that of the rate measured there: "
-                      "{:.4f} for the first.",
-                      *candidates[0].measured_factor));
-    document.paragraph("Recommended: " + candidate_name(candidates[0]) + ". Run it with:");
+    const std::optional<int> steps = candidates[0].steps();
+    document.paragraph(
+        fmt::format("Recommended: {}. {} Run it with:", candidate_name(candidates[0]),
+                    steps ? fmt::format("It was run on your problem: a step leaves {:.4f} of the residual "
+                                        "(measured, the mean), so 1e-10 takes {} steps.",
+                                        *candidates[0].measured_factor, *steps)
+                          : "It has not been run."));
     document.code(solve_command(candidates[0], result));
+  } else {
+    document.paragraph("Nothing that was tried converges.");
   }
   set_data(document, result);
   return document;
@@ -138,7 +137,8 @@ std::string candidate_name(const Candidate& candidate) {
   const std::string& omega = method.labels.omega;
   return fmt::format("{}{} {}({},{}){}", method.labels.smoother,
                      omega.empty() ? "" : (is_weight_list(omega) ? ", designed weights" : ", ω " + omega),
-                     cycle_name(method.cycle), method.pre, method.post, candidate.in_cg ? " in CG" : "");
+                     cycle_name(method.cycle), method.pre, method.post,
+                     std::array{"", " in CG", " in GMRES"}[static_cast<std::size_t>(candidate.krylov)]);
 }
 
 }  // namespace lfa::detail

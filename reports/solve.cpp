@@ -8,6 +8,7 @@
 #include "lfa/core/text.hpp"
 #include "reports/formats/numbers.hpp"
 #include "reports/parts/equation.hpp"
+#include "reports/parts/method_options.hpp"
 #include "reports/parts/method_text.hpp"
 #include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
@@ -16,18 +17,24 @@
 namespace lfa::detail {
 namespace {
 
-void set_data(Document& document, const SolveResult& result) {
+void add_failure(Document& document, const FailedSolve& failure, const ProblemData& data) {
+  document.paragraph(failure.reason);
+  if (!failure.remedy) return document.paragraph("No method that `auto` tries converges on this problem.");
+  document.paragraph(fmt::format("This was tried, and converges in {} steps:", failure.remedy->steps));
+  document.code(solver_command(failure.remedy->request, data));
+}
+
+void set_data(Document& document, const SolveResult& result, const std::optional<FailedSolve>& failure) {
   const SolverOptions& options = result.setup.request.options;
   const Convergence& run = result.convergence;
   Json json = solver_json("solve", result.setup);
   Json& method = json["method"];
   if (options.full_multigrid) method["cycle"] = "FMG";
-  method.update(
-      {{"krylov", std::array{"none", "cg", "gmres"}[static_cast<std::size_t>(result.setup.plan.krylov)]},
-       {"tol", options.tolerance},
-       {"max_iterations", options.max_iterations},
-       {"initial", *result.data.random_start ? "random" : "zero"},
-       {"seed", result.data.seed}});
+  method.update({{"krylov", krylov_name(result.setup.plan.krylov)},
+                 {"tol", options.tolerance},
+                 {"max_iterations", options.max_iterations},
+                 {"initial", *result.data.random_start ? "random" : "zero"},
+                 {"seed", result.data.seed}});
   if (result.data.example != 0) method["example"] = result.data.example;
   for (const auto& [key, field] : {std::pair{"rhs", result.data.rhs},
                                    {"boundary", result.data.boundary},
@@ -46,6 +53,13 @@ void set_data(Document& document, const SolveResult& result) {
   for (const Flux& flux : result.fluxes)
     json["fluxes"][flux.through] = {{"total", flux.total}, {"mean", or_null(flux.mean)}};
   if (!run.converged) json["reason"] = run.obstacle;
+  if (failure) {
+    const auto& remedy = failure->remedy;
+    json["diagnosis"] = {{"cause", failure->cause},
+                         {"reason", failure->reason},
+                         {"run", remedy ? Json(solver_command(remedy->request, result.data)) : Json()},
+                         {"steps", remedy ? Json(remedy->steps) : Json()}};
+  }
   Json records = Json::array();
   for (std::size_t k = 0; k < run.residuals.size(); ++k)
     records.push_back(record_with({{"iteration", k}, {"residual", run.residuals[k]}}, json));
@@ -54,7 +68,7 @@ void set_data(Document& document, const SolveResult& result) {
 
 }  // namespace
 
-Document describe(const SolveResult& result) {
+Document describe(const SolveResult& result, const std::optional<FailedSolve>& failure) {
   const SolverSetup& setup = result.setup;
   const Convergence& run = result.convergence;
   Document document{.notes = setup.notes, .answer_is_no = !run.converged};
@@ -97,7 +111,8 @@ Document describe(const SolveResult& result) {
     fluxes.rows.push_back({flux.through, fmt::format("{:.7g}", flux.total),
                            flux.mean ? fmt::format("{:.7g}", *flux.mean) : ""});
   if (!fluxes.rows.empty()) document.table(fluxes);
-  set_data(document, result);
+  if (failure) add_failure(document, *failure, result.data);
+  set_data(document, result, failure);
   return document;
 }
 

@@ -1,11 +1,12 @@
 #pragma once
 
 #include "reports/plots/figure.hpp"
+#include "tasks/failed_solve.hpp"
 #include "tasks/solve.hpp"
 
 namespace lfa::detail {
 
-Document describe(const SolveResult& result);
+Document describe(const SolveResult& result, const std::optional<FailedSolve>& failure = {});
 /// The residual history.
 Figure picture(const SolveResult& result);
 

@@ -6,6 +6,7 @@
 
 #include "lfa/core/text.hpp"
 #include "reports/formats/numbers.hpp"
+#include "reports/parts/measured.hpp"
 #include "reports/parts/method_text.hpp"
 #include "reports/parts/operator_source.hpp"
 #include "reports/parts/result_json.hpp"
@@ -37,6 +38,7 @@ void set_data(Document& document, const VerifyResult& result) {
         {"face", face_name(walls->face)},
         {"cells_from_face", walls->cells_away}};
   }
+  if (result.slowest) json["slowest_error"].update(slowest_error_json(*result.slowest));
   finish(document, json, Json::array({json}));
 }
 
@@ -48,7 +50,7 @@ Document describe(const VerifyResult& result) {
   document.heading(
       fmt::format("Check of {} on {}: the solver {} the prediction", smoother_name(setup.plan.problem),
                   operator_name(setup.plan.problem),
-                  result.agrees ? "agrees with" : (result.is_faster_with_walls ? "beats" : "misses")));
+                  result.is_faster_with_walls ? "beats" : (result.agrees ? "agrees with" : "misses")));
   add_source(document, setup.plan.problem);
   document.paragraph(
       fmt::format("Grid: {}. Cycle: {}.", grid_text(setup),
@@ -66,13 +68,15 @@ Document describe(const VerifyResult& result) {
                      result.predicted_levels)},
         {"measured", fixed(result.measured.rate, 4),
          fmt::format("asymptotic rate after {} cycles", result.measured.history.size())},
-        {"agrees", result.agrees ? "yes" : "no", fmt::format("within {}", result.tolerance)}}});
+        {"agrees", result.agrees ? "yes" : "no",
+         fmt::format("within {}{}", result.tolerance, setup.discrete.matrix ? ", or faster" : "")}}});
   if (!result.agrees) document.paragraph("Likely reason: " + result.reason + ".");
   set_data(document, result);
   return document;
 }
 
 Figure picture(const VerifyResult& result) {
+  if (result.slowest) return picture(*result.slowest);
   const std::vector<double>& history = result.measured.history;
   Figure figure{
       "rate",

@@ -76,7 +76,7 @@ void freeze(AnalysisResult& result, const AnalysisRequest& request) {
   const std::shared_ptr<const Diffusion> diffusion = sample_coefficient(result.problem, box);
   const Problem reference = reference_problem(result.problem, *diffusion);
   result.method = tune(reference, reference.levels);
-  result.frozen = worst_frozen(reference, result.method, *diffusion, box);
+  result.frozen = worst_frozen(frozen_places(*diffusion, box), reference, result.method);
   result.method.hierarchy = result.frozen->hierarchy;
   result.method.stencil.reset();
   if (const double jump = largest_jump(*diffusion); jump > 2)
@@ -158,7 +158,7 @@ AnalysisResult analyze_unsolved_coarsest(const AnalysisRequest& request) {
         "and --samples");
   AnalysisRequest exact = request;
   exact.problem.coarsest_sweeps = 0;
-  exact.diagnose = false;
+  exact.diagnose = exact.measure = false;
   AnalysisResult result = analyze_method(exact);
   result.problem.coarsest_sweeps = problem.coarsest_sweeps;
   const Hierarchy hierarchy = tune_with_last_sweeps(result.problem, problem.levels).hierarchy;
@@ -207,6 +207,7 @@ AnalysisResult analyze_method(const AnalysisRequest& request) {
     result.method = tune(result.problem, problem.levels);
   else
     freeze(result, request);
+  const TunedMethod tuned = problem.matrix() != nullptr ? result.method : TunedMethod{};
   if (problem.variation() != nullptr) freeze_rows(result, request);
   const Hierarchy& hierarchy = result.method.hierarchy;
   const Level& fine = hierarchy.levels[0];
@@ -227,7 +228,9 @@ AnalysisResult analyze_method(const AnalysisRequest& request) {
   if (claim) result.theorem = prove(precise_optimum(*claim, most_refined_digits));
   add_notes(result);
   if (request.by_depth) add_depths(result);
-  if (request.diagnose && !result.frozen && problem.ranges.empty())
+  if (request.measure)
+    result.measured = measured_factor(result.problem, tuned, result.convergence.value, result.notes);
+  if (request.diagnose && problem.coefficient.empty() && problem.ranges.empty())
     result.diagnosis = diagnose(result.problem, result.method, result.smoothing, result.convergence);
   return result;
 }

@@ -10,6 +10,7 @@
 #include "optimize/check/theorem.hpp"
 #include "optimize/tuning.hpp"
 #include "tasks/diagnosis.hpp"
+#include "tasks/measured_factor.hpp"
 #include "tasks/solver/coefficient.hpp"
 
 namespace lfa::detail {
@@ -25,6 +26,7 @@ struct AnalysisRequest {
   bool spectrum = false;
   bool by_depth = false;
   bool diagnose = false;
+  bool measure = true;  // the cycle on a matrix
 };
 
 struct AnalysisResult {
@@ -57,6 +59,7 @@ struct AnalysisResult {
   std::optional<Diagnosis> diagnosis;
   /// With sweeps on the coarsest grid: the supremum that an exact solve there would give.
   std::optional<double> exact_coarsest;
+  std::optional<MeasuredFactor> measured;
 };
 
 AnalysisResult analyze_method(const AnalysisRequest& request);

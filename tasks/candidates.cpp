@@ -1,11 +1,14 @@
 #include "tasks/candidates.hpp"
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/symmetry.hpp"
 #include "lfa/core/text.hpp"
+#include "lfa/fourier/scan.hpp"
+#include "lfa/fourier/search_constants.hpp"
 #include "lfa/input/read_smoother.hpp"
 #include "optimize/cycle_design.hpp"
 #include "tasks/solver/automatic.hpp"
@@ -40,6 +43,15 @@ std::vector<Family> scalar_families(const Problem& problem, const Stencil& op) {
     for (int axis = 0; axis < dimension && dimension > 1; ++axis)
       if (strong_axes(op)[axis] == strength)
         families.push_back({fmt::format("zebra:axis={}", "xyz"[axis]), 2, usual});
+  const bool varies = problem.variation() != nullptr || problem.coefficient.size() > 1;
+  for (int axis = 0; axis < 3 && dimension == 3 && (varies || volume(strong_axes(op)) < 8); ++axis)
+    families.push_back({fmt::format("plane-zebra:axis={}", "xyz"[axis]), 2, usual});
+  if (!is_symmetric(op)) {
+    const std::string order = downstream_order(op);
+    families.push_back({"gs:order=" + order, 4, usual});
+    for (int axis = 0; axis < dimension && dimension > 1; ++axis)
+      families.push_back({fmt::format("line-gs:axis={},order={}", "xyz"[axis], order), 2, usual});
+  }
   for (const Offset& coarsening : coarsenings) {
     // Jacobi tells cheaply whether points can smooth for this coarsening. A good smoother needs about a third
     // of its work, and a wider stencil gains much less than that over a narrower one.
@@ -47,11 +59,12 @@ std::vector<Family> scalar_families(const Problem& problem, const Stencil& op) {
     const double hopeless = coarsening == coarsenings[0] ? HUGE_VAL : 5;
     families.push_back({"jacobi", 4, coarsening});
     if (coarsening != coarsenings[0]) families.push_back({"red-black", 4, coarsening, jacobi, hopeless});
+    // A real interval does not hold the spectrum of a flow, and in 3D it takes long to find.
     for (const char* name : {"chebyshev:degree=2", "chebyshev:degree=3"})
-      families.push_back({name, 2, coarsening, jacobi, hopeless});
+      if (dimension < 3 || is_symmetric(op)) families.push_back({name, 2, coarsening, jacobi, hopeless});
     for (std::size_t i = 0; i < patterns.size(); ++i)
       families.push_back({"optimal:pattern=" + patterns[i], 4, coarsening,
-                          i == 0 ? jacobi : families.size() - 1, i == 0 ? hopeless : 3});
+                          i == 0 ? jacobi : families.size() - 1, i == 0 ? hopeless : 3, true});
     if (coarsening != usual) continue;
     for (const char* name : {"multicolor", "gs", "symmetric-gs", "ilu0"})
       families.push_back({name, 2, usual});
@@ -81,21 +94,48 @@ std::vector<std::string> system_smoothers(const Crystal& crystal, const SystemSt
 
 }  // namespace
 
+Effort effort_for(const Problem& problem) {
+  const SystemStencil op = finest_operator(problem);
+  const int dimension = problem.dimension();
+  const Group all = cube_group(dimension);
+  const std::size_t symmetries = op.is_scalar() ? stabilizer(all, op.scalar()).size() : all.size();
+  // An indefinite operator's factor has poles, which no search should climb.
+  if (op.is_scalar() && row_sum(op.scalar()).sign() == -op.scalar().at({}).sign()) return {2, false, false};
+  if (symmetries == all.size() || dimension == 1) return {INT_MAX, true, true};
+  const bool is_even = is_symmetric(op.scalar());
+  if (dimension == 2) return {is_even ? 10 : 5, false, true};
+  return {symmetries >= 8 ? 6 : (is_even ? 3 : 0), false, symmetries >= 8};
+}
+
 std::vector<Family> families_for(const Problem& problem) {
   const SystemStencil op = finest_operator(problem);
   if (op.is_scalar() && !problem.crystal().is_element) return scalar_families(problem, op.scalar());
   std::vector<Family> families;
   for (const std::string& name : system_smoothers(problem.crystal(), op))
-    families.push_back({name, 4, problem.coarsening});
+    if (problem.dimension() < 3 || op.rows() == 1 ||
+        name != "schwarz:patch=star,order=multiplicative")  // it takes minutes
+      families.push_back({name, 4, problem.coarsening});
+  // Lines cost little beside patches, but in 3D their symbols are large, so only the likely ones are
+  // analysed.
+  const int dimension = problem.dimension();
+  const Offset strong = strong_axes(op);
+  if (has_pressure(op) || dimension == 1 || strong == on_axes(dimension, 2, 1)) return families;
+  for (int axis = 0; axis < dimension; ++axis)
+    if (strong[axis] == 2)
+      families.insert(families.begin(), {fmt::format("zebra:axis={}", "xyz"[axis]), 4, problem.coarsening});
+  for (int axis = 0; axis < dimension && volume(strong) == 4; ++axis)
+    if (strong[axis] == 1)
+      families.insert(families.begin(),
+                      {fmt::format("plane-zebra:axis={}", "xyz"[axis]), 2, problem.coarsening});
   return families;
 }
 
-Offset strong_axes(const Stencil& op) {
-  const auto strengths = axis_strengths(op);
-  Offset factors = unit_box;
-  for (int axis = 0; axis < op.dimension(); ++axis)
-    if (3 * strengths[axis] >= *std::max_element(strengths.begin(), strengths.end())) factors[axis] = 2;
-  return factors;
+double sampled_bound(const Landscape& landscape) {
+  const int intervals = volume(landscape.period) <= 8 || landscape.dimension < 3 ? 4 : 2;
+  double bound = NAN;
+  for (const Frequency& theta : nodes_and_rays(landscape, intervals, {search::rough_origin}))
+    bound = std::fmax(bound, landscape.height(theta));
+  return std::isnan(bound) ? 1 : bound;
 }
 
 Problem with_smoother(Problem problem, const std::string& smoother) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lfa/fourier/factors.hpp"
 #include "lfa/model/problem.hpp"
 
 /// The methods that `explore` and a diagnosis try. They are built from the words of their options, so that a
@@ -14,14 +15,22 @@ struct Family {
   /// The family that goes first. If its work is more than `hopeless` times the least, this one is left out.
   std::optional<std::size_t> after;
   double hopeless = 0;
+  bool needs_design = false;  // or another search, which costs far more than its analysis
 };
+
+/// How much of its analysis an operator's symmetries allow within a few seconds.
+struct Effort {
+  int designs = 0;                // families that need one
+  bool designs_cycles = false;    // distinct stencils for the sweeps
+  bool reaches_supremum = false;  // of the leader, at depth
+};
+Effort effort_for(const Problem& problem);
 
 /// The promising ones come first: for flat cells, lines along the strong axis and semi-coarsening.
 std::vector<Family> families_for(const Problem& problem);
 
-/// The axes whose coupling Σ a_o o_i² is at least a third of the largest, with a factor of 2; the others
-/// have 1.
-Offset strong_axes(const Stencil& op);
+/// The largest height on a few frequencies.
+double sampled_bound(const Landscape& landscape);
 
 /// With the smoother's usual ω.
 Problem with_smoother(Problem problem, const std::string& smoother);

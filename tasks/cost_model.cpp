@@ -42,6 +42,9 @@ double stage_cost(const Stage& stage, const SystemStencil& op, const CostModel& 
   if (const auto* patches = stage.as<PatchStage>()) return patch_cost(*patches, op, model);
   if (stage.as<FormulaStage>() != nullptr) return 2 * step_cost(op);
   if (stage.as<TriangleStage>() != nullptr) return step_cost(op) + 2 * model.sequential;
+  constexpr double lines_for_a_plane = 4;
+  if (std::ranges::count(stage.as<BlockStage>()->block, 0) > 1)
+    return step_cost(op) + op.rows() * lines_for_a_plane * model.line;
   if (!is_pointwise(stage))
     return step_cost(op) + op.rows() * (stage.order() == Visit::simultaneous ? model.line : model.sequential);
   const Colouring colour = stage.colour();
@@ -69,7 +72,12 @@ bool is_one_pass(const std::vector<Level>& levels) {
   const int dimension = levels[0].op.dimension();
   const Shape grid(dimension, streamed(on_axes(dimension, 4, 0), dimension), false);
   const auto is_streamed = [](const Stage& stage) {
-    return is_pointwise(stage) || stage.as<StencilStage>() != nullptr;
+    const auto* blocks = stage.as<BlockStage>();
+    if (blocks == nullptr) return stage.as<StencilStage>() != nullptr;
+    const Offset& block = blocks->block;
+    return std::ranges::max(block) == 1 &&
+           (blocks->order == Visit::simultaneous ? std::ranges::count(block, 0) <= 1
+                                                 : block[1] + block[2] == 2);
   };
   for (std::size_t i = 0; i + 1 < levels.size(); ++i)
     if (!can_stream(levels[i], levels[i + 1], grid) ||
@@ -85,13 +93,14 @@ double visits(Cycle cycle, int depth) {
 
 }  // namespace
 
-double cycle_cost(const Hierarchy& hierarchy, const CostModel& model, bool in_cg) {
+double cycle_cost(const Hierarchy& hierarchy, const CostModel& model, Krylov krylov) {
   const std::vector<Level>& levels = hierarchy.levels;
   const Level& fine = levels[0];
   const int dimension = fine.op.dimension();
   const bool is_scalar = std::ranges::all_of(
       levels, [](const Level& level) { return level.op.is_scalar() && !level.crystal.is_element; });
   const bool one_pass = is_scalar && is_one_pass(levels);
+  const double steps_of_cg = krylov == Krylov::gmres ? 8 : 1;  // it passes over all earlier directions
   const double own = level_cost(fine, model);
   // Elements of a lower degree on the same mesh cost in proportion to their entries.
   const bool keeps_mesh = fine.coarsening == unit_box;
@@ -108,7 +117,7 @@ double cycle_cost(const Hierarchy& hierarchy, const CostModel& model, bool in_cg
   }
   launches *= static_cast<double>(stages_run(fine).size() + 2);
   return ((one_pass || dimension == 1 || !is_scalar ? 1 : model.general) * work + model.launch * launches +
-          (in_cg ? model.krylov * fine.op.rows() + step_cost(fine.op) : 0)) /
+          (krylov == Krylov::none ? 0 : steps_of_cg * model.krylov * fine.op.rows() + step_cost(fine.op))) /
          step_cost(fine.op);
 }
 

@@ -161,11 +161,13 @@ DesignResult design_on_elements(const DesignRequest& request) {
   const Hierarchy jacobi = tune(problem, 2).hierarchy;
   result.stencils.sweeps = {best_element_stencil(jacobi)};
   result.hierarchy = with_stencils(jacobi, result.stencils.for_each_sweep(goal), goal.pre);
+  result.hierarchy.levels.back() = jacobi.levels.back();
   result.smoothing = {NAN};
   result.convergence = highest(cycle_landscape(result.hierarchy), problem.sampling);
   result.notes = notes_on(problem);
   if (const auto remark = remark_on("the convergence factor", result.convergence, problem.dimension()))
     result.notes.push_back(*remark);
+  result.measured = measured_factor(problem, {result.hierarchy}, result.convergence.value, result.notes);
   return result;
 }
 
@@ -221,6 +223,9 @@ DesignResult design_method(const DesignRequest& request) {
   result.jacobi_factor = jacobi_factor(problem);
   result.notes = notes_on(problem);
   if (remark) result.notes.push_back(*remark);
+  result.measured = measured_factor(
+      problem, method, (result.worst_row ? result.worst_row->convergence : result.convergence).value,
+      result.notes);
   note_amplification(result);
   if (result.stencils.theorem)
     result.notes.insert(result.notes.end(), result.stencils.theorem->notes.begin(),

@@ -6,6 +6,7 @@
 #include "lfa/fourier/search.hpp"
 #include "lfa/model/problem.hpp"
 #include "optimize/design/designer.hpp"
+#include "tasks/measured_factor.hpp"
 #include "tasks/solver/coefficient.hpp"
 
 namespace lfa::detail {
@@ -31,6 +32,7 @@ struct DesignResult {
   std::vector<std::string> notes;
   /// Of a matrix whose rows vary. All else is about their mean.
   std::optional<Frozen> worst_row;
+  std::optional<MeasuredFactor> measured;
 };
 
 DesignResult design_method(const DesignRequest& request);

@@ -80,6 +80,9 @@ WeightResult design_weights(const WeightRequest& request) {
     result.smoothing = smoothing_peak(result.method.hierarchy.levels[0], problem.sampling);
   if (const auto remark = remark_on("the convergence factor", result.convergence, problem.dimension()))
     result.notes.push_back(*remark);
+  result.measured = measured_factor(
+      problem, result.method, (result.worst_row ? result.worst_row->convergence : result.convergence).value,
+      result.notes);
   if (goal.whole_cycle) look_deeper(problem, result);
   return result;
 }

@@ -4,6 +4,7 @@
 
 #include "lfa/fourier/search.hpp"
 #include "optimize/cycle_design.hpp"
+#include "tasks/measured_factor.hpp"
 #include "tasks/solver/coefficient.hpp"
 
 namespace lfa::detail {
@@ -28,6 +29,7 @@ struct WeightResult {
   std::vector<std::string> notes;
   /// Of a matrix whose rows vary. All else is about their mean.
   std::optional<Frozen> worst_row;
+  std::optional<MeasuredFactor> measured;
 };
 
 /// For additive patches, one weight for each class of unknown. For any other smoother, one for each stage,

@@ -11,6 +11,7 @@
 #include "tasks/candidates.hpp"
 #include "tasks/cost_model.hpp"
 #include "tasks/solver/automatic.hpp"
+#include "tasks/solver/coefficient.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -57,7 +58,7 @@ class Doctor {
         factor_(convergence.value),
         is_scalar_(fine_.op.is_scalar() && !fine_.crystal.is_element) {}
 
-  Diagnosis run() {
+  Diagnosis run(bool seeks_remedy) {
     const double smoothed = std::pow(smoothing_.value, static_cast<double>(all_sweeps(fine_).size()));
     if (!is_indefinite()) {
       if (smoothed >= 0.6 * factor_)
@@ -65,7 +66,7 @@ class Doctor {
       else if (!has_low_orders())
         blame_coarse_grids(smoothed);
     }
-    choose_remedy();
+    if (seeks_remedy) choose_remedy();
     return result_;
   }
 
@@ -78,6 +79,11 @@ class Doctor {
   void offer_smoother(const std::string& change, const std::string& name) {
     offer(change, [this, name] { return with_smoother(problem_, name); });
   }
+  void offer_lines(const Offset& strong) {
+    offer_smoother("lines along the strong axis",
+                   fmt::format("zebra:axis={}", "xyz"[std::ranges::find(strong, 2) - strong.begin()]));
+  }
+
   void offer_w_cycle() {
     if (problem_.levels == 2 || problem_.cycle != Cycle::v) return;
     offer("a W-cycle", [this] {
@@ -89,6 +95,8 @@ class Doctor {
   /// What the solver would pick for a system or for elements.
   void offer_usual_choice() {
     if (fine_.crystal.is_element && has_pressure(fine_.op)) return;  // it would take a minute to analyse
+    if (const Offset strong = strong_axes(fine_.op); volume(strong) == 2 && problem_.dimension() > 1)
+      offer_lines(strong);
     offer("a stronger smoother", [this] {
       // A sequence of large patches takes long to analyse.
       if (fine_.op.rows() * volume(fine_.coarsening) > 16 && !has_pressure(fine_.op))
@@ -123,7 +131,7 @@ class Doctor {
 
   void blame_smoother() {
     const int dimension = problem_.dimension();
-    const Offset strong = is_scalar_ ? strong_axes(fine_.op.scalar()) : on_axes(dimension, 2, 1);
+    const Offset strong = is_scalar_ ? strong_axes(fine_.op) : on_axes(dimension, 2, 1);
     std::vector<std::string> missed;
     for (int axis = 0; axis < dimension; ++axis)
       if (strong[axis] == 1 && fine_.coarsening[axis] > 1) missed.emplace_back(1, "xyz"[axis]);
@@ -155,11 +163,12 @@ class Doctor {
     if (missed.empty()) {
       offer_smoother("red–black relaxation", "red-black");
       offer_smoother("symmetric Gauss–Seidel", "symmetric-gs");
+      if (!is_symmetric(fine_.op.scalar()))
+        offer_smoother("Gauss–Seidel along the flow", "gs:order=" + downstream_order(fine_.op.scalar()));
       return offer_smoother("a Chebyshev polynomial", "chebyshev:degree=4");
     }
-    if (volume(strong) == 2)
-      offer_smoother("lines along the strong axis",
-                     fmt::format("zebra:axis={}", "xyz"[std::ranges::find(strong, 2) - strong.begin()]));
+    if (volume(strong) == 2) offer_lines(strong);
+    if (problem_.variation() != nullptr) offer_smoother("lines along each axis in turn", "alternating-zebra");
     if (volume(strong) > 2 || problem_.levels == 2)
       offer("coarsening the strong axes only", [this, strong] {
         Problem other = with_smoother(problem_, "red-black");
@@ -227,8 +236,10 @@ class Doctor {
         other.levels = std::max(2, grids_within(other, other.levels, search::surveyed_rows));
         if (!is_scalar_ && grids_within(other, other.levels, 128) < other.levels) return;
         require_consistent(other);
-        const Hierarchy hierarchy = tune(other, other.levels).hierarchy;
-        const Peak peak = highest(cycle_landscape(hierarchy), other.sampling);
+        const TunedMethod tuned = tune(other, other.levels);
+        const Hierarchy& hierarchy = tuned.hierarchy;
+        const Peak peak = other.variation() != nullptr ? worst_frozen_row(other, tuned).convergence
+                                                       : highest(cycle_landscape(hierarchy), other.sampling);
         if (peak.value < 0.8 * std::min(factor_, 1.2))
           found[i] = {cycle_cost(hierarchy, {.general = 1}) / -std::log(std::max(peak.value, 0.02)),
                       {trials_[i].first, other, peak}};
@@ -252,14 +263,19 @@ class Doctor {
 
 }  // namespace
 
+const char* Diagnosis::cause_name() const {
+  return std::array{"smoother", "coarse correction", "transfers",
+                    "indefinite"}[static_cast<std::size_t>(cause)];
+}
+
 std::optional<Diagnosis> diagnose(const Problem& problem, const TunedMethod& method, const Peak& smoothing,
-                                  const Peak& convergence) {
+                                  const Peak& convergence, bool seeks_remedy) {
   if (!(convergence.value >= poor_factor)) return std::nullopt;
   // A design may have brought its own sweep counts, which a remedy's command must state.
   Problem counted = problem;
   counted.pre = static_cast<int>(method.hierarchy.levels[0].pre.size());
   counted.post = static_cast<int>(method.hierarchy.levels[0].post.size());
-  return Doctor(counted, method, smoothing, convergence).run();
+  return Doctor(counted, method, smoothing, convergence).run(seeks_remedy);
 }
 
 }  // namespace lfa::detail

@@ -18,10 +18,13 @@ struct Diagnosis {
   };
   /// Empty if none of the few that are tried gains a fifth or more.
   std::optional<Remedy> remedy;
+
+  const char* cause_name() const;
 };
 
-/// Empty unless a cycle leaves at least half of the error. `smoothing` may be NaN.
+/// Empty unless a cycle leaves at least half of the error. `smoothing` may be NaN. Where the rows of a matrix
+/// vary, `method` is frozen at the worst of them.
 std::optional<Diagnosis> diagnose(const Problem& problem, const TunedMethod& method, const Peak& smoothing,
-                                  const Peak& convergence);
+                                  const Peak& convergence, bool seeks_remedy = true);
 
 }  // namespace lfa::detail

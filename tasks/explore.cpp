@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <mutex>
 #include <span>
 #include <utility>
 
@@ -12,6 +14,7 @@
 #include "lfa/input/read_smoother.hpp"
 #include "mg/iteration.hpp"
 #include "optimize/cycle_design.hpp"
+#include "tasks/asked_problem.hpp"
 #include "tasks/candidates.hpp"
 #include "tasks/solver/automatic.hpp"
 #include "tasks/solver/solver_setup.hpp"
@@ -30,15 +33,6 @@ constexpr double worth_tuning = 1.8;
 
 /// No cycle is credited with more than this many digits; below it, deeper grids and rounding decide.
 constexpr double least_factor = 1e-3;
-
-/// The largest height on a few frequencies.
-double sampled_bound(const Landscape& landscape) {
-  const int intervals = volume(landscape.period) <= 8 || landscape.dimension < 3 ? 4 : 2;
-  double bound = NAN;
-  for (const Frequency& theta : nodes_and_rays(landscape, intervals, {search::rough_origin}))
-    bound = std::fmax(bound, landscape.height(theta));
-  return std::isnan(bound) ? 1 : bound;
-}
 
 /// True if no coarse-grid correction overshoots, so that a symmetric cycle has no negative eigenvalue.
 bool never_overshoots(const Hierarchy& hierarchy) {
@@ -64,22 +58,45 @@ Search closest_search(const Candidate& candidate) {
              : Search::supremum;
 }
 
+void mark_pareto_front(std::vector<Candidate>& list) {
+  for (Candidate& own : list)
+    own.pareto = std::none_of(list.begin(), list.end(), [&](const Candidate& other) {
+      return other.cost <= own.cost && other.factor <= own.factor + 1e-9 &&
+             (other.cost < own.cost || other.factor < own.factor - 1e-9);
+    });
+}
+
+/// With the method's numbers of sweeps, each like the first.
+Hierarchy with_sweeps_of(const Problem& method, Hierarchy hierarchy) {
+  for (Level& level : std::span(hierarchy.levels).first(hierarchy.levels.size() - 1)) {
+    const Sweep sweep = all_sweeps(level)[0];
+    level.pre.assign(method.pre, sweep);
+    level.post.assign(method.post, sweep);
+  }
+  return hierarchy;
+}
+
 /// Branch and bound: a factor on a few frequencies bounds the work from below, and only the candidates that
 /// could still win are analysed further.
 class Explorer {
  public:
-  Explorer(const ExploreRequest& request, ExploreResult& result)
+  /// A candidate is judged by the worst of `places`, if there are any.
+  Explorer(const ExploreRequest& request, ExploreResult& result, std::vector<FrozenPlace> places)
       : request_(request),
+        places_(std::move(places)),
         problem_(request.problem),
         result_(result),
         list_(result.candidates),
+        effort_(effort_for(problem_)),
         is_scalar_(finest_operator(problem_).is_scalar() && !problem_.crystal().is_element),
         first_grids_(problem_.coarse_grids.empty() ? 2 : problem_.levels) {}
 
   void run() {
     try_families();
-    add(tuned_variants());
-    add(designed_variants());
+    if (is_scalar_ && places_.empty()) {
+      add(tuned_variants());
+      add(designed_variants());
+    }
     add(outer_variants());
     refine(true);
   }
@@ -92,38 +109,41 @@ class Explorer {
     std::stable_sort(list_.begin(), list_.end(), [](const Candidate& a, const Candidate& b) {
       return a.work_per_digit < b.work_per_digit;
     });
-    for (Candidate& own : list_)
-      own.pareto = std::none_of(list_.begin(), list_.end(), [&](const Candidate& other) {
-        return other.cost <= own.cost && other.factor <= own.factor + 1e-9 &&
-               (other.cost < own.cost || other.factor < own.factor - 1e-9);
-      });
+    mark_pareto_front(list_);
   }
 
   double least_work() const { return list_.empty() ? HUGE_VAL : list_[0].work_per_digit; }
 
   int depth_for(const Problem& method) const {
-    const bool ends = !method.coarse_grids.empty() && !method.coarse_grids[0].element;
-    return ends ? first_grids_ : std::max(first_grids_, grids_within(method, is_scalar_ ? 7 : 3, 81));
+    const bool ends = !places_.empty() || (!method.coarse_grids.empty() && !method.coarse_grids[0].element);
+    return ends ? first_grids_
+                : std::max(first_grids_,
+                           grids_within(method, is_scalar_ ? (method.dimension() < 3 ? 7 : 4) : 3, 81));
   }
 
   Candidate assessed(Candidate candidate, Search search) const {
-    Landscape landscape = cycle_landscape(candidate.hierarchy);
-
+    const auto radius_of = [&](const Hierarchy& hierarchy) {
+      Landscape landscape = cycle_landscape(hierarchy);
+      if (search == Search::scan) landscape.denominators = nullptr;
+      return search == Search::samples ? sampled_bound(landscape) : highest(landscape, {}).value;
+    };
+    double radius = places_.empty() ? radius_of(candidate.hierarchy) : 0;
+    for (const FrozenPlace& place : places_)
+      if (radius < 1)
+        radius = std::max(radius, radius_of(frozen_at(place, candidate.method, {candidate.hierarchy})));
     candidate.search = search;
-    if (search == Search::scan) landscape.denominators = nullptr;
-    const double radius = search == Search::samples ? sampled_bound(landscape) : highest(landscape, {}).value;
     candidate.factor = radius;
-    if (candidate.in_cg && radius < 1) {
+    if (candidate.krylov != Krylov::none && radius < 1) {
       const double root = std::sqrt((never_overshoots(candidate.hierarchy) ? 1 : 1 + radius) / (1 - radius));
       candidate.factor = (root - 1) / (root + 1);
     }
-    candidate.cost = cycle_cost(candidate.hierarchy, request_.costs, candidate.in_cg);
+    candidate.cost = cycle_cost(candidate.hierarchy, request_.costs, candidate.krylov);
     candidate.work_per_digit = candidate.cost / -std::log10(std::max(candidate.factor, least_factor));
     return candidate;
   }
 
-  Candidate sampled(const Problem& method, int grids, bool in_cg = false) const {
-    return assessed({method, tune(method, grids, false).hierarchy, in_cg}, Search::samples);
+  Candidate sampled(const Problem& method, int grids, Krylov krylov = Krylov::none) const {
+    return assessed({method, tune(method, grids, false).hierarchy, krylov}, Search::samples);
   }
 
   /// Returns the least work of each job. A method that cannot be built for this operator is no candidate.
@@ -169,37 +189,45 @@ class Explorer {
       tuned = tune(method, first_grids_, false);
     }
     std::vector<Candidate> members;
-    for (const auto& [pre, post] : counts) {
-      Candidate candidate{method, tuned.hierarchy};
-      std::tie(candidate.method.pre, candidate.method.post) = std::pair(pre, post);
-      for (Level& level : std::span(candidate.hierarchy.levels).first(first_grids_ - 1)) {
-        const Sweep sweep = all_sweeps(level)[0];
-        level.pre.assign(pre, sweep);
-        level.post.assign(post, sweep);
-      }
-      members.push_back(assessed(candidate, Search::samples));
+    for (const auto& count : counts) {
+      std::tie(method.pre, method.post) = count;
+      members.push_back(assessed({method, with_sweeps_of(method, tuned.hierarchy)}, Search::samples));
     }
     return members;
   }
 
   /// In small batches, so that later families can be judged by the earlier, whatever the number of threads.
+  /// If designs are rationed, they go to the families whose forerunners did best.
   void try_families() {
     const std::vector<Family> families = families_for(problem_);
     std::vector<std::optional<double>> least(families.size());
+    int designs = effort_.designs;
+    const bool rations = designs < std::ssize(families);
     for (bool first = true; std::count(least.begin(), least.end(), std::nullopt) > 0; first = false) {
       std::vector<std::size_t> batch;
-      std::vector<Job> jobs;
+      std::vector<std::size_t> rationed;
       for (std::size_t i = 0; i < families.size() && batch.size() < (first ? 4 : 12); ++i) {
-        const std::optional<std::size_t>& after = families[i].after;
-        if (least[i] || (after && !least[*after])) continue;
-        if (after && *least[*after] > families[i].hopeless * least_work()) {
+        const Family& family = families[i];
+        if (least[i] || (family.after && !least[*family.after])) continue;
+        if (family.after && (*least[*family.after] > family.hopeless * least_work() ||
+                             (family.needs_design && designs <= 0))) {
           least[i] = HUGE_VAL;
           ++result_.pruned;
-          continue;
+        } else {
+          (rations && family.needs_design ? rationed : batch).push_back(i);
         }
-        batch.push_back(i);
-        jobs.emplace_back([&, i] { return family_members(families[i]); });
       }
+      if (batch.empty()) {
+        std::ranges::stable_sort(rationed, {}, [&](std::size_t i) {
+          const Family& before = families[*families[i].after];
+          return *least[*families[i].after] *
+                 (before.needs_design ? 2 : 1);  // a design about halves Jacobi's work
+        });
+        batch.assign(rationed.begin(), rationed.begin() + std::min<long>({2, designs, std::ssize(rationed)}));
+        designs -= static_cast<int>(batch.size());
+      }
+      std::vector<Job> jobs;
+      for (const std::size_t i : batch) jobs.emplace_back([&, i] { return family_members(families[i]); });
       const std::vector<double> found = add(jobs);
       for (std::size_t k = 0; k < batch.size(); ++k) least[batch[k]] = found[k];
       if (first) refine(false);
@@ -207,11 +235,26 @@ class Explorer {
     refine(false);
   }
 
-  Candidate next_step(const Candidate& candidate) const {
+  Candidate at_depth(const Candidate& candidate, int grids) {
+    const Problem& method = candidate.method;
+    const std::vector<Sweep> sweeps = all_sweeps(candidate.hierarchy.levels[0]);
+    if (!method.labels.omega.empty() || method.post_smoother || method.cycle != Cycle::v ||
+        std::ranges::count(sweeps, sweeps[0]) != std::ssize(sweeps))
+      return sampled(method, grids, candidate.krylov);
+    std::unique_lock lock(deep_guard_);
+    Tuned& tuned = deep_[{method.labels.smoother, method.coarsening}];
+    lock.unlock();
+    lock = std::unique_lock(tuned.guard);
+    if (tuned.hierarchy.levels.empty()) tuned.hierarchy = tune(method, grids, false).hierarchy;
+    lock.unlock();
+    return assessed({method, with_sweeps_of(method, tuned.hierarchy), candidate.krylov}, Search::samples);
+  }
+
+  Candidate next_step(const Candidate& candidate) {
     try {
       const int grids = depth_for(candidate.method);
       return candidate.levels() < grids
-                 ? sampled(candidate.method, grids, candidate.in_cg)
+                 ? at_depth(candidate, grids)
                  : assessed(candidate, candidate.search == Search::samples ? Search::scan : Search::supremum);
     } catch (const InputError&) {
       return {.factor = 1};
@@ -226,7 +269,8 @@ class Explorer {
         if (due.size() < 4 && c.work_per_digit <= (last ? contention : 1) * least_work() &&
             c.levels() < depth_for(c.method))
           due.push_back(&c);
-      if (due.empty() && last && list_[0].search < closest_search(list_[0])) due.push_back(list_.data());
+      if (due.empty() && last && effort_.reaches_supremum && list_[0].search < closest_search(list_[0]))
+        due.push_back(list_.data());
       if (due.empty()) return;
       request_.progress("a closer look at " + due[0]->method.labels.smoother);
       std::vector<Candidate> closer(due.size());
@@ -268,7 +312,6 @@ class Explorer {
 
   std::vector<Job> tuned_variants() const {
     std::vector<Job> jobs;
-    if (!is_scalar_) return jobs;
     for (const Problem& method : leaders(3, worth_tuning, has_colours))
       jobs.push_back(weight_search(method, 1.1, false));
     return jobs;
@@ -277,7 +320,6 @@ class Explorer {
   std::vector<Job> designed_variants() {
     refine(false);
     std::vector<Job> jobs;
-    if (!is_scalar_) return jobs;
     const auto is_tuned = [](const Candidate& c) {
       return !c.method.labels.omega.empty() && c.method.pre + c.method.post <= 6;
     };
@@ -287,7 +329,8 @@ class Explorer {
       return c.method.labels.smoother.starts_with("optimal") && c.method.pre == 1 && c.method.post == 1 &&
              c.hierarchy.levels[0].pre[0][0].as<StencilStage>()->inverse.scalar().entries().size() <= 9;
     };
-    for (const Problem& method : leaders(2, contention * contention, is_small_stencil))
+    for (const Problem& method :
+         leaders(effort_.designs_cycles ? 2 : 0, contention * contention, is_small_stencil))
       jobs.emplace_back([this, method] {
         return std::vector{
             sampled(with_smoother(method, method.labels.smoother + ",objective=two-grid,sweeps=distinct"),
@@ -327,7 +370,7 @@ class Explorer {
         method.post_smoother = read_smoother("smoother", method.labels.post_smoother = "black-red",
                                              method.crystal(), method.reading_notes);
       jobs.emplace_back([this, method, shape] {
-        const Candidate candidate = sampled(method, first_grids_, true);
+        const Candidate candidate = sampled(method, first_grids_, Krylov::conjugate_gradients);
         return asymmetry(candidate.hierarchy, shape) ? std::vector<Candidate>{} : std::vector{candidate};
       });
     }
@@ -335,43 +378,45 @@ class Explorer {
   }
 
   const ExploreRequest& request_;
+  std::vector<FrozenPlace> places_;
   const Problem& problem_;
   ExploreResult& result_;
   std::vector<Candidate>& list_;
+  Effort effort_;
   bool is_scalar_;
   int first_grids_;
+  /// The members of a family share their hierarchy at depth.
+  struct Tuned {
+    std::mutex guard;
+    Hierarchy hierarchy;
+  };
+  std::map<std::pair<std::string, Offset>, Tuned> deep_;
+  std::mutex deep_guard_;
 };
 
 }  // namespace
 
+std::optional<int> Candidate::steps() const {
+  if (!measured_factor) return std::nullopt;
+  return static_cast<int>(std::ceil(10 / -std::log10(std::max(*measured_factor, 1e-10))));
+}
+
 ExploreResult explore_methods(const ExploreRequest& request) {
   ExploreRequest options = request;
   if (!options.progress) options.progress = [](const std::string&) {};
-  std::optional<SolverSetup> automatic;
-  if (request.box) {
-    automatic = automatic_setup(request);
-    options.problem = analysed_problem(request, *automatic);
-    options.intervals = automatic->request.box.intervals;
-  }
-  ExploreResult result{.problem = options.problem,
-                       .costs = request.costs,
-                       .box_options = request.box_options,
-                       .given_variables = request.problem.variables};
-  const Problem& problem = result.problem;
-  if (problem.lacks_transfers()) fail("{}", missing_transfers_text());
-  if (!problem.ranges.empty())
-    fail("explore takes one value for {}, not a range", problem.ranges.begin()->first);
-  result.notes = notes_on(problem);
-  const Offset usual =
-      problem.crystal().is_element
-          ? Offset{1024, 64, 8}
-          : (finest_operator(problem).is_scalar() ? Offset{1 << 20, 2048, 192} : Offset{4096, 256, 32});
-  result.intervals = options.intervals.value_or(default_size(problem, usual));
-  Explorer explorer(options, result);
+  if (request.problem.lacks_transfers()) fail("{}", missing_transfers_text());
+  if (!request.problem.ranges.empty())
+    fail("explore takes one value for {}, not a range", request.problem.ranges.begin()->first);
+  ExploreResult result{.costs = request.costs};
+  const std::vector<FrozenPlace> places = set_problem(result, request);
+  options.problem = result.problem;
+  result.notes = notes_on(result.problem);
+  Explorer explorer(options, result, places);
   try {
     explorer.run();
+    try_leaders(result, options);
+    mark_pareto_front(result.candidates);
     if (options.measure) time_contenders(result, options);
-    if (automatic) try_leaders(result, options, *std::exchange(automatic, std::nullopt));
   } catch (const Interrupted&) {
     result.interrupted = true;
     result.notes.push_back(

@@ -12,12 +12,10 @@ namespace lfa::detail {
 namespace {
 
 /// The better of two solves from a rough start to 1e-10, without the set-up.
-std::optional<double> seconds_per_digit(const Candidate& candidate, const Offset& asked) {
-  SolverRequest request =
-      dirichlet_request(candidate.method, intervals_for(candidate.method, asked), {.max_iterations = 100});
-  request.problem.stated.h = false;
-  request.options.conjugate_gradients = candidate.in_cg;
-  if (runs_periodic(candidate.method)) request.box = request.box.wrapped();
+std::optional<double> seconds_per_digit(const Candidate& candidate, const ExploreResult& result) {
+  const Offset& asked = result.intervals;
+  SolverRequest request = solver_request_for(result, candidate);
+  request.options.max_iterations = 100;
   SolverSetup setup = set_up_solver(request, 2);
   const Shape& shape = setup.discrete.fields[0];
   const Buffer f(setup.size());
@@ -32,6 +30,7 @@ std::optional<double> seconds_per_digit(const Candidate& candidate, const Offset
     if (!(run.rate < 1)) return std::nullopt;
     best = std::min(best, seconds / (-run.iterations * std::log10(std::max(run.rate, 1e-16))));
   }
+  if (setup.discrete.matrix) return best;
   // Another coarsening runs on a nearby size.
   return best * asked[0] * std::max(asked[1], 1) * std::max(asked[2], 1) /
          (1.0 * shape.end(0) * shape.end(1) * shape.end(2));
@@ -42,7 +41,7 @@ bool is_published(const Candidate& candidate) {
   const Problem& method = candidate.method;
   return method.labels.smoother == (method.dimension() == 3 ? "optimal:pattern=7" : "optimal:pattern=9") &&
          method.coarsening == on_axes(method.dimension(), 2, 1) && method.pre == 1 && method.post == 1 &&
-         method.cycle == Cycle::v && !candidate.in_cg;
+         method.cycle == Cycle::v && candidate.krylov == Krylov::none;
 }
 
 }  // namespace
@@ -57,24 +56,13 @@ void time_contenders(ExploreResult& result, const ExploreRequest& request) {
       const std::string& name = candidate.method.labels.smoother;
       request.progress("timing " + name);
       try {
-        const std::optional<double> seconds = seconds_per_digit(candidate, result.intervals);
+        const std::optional<double> seconds = seconds_per_digit(candidate, result);
         candidate.seconds_per_digit = round > 0 ? std::min(seconds, candidate.seconds_per_digit) : seconds;
       } catch (const InputError& error) {
         if (&candidate == result.candidates.data()) throw;
         result.notes.push_back(fmt::format("{} was not timed: {}", name, error.what()));
       }
     }
-}
-
-Offset intervals_for(const Problem& method, const Offset& asked) {
-  const int dimension = method.dimension();
-  const bool stays =
-      method.coarsening == on_axes(dimension, 2, 1) || asked != on_axes(dimension, asked[0], 0);
-  return stays ? asked : default_size(method, on_axes(3, asked[0], 0));
-}
-
-bool runs_periodic(const Problem& method) {
-  return method.crystal().is_element && has_pressure(finest_operator(method));
 }
 
 }  // namespace lfa::detail

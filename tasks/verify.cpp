@@ -38,8 +38,12 @@ std::string likely_reason(const VerifyResult& result) {
   const bool slower = result.measured.rate > result.predicted;
   if (std::isinf(result.predicted))
     return "the prediction has a pole, and the frequencies of this grid only come near it";
-  if (setup.discrete.diffusion || setup.discrete.matrix)
-    return "the prediction freezes the coefficient at its worst place, and is only an estimate";
+  const std::string where = result.slowest ? "the slowest error " + result.slowest->description() : "";
+  if (setup.discrete.diffusion || setup.plan.problem.variation() != nullptr)
+    return "the prediction freezes the coefficient at its worst place, and is only an estimate" +
+           (where.empty() ? "" : "; " + where);
+  if (setup.discrete.matrix)
+    return slower ? where : "a finite matrix holds only some of the frequencies that the analysis covers";
   if (setup.plan.problem.automatic_coarsening)
     return "the prediction coarsens every axis, and the solver only the strongly coupled ones";
   if (slower && result.predicted_levels < setup.plan.levels)
@@ -85,9 +89,10 @@ Offset predict(VerifyResult& result) {
   }
   levels.resize(result.predicted_levels);
   if (setup.discrete.diffusion) {
-    const Problem reference = with_fixed_coarsening(reference_problem(problem, *setup.discrete.diffusion));
-    analysed.hierarchy =
-        worst_frozen(reference, analysed, *setup.discrete.diffusion, setup.request.box).hierarchy;
+    const Diffusion& diffusion = *setup.discrete.diffusion;
+    analysed.hierarchy = worst_frozen(frozen_places(diffusion, setup.request.box),
+                                      reference_problem(problem, diffusion), analysed)
+                             .hierarchy;
   }
   if (problem.variation() != nullptr) analysed.hierarchy = worst_frozen_row(problem, analysed).hierarchy;
   if (setup.discrete.diffusion || problem.variation() != nullptr) {
@@ -101,7 +106,7 @@ Offset predict(VerifyResult& result) {
   const Box& box = setup.request.box;
   const int n = box.intervals[0];
   // A periodic cube holds exactly the sampled frequencies.
-  if (setup.discrete.fields[0].periodic && !setup.discrete.diffusion &&
+  if (setup.discrete.fields[0].periodic && !setup.discrete.diffusion && !setup.discrete.matrix &&
       box.intervals == on_axes(box.dimension, n, 0) && index_in(landscape.period, {n, n, n}) == 0)
     result.sampling.samples = n;
   // Sweeps on the last grid do not damp θ = 0, so the lowest sine of the box decides.
@@ -122,9 +127,9 @@ VerifyResult measured_against_prediction(const SolverRequest& request, std::uint
   const Offset period = predict(result);
   result.tolerance =
       result.sampling.samples != 0 && result.predicted_levels == setup.plan.levels ? 0.002 : 0.01;
-  RateRequest rate{setup.discrete.null.right, {}, seed, result.tolerance / 6, result.predicted};
-  if (!rate.constants.empty() && result.sampling.samples != 0) rate.period = period;
-  result.measured = asymptotic_rate(*setup.multigrid, rate, request.options);
+  RateRequest rate{.seed = seed, .settled = result.tolerance / 6, .suspected = result.predicted};
+  if (!setup.discrete.null.right.empty() && result.sampling.samples != 0) rate.period = period;
+  result.measured = rate_of(setup, rate, request.options);
   result.agrees = std::abs(result.measured.rate - result.predicted) <=
                   result.tolerance * std::clamp(result.predicted, 1.0, 1e6);
   return result;
@@ -136,14 +141,8 @@ Offset smoother_period(const Plan& plan) {
   const std::vector<Level>& levels = plan.method.hierarchy.levels;
   for (int i = 0; i + 1 < std::min(plan.levels, static_cast<int>(levels.size())); ++i)
     for (const Sweep& sweep : all_sweeps(levels[i]))
-      for (const Stage& stage : sweep) {
-        const auto* blocks = stage.as<BlockStage>();
-        const auto* patches = stage.as<PatchStage>();
-        const Offset stride = blocks != nullptr ? block_period(blocks->block)
-                                                : (patches != nullptr ? patches->stride : unit_box);
-        period =
-            common_period(period, times(levels[i].crystal.spacing, times(stride, stage.colour().modulus)));
-      }
+      for (const Stage& stage : sweep)
+        period = common_period(period, times(levels[i].crystal.spacing, stage.period()));
   return period;
 }
 
@@ -162,7 +161,9 @@ Offset seamless_intervals(const SolverSetup& setup) {
 
 VerifyResult::Walls examine_walls(const VerifyResult& result, std::uint64_t seed) {
   const SolverSetup& setup = result.setup;
-  const std::size_t at = result.measured.largest_at;
+  const std::span error(result.measured.error.data(), result.measured.error.size());
+  const std::size_t at =
+      std::ranges::max_element(error, {}, [](double x) { return std::abs(x); }) - error.begin();
   const std::size_t points = setup.discrete.grid().size();
   const std::size_t field = at / points;
   const Shape& shape = setup.discrete.fields[field];
@@ -195,11 +196,17 @@ VerifyResult verify_method(SolverRequest request, std::uint64_t seed) {
     fail("full multigrid has no asymptotic rate; verify takes --cycle V, W or F");
   const bool assembled = !finest_operator(problem).is_scalar() || has_formula(problem);
   if (problem.lacks_transfers()) fail("{}", missing_transfers_text());
+  const SolverOptions& options = request.options;
+  const bool asks_for_box = request.box.intervals != Offset{} || options.periodic ||
+                            !(options.bc + options.grid + options.size).empty();
+  const bool on_matrix = problem.matrix() != nullptr && (!asks_for_box || problem.variation() != nullptr);
   // Nothing says what the user's own transfers do at a wall of ours.
-  if (problem.matrix() != nullptr && (problem.stated.transfers || assembled) &&
-      problem.variation() == nullptr && request.options.bc.empty())
+  if (problem.matrix() != nullptr && !on_matrix && (problem.stated.transfers || assembled) &&
+      options.bc.empty())
     request.box = request.box.wrapped();
-  const bool picks_size = request.box.intervals == Offset{} && problem.variation() == nullptr;
+  // Where its rows repeat, a matrix runs the transfers of the analysis and not the solver's own.
+  if (on_matrix && problem.variation() == nullptr) problem.stated.transfers = true;
+  const bool picks_size = request.box.intervals == Offset{} && !on_matrix;
   if (picks_size)
     request.box.intervals =
         coefficient_intervals(problem, request.box)
@@ -211,7 +218,7 @@ VerifyResult verify_method(SolverRequest request, std::uint64_t seed) {
   if (problem.stated.levels) require_symbol_fits(problem);
   VerifyResult result = measured_against_prediction(request, seed);
   if (const Offset fitting = seamless_intervals(result.setup);
-      !result.agrees && fitting != request.box.intervals) {
+      !result.agrees && !on_matrix && fitting != request.box.intervals) {
     if (!picks_size)
       fail(
           "this smoother repeats every {} points, so on this periodic grid it has a seam that no analysis "
@@ -225,8 +232,11 @@ VerifyResult verify_method(SolverRequest request, std::uint64_t seed) {
   if (!result.setup.discrete.fields[0].periodic && !result.setup.discrete.matrix &&
       result.measured.rate > result.predicted && result.predicted_levels == result.setup.plan.levels)
     result.walls = examine_walls(result, seed);
-  result.is_faster_with_walls =
-      !result.setup.discrete.grid().periodic && result.measured.rate < std::min(result.predicted, 1.0);
+  if (result.measured.rate > result.predicted && (on_matrix || result.setup.discrete.diffusion))
+    result.slowest = located(result.setup, result.measured.error.data());
+  result.is_faster_with_walls = (on_matrix || !result.setup.discrete.grid().periodic) &&
+                                result.measured.rate < std::min(result.predicted, 1.0);
+  result.agrees = on_matrix && result.is_faster_with_walls;
   result.reason = likely_reason(result);
   return result;
 }

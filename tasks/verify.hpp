@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "mg/rate.hpp"
+#include "tasks/solver/slowest_error.hpp"
 #include "tasks/solver/solver_setup.hpp"
 
 namespace lfa::detail {
@@ -17,7 +18,8 @@ struct VerifyResult {
   MeasuredRate measured;
   double tolerance = 0;
   bool agrees = false;
-  /// A grid with walls lacks the slowest modes, so it may beat the prediction. That is no failure.
+  /// A grid with walls lacks the slowest modes, so it may beat the prediction. That is no failure, and a
+  /// matrix that does so agrees.
   bool is_faster_with_walls = false;
   std::string reason;  // the likely one, if they do not agree
 
@@ -31,6 +33,8 @@ struct VerifyResult {
     double cells_away = 0;
   };
   std::optional<Walls> walls;
+  /// If a matrix or a coefficient is slower than predicted.
+  std::optional<SlowestError> slowest;
 };
 
 /// Two grids by default. With `levels`, that many in both the solver and the analysis. With only `cycle`, the

@@ -38,9 +38,13 @@ void add_smoothers(const Labels& labels, OptionWords& options) {
 void add_cycle(const Problem& method, OptionWords& options) {
   const bool has_file = has_option(options, "method");
   const int dimension = method.dimension();
-  options.insert(options.end(), {{"pre", std::to_string(method.pre)}, {"post", std::to_string(method.post)}});
+  if (!method.automatic_smoother || method.stated.sweeps)
+    options.insert(options.end(),
+                   {{"pre", std::to_string(method.pre)}, {"post", std::to_string(method.post)}});
   const bool grids_are_given = !method.coarse_grids.empty() && !method.coarse_grids[0].element;
-  if (!grids_are_given && (has_file || method.coarsening != on_axes(dimension, 2, 1)))
+  if (method.automatic_coarsening)
+    options.emplace_back("coarsening", "auto");
+  else if (!grids_are_given && (has_file || method.coarsening != on_axes(dimension, 2, 1)))
     options.emplace_back("coarsening", short_sizes(method.coarsening, dimension));
   if (!method.coarse_degrees.empty())
     options.emplace_back("coarse-degrees", fmt::format("{}", fmt::join(method.coarse_degrees, ",")));
@@ -50,7 +54,8 @@ void add_cycle(const Problem& method, OptionWords& options) {
   if (method.stated.transfers && method.coarse_grids.empty() && !transfers_are_designed)
     options.insert(options.end(), {{"interpolation", method.labels.interpolation},
                                    {"restriction", method.labels.restriction}});
-  if (method.cycle != Cycle::v || (has_file && method.levels > 2))
+  if (method.cycle != Cycle::v || (method.automatic_smoother && method.stated.cycle) ||
+      (has_file && method.levels > 2))
     options.emplace_back("cycle", cycle_name(method.cycle));
 }
 
@@ -69,6 +74,46 @@ OptionWords method_options(const Problem& method, OptionWords options) {
   add_smoothers(method.labels, options);
   add_cycle(method, options);
   return options;
+}
+
+void add_iteration(const SolverRequest& request, OptionWords& options) {
+  const Problem& method = request.problem;
+  const SolverOptions& given = request.options;
+  if (method.stated.levels) options.emplace_back("levels", std::to_string(method.levels));
+  if (method.coarsest != 0) options.emplace_back("coarsest", std::to_string(method.coarsest));
+  if (method.coarsest_sweeps != 0)
+    options.emplace_back("coarsest-sweeps", std::to_string(method.coarsest_sweeps));
+  if (krylov_of(given) != Krylov::none || given.plain_cycles)
+    options.emplace_back("krylov", krylov_name(krylov_of(given)));
+  if (given.strict_tolerance) options.emplace_back("tol", fmt::format("{}", given.tolerance));
+  if (given.remove_mean) options.emplace_back("remove-mean", "");
+}
+
+void add_box(const SolverRequest& request, OptionWords& options) {
+  const Box& box = request.box;
+  const Problem& problem = request.problem;
+  if (box.cells) options.emplace_back("grid", "cell");
+  if (!box.all(Face::Kind::dirichlet)) options.emplace_back("bc", faces_text(box));
+  if (request.options.zero_ghosts) options.emplace_back("ghosts", "data");
+  for (const Field& k : problem.coefficient) options.emplace_back("coefficient", k.label);
+  for (const auto& [name, field] :
+       {std::pair{"solid", problem.solid}, {"fixed", problem.fixed}, {"sigma", problem.sigma}})
+    if (field) options.emplace_back(name, field->label);
+  options.emplace_back("n", short_sizes(box.intervals, box.dimension));
+  std::vector<std::string> lengths;
+  for (int axis = 0; box.lengths && axis < box.dimension; ++axis)
+    lengths.push_back((*box.lengths)[axis].to_string());
+  if (box.lengths) options.emplace_back("size", join(lengths, ","));
+}
+
+void add_data(const ProblemData& data, OptionWords& options) {
+  if (data.example != 0) options.emplace_back("example", std::to_string(data.example));
+  const bool is_given = data.rhs || data.boundary || data.flux || data.exact;
+  for (const auto& [name, field] :
+       {std::pair{"rhs", data.rhs}, {"boundary", data.boundary}, {"flux", data.flux}, {"exact", data.exact}})
+    if (field) options.emplace_back(name, field->label);
+  if (data.random_start == is_given) options.emplace_back("initial", is_given ? "random" : "zero");
+  if (data.seed != ProblemData().seed) options.emplace_back("seed", std::to_string(data.seed));
 }
 
 /// The rows that a matrix repeats, as a stencil or else as a method file.
@@ -106,25 +151,17 @@ std::string analysis_command(const Problem& method, const OptionWords& more) {
   return command_text("analyze", method, options, more);
 }
 
-std::string solver_command(const Problem& method, const Offset& intervals, OptionWords more) {
-  if (method.matrix() == nullptr) {
-    const int dimension = method.dimension();
-    more.emplace_back("n", short_sizes(intervals, dimension));
-    Problem on_unit_box = method;
-    on_unit_box.h = Box{dimension, intervals}.mesh();
-    // The box keeps the mesh size of the analysis, unless another one only scales the operator.
-    if (!ratio(finest_operator(on_unit_box), finest_operator(method))) {
-      std::vector<std::string> lengths(dimension);
-      for (int axis = 0; axis < dimension; ++axis)
-        lengths[axis] = (intervals[axis] * method.h[axis]).to_string();
-      more.emplace_back("size", join(lengths, ","));
-    }
+std::string solver_command(const SolverRequest& request, const ProblemData& data) {
+  const Problem& method = request.problem;
+  OptionWords options = method_options(method, method.labels.operator_options);
+  if (request.options.full_multigrid) {
+    std::erase_if(options, [](const auto& option) { return option.first == "cycle"; });
+    options.emplace_back("cycle", "FMG");
   }
-  return solver_command(method, more);
-}
-
-std::string solver_command(const Problem& method, const OptionWords& box) {
-  return command_text("solve", method, method_options(method, method.labels.operator_options), box);
+  add_iteration(request, options);
+  if (!runs_on_matrix(request)) add_box(request, options);
+  add_data(data, options);
+  return command_text("solve", method, options, {});
 }
 
 Json stored_options(const Problem& method) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lfa/fourier/search.hpp"
 #include "lfa/notations/json.hpp"
 #include "optimize/tuning.hpp"
 #include "reports/formats/document.hpp"

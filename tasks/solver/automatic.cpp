@@ -6,6 +6,7 @@
 
 #include "lfa/core/text.hpp"
 #include "lfa/model/carried.hpp"
+#include "lfa/smoothers/incomplete_lu.hpp"
 #include "lfa/smoothers/relaxation.hpp"
 #include "lfa/smoothers/schwarz.hpp"
 #include "mg/coarsening/grid_plan.hpp"
@@ -112,9 +113,16 @@ Choice smoother_for(const SystemStencil& system, const Circumstances& circumstan
 ChosenMethod chosen_method(Problem problem, const SystemStencil& op, const Circumstances& circumstances) {
   const bool compact = op.is_scalar() && largest_radius(op.scalar()) <= 1;
   const bool isotropic = !compact || anisotropy(op.scalar()) <= smoothed_anisotropy;
-  Choice choice = problem.crystal().is_element || has_pressure(op)
-                      ? patches_for(op)
-                      : smoother_for(op, circumstances, isotropic);
+  const bool is_element = problem.crystal().is_element;
+  const bool has_flat_elements =
+      is_element && !has_pressure(op) && volume(strong_axes(op)) == 2 && op.dimension() > 1;
+  Choice choice;
+  if (circumstances.strength == Strength::factors)
+    choice = {"ilu0", smoother_of(IncompleteLu{}, true)};
+  else if (circumstances.strength == Strength::lines || has_flat_elements)
+    choice = relaxing("alternating-zebra", Relaxation::Pattern::alternating, true);
+  else
+    choice = is_element || has_pressure(op) ? patches_for(op) : smoother_for(op, circumstances, isotropic);
   problem.automatic_smoother = false;
   problem.smoother = choice.smoother;
   problem.labels.set_smoother(choice.name);
@@ -146,6 +154,26 @@ ChosenMethod chosen_method(Problem problem, const SystemStencil& op, const Circu
     options += " --coarsening auto";
   }
   return {problem, options};
+}
+
+Offset strong_axes(const SystemStencil& op) {
+  Stencil sum(op.dimension());
+  for (const Stencil& block : op.blocks()) sum = sum + block;
+  const auto strengths = axis_strengths(sum);
+  Offset factors = unit_box;
+  for (int axis = 0; axis < op.dimension(); ++axis)
+    if (3 * strengths[axis] >= *std::max_element(strengths.begin(), strengths.end())) factors[axis] = 2;
+  return factors;
+}
+
+std::string downstream_order(const Stencil& op) {
+  std::string order;
+  for (int axis = 0; axis < op.dimension(); ++axis) {
+    Rational flow;
+    for (const auto& [offset, value] : op.entries()) flow += value * offset[axis];
+    order += {flow.sign() * op.at({}).sign() < 0 ? '-' : '+', "xyz"[axis]};
+  }
+  return order;
 }
 
 bool has_pressure(const SystemStencil& op) {

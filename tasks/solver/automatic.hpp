@@ -4,6 +4,9 @@
 
 namespace lfa::detail {
 
+/// The smoothers that follow the usual one if that stalls: lines along each axis, and incomplete LU.
+enum class Strength { usual, lines, factors };
+
 struct Circumstances {
   bool symmetric = false;          // the cycle must be
   bool changes_direction = false;  // the strongly coupled axes differ from place to place
@@ -13,6 +16,7 @@ struct Circumstances {
   bool is_nested = false;          // a constant stencil on vertex grids that halve
   bool may_pick_axes = false;      // the grids can halve only the strongly coupled ones
   bool may_aggregate = false;      // the grids will, unless the axes are picked
+  Strength strength = Strength::usual;
 };
 
 struct ChosenMethod {
@@ -24,6 +28,11 @@ struct ChosenMethod {
 /// stays. `op` is the constant operator that stands for it.
 ChosenMethod chosen_method(Problem problem, const SystemStencil& op, const Circumstances& circumstances);
 
+/// The axes whose coupling Σ a_o o_i² is at least a third of the largest, with a factor of 2; the others
+/// have 1. The blocks of a system are summed.
+Offset strong_axes(const SystemStencil& op);
+/// The order of Gauss-Seidel that follows the flow, as `order=` takes it.
+std::string downstream_order(const Stencil& op);
 /// True if some field has no diagonal block.
 bool has_pressure(const SystemStencil& op);
 

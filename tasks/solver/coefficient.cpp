@@ -209,30 +209,44 @@ bool ratios_vary(const Diffusion& diffusion, double factor) {
   return false;
 }
 
-Frozen worst_frozen(const Problem& reference, const TunedMethod& method, const Diffusion& diffusion,
-                    const Box& box) {
+std::vector<FrozenPlace> frozen_places(const Diffusion& diffusion, const Box& box) {
   const Shape cells = cell_shape(box);
-  std::optional<Frozen> worst;
+  std::vector<FrozenPlace> places;
   for (const auto& [logs, cell] : extreme_cells(diffusion)) {
-    Problem local = reference;
-    local.variables["sigma"] = Rational::from_double(diffusion.sigma);
-    Frozen frozen{cells.position({1.0 * cell[0], 1.0 * cell[1], 1.0 * cell[2]})};
+    Frozen where{cells.position({1.0 * cell[0], 1.0 * cell[1], 1.0 * cell[2]})};
     for (int axis = 0; axis < box.dimension; ++axis)
-      set_axis_coefficient(local, axis, frozen.k.emplace_back(std::exp(logs[axis % diffusion.components])));
-    frozen.hierarchy = frozen_hierarchy(local, method);
-    frozen.convergence = highest(cycle_landscape(frozen.hierarchy), reference.sampling);
-    if (!worst || frozen.convergence.value > worst->convergence.value) worst = std::move(frozen);
+      where.k.push_back(std::exp(logs[axis % diffusion.components]));
+    places.push_back({where, [k = where.k, sigma = diffusion.sigma](Problem& local) {
+                        local.variables["sigma"] = Rational::from_double(sigma);
+                        for (int axis = 0; axis < std::ssize(k); ++axis)
+                          set_axis_coefficient(local, axis, k[axis]);
+                      }});
   }
-  return *worst;
+  return places;
 }
 
-Frozen worst_frozen_row(const Problem& problem, const TunedMethod& method) {
+std::vector<FrozenPlace> frozen_places(const Problem& problem) {
+  std::vector<FrozenPlace> places;
+  if (problem.variation() == nullptr) return places;
+  for (const FrozenRow& extreme : problem.variation()->extremes)
+    places.push_back(
+        {{.place = problem.matrix()->place_of(extreme.row), .row = extreme.row},
+         [op = constant_operator(extreme.stencil)](Problem& local) { local.discretization.at = op; }});
+  return places;
+}
+
+Hierarchy frozen_at(const FrozenPlace& place, Problem reference, const TunedMethod& method) {
+  place.freeze(reference);
+  return frozen_hierarchy(with_fixed_coarsening(std::move(reference)), method);
+}
+
+Frozen worst_frozen(const std::vector<FrozenPlace>& places, const Problem& reference,
+                    const TunedMethod& method) {
   std::optional<Frozen> worst;
-  for (const auto& [row, stencil] : problem.variation()->extremes) {
-    Problem local = with_fixed_coarsening(problem);
-    local.discretization.at = constant_operator(stencil);
-    Frozen frozen{problem.matrix()->place_of(row), {}, frozen_hierarchy(local, method), {}, row};
-    frozen.convergence = highest(cycle_landscape(frozen.hierarchy), problem.sampling);
+  for (const FrozenPlace& place : places) {
+    Frozen frozen = place.where;
+    frozen.hierarchy = frozen_at(place, reference, method);
+    frozen.convergence = highest(cycle_landscape(frozen.hierarchy), reference.sampling);
     if (!worst || frozen.convergence.value > worst->convergence.value) worst = std::move(frozen);
   }
   return *worst;

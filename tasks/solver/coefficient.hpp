@@ -34,14 +34,23 @@ struct Frozen {
   int row = -1;  // of a matrix, in place of k
 };
 
-/// The worst among the places where a ratio of the axes' k, or their size beside σ, is extreme. `method` is
-/// tuned for `reference`; its stencils are carried over as in the solver.
-Frozen worst_frozen(const Problem& reference, const TunedMethod& method, const Diffusion& diffusion,
-                    const Box& box);
+/// A place, and what makes a problem the constant one of that place.
+struct FrozenPlace {
+  Frozen where;
+  std::function<void(Problem&)> freeze;
+};
 
-/// The same among the extreme rows of a matrix, for a method that is tuned for its typical one.
-Frozen worst_frozen_row(const Problem& problem, const TunedMethod& method);
-
+/// Those where a ratio of the axes' k, or their size beside σ, is extreme.
+std::vector<FrozenPlace> frozen_places(const Diffusion& diffusion, const Box& box);
+/// The extreme rows of a matrix; none if its rows repeat.
+std::vector<FrozenPlace> frozen_places(const Problem& problem);
+/// `method` is tuned for `reference`, and its stencils are carried over as in the solver.
+Hierarchy frozen_at(const FrozenPlace& place, Problem reference, const TunedMethod& method);
+Frozen worst_frozen(const std::vector<FrozenPlace>& places, const Problem& reference,
+                    const TunedMethod& method);
+inline Frozen worst_frozen_row(const Problem& problem, const TunedMethod& method) {
+  return worst_frozen(frozen_places(problem), problem, method);
+}
 /// The largest ratio of k between two cells that share a face.
 double largest_jump(const Diffusion& diffusion);
 

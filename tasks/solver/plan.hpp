@@ -7,7 +7,6 @@
 namespace lfa::detail {
 
 enum class LevelKind { streamed, assembled };
-enum class Krylov { none, conjugate_gradients, gmres };
 
 /// All that will run, decided before anything is built.
 struct Plan {
@@ -41,8 +40,8 @@ struct Plan {
 /// True if sequential smoothers and ILU are to be those of the infinite grid.
 bool is_seamless(const SolverRequest& request, const DiscreteProblem& discrete);
 
-/// A pure function. The request's problem has the mesh size of its box. Attempt 0 is the cheapest that is
-/// likely to work, and the later ones are sturdier.
+/// A pure function. The request's problem has the mesh size of its box. `attempt` counts those of
+/// `attempts_for`.
 Plan plan_for(const SolverRequest& request, const DiscreteProblem& discrete, int attempt = 0);
 
 }  // namespace lfa::detail

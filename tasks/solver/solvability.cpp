@@ -108,8 +108,10 @@ template <class Call>
 void visit_labelled(const DiscreteProblem& discrete, const Call& visit) {
   if (discrete.parts.singular.empty()) return;
   const int* label = discrete.parts.labels.data();
-  for (const Shape& shape : discrete.equations.numbering.fields()) {
-    const std::size_t start = (&shape - &discrete.grid()) * shape.size();
+  const Numbering& numbering = discrete.equations.numbering;
+  for (int field = 0; field < numbering.field_count(); ++field) {
+    const Shape& shape = numbering.field(field);
+    const std::size_t start = field * shape.size();
     for (Offset p = shape.first(); p[2] < shape.end(2); ++p[2])
       for (p[1] = shape.first(1); p[1] < shape.end(1); ++p[1]) {
         const std::size_t row = start + shape.index({0, p[1], p[2]});
@@ -216,9 +218,10 @@ double largest_error_on_parts(const DiscreteProblem& discrete, const double* err
       regular.data()[index] = 0;
   });
   double largest = 0;
-  for (const Shape& shape : discrete.equations.numbering.fields())
-    largest = std::max(
-        largest, largest_on_unknowns(shape, regular.data() + (&shape - &discrete.grid()) * shape.size()));
+  const Numbering& numbering = discrete.equations.numbering;
+  for (int field = 0; field < numbering.field_count(); ++field)
+    largest = std::max(largest, largest_on_unknowns(numbering.field(field),
+                                                    regular.data() + field * discrete.grid().size()));
   for (const auto& [least, most] : ranges) largest = std::max(largest, (most - least) / 2);
   return largest;
 }

@@ -11,6 +11,20 @@ SolverRequest dirichlet_request(const Problem& problem, const Offset& intervals,
   return {problem, {problem.dimension(), intervals}, options};
 }
 
+Krylov krylov_of(const SolverOptions& options) {
+  return options.conjugate_gradients ? Krylov::conjugate_gradients
+                                     : (options.gmres ? Krylov::gmres : Krylov::none);
+}
+
+void set_krylov(SolverOptions& options, Krylov krylov) {
+  options.conjugate_gradients = krylov == Krylov::conjugate_gradients;
+  options.gmres = krylov == Krylov::gmres;
+}
+
+const char* krylov_name(Krylov krylov) {
+  return std::array{"none", "cg", "gmres"}[static_cast<std::size_t>(krylov)];
+}
+
 bool runs_on_matrix(const SolverRequest& request) {
   if (request.problem.variation() != nullptr && request.box.intervals != Offset{})
     fail("the rows of this matrix do not repeat, so it has no other size than its own; drop --n");
@@ -25,7 +39,7 @@ void require_consistent(const SolverRequest& request) {
   if (problem.lacks_transfers()) fail("{}", missing_transfers_text());
   require_solver_options(options);
   if (!on_matrix) return;
-  if (problem.matrix()->entries.is_complex())
+  if (problem.matrix()->entries.is_complex() && !request.as_analysed)
     fail("the solver takes a complex matrix only as its interior operator on a box; give --n");
   if (options.periodic || !(options.bc + options.grid + options.size).empty() || options.zero_ghosts ||
       problem.stated.h)

@@ -3,6 +3,7 @@
 #include "lfa/model/box.hpp"
 #include "lfa/model/problem.hpp"
 #include "mg/options.hpp"
+#include "optimize/tuning.hpp"
 
 namespace lfa::detail {
 
@@ -13,7 +14,16 @@ struct SolverRequest {
   /// The method must be the one that an analysis of the same options describes, wherever the grid allows
   /// that.
   bool as_analysed = false;
+  /// If set, these sweeps and transfers run, and the problem's smoother is not tuned.
+  std::shared_ptr<const TunedMethod> method;
 };
+
+enum class Krylov { none, conjugate_gradients, gmres };
+
+Krylov krylov_of(const SolverOptions& options);
+void set_krylov(SolverOptions& options, Krylov krylov);
+/// As --krylov takes it.
+const char* krylov_name(Krylov krylov);
 
 /// A request for a Dirichlet vertex grid.
 SolverRequest dirichlet_request(const Problem& problem, const Offset& intervals = {},

@@ -3,6 +3,7 @@
 
 #include "lfa/core/fail.hpp"
 #include "lfa/fourier/factors.hpp"
+#include "tasks/solver/attempts.hpp"
 #include "tasks/solver/grid_data.hpp"
 #include "tasks/solver/solvability.hpp"
 #include "tasks/solver/solver_setup.hpp"
@@ -49,29 +50,60 @@ bool moves_rows(const DiscreteProblem& discrete) {
   return discrete.matrix && !discrete.matrix->is_identity();
 }
 
-void take_krylov_method(const Plan& plan, SolverOptions& options) {
-  options.conjugate_gradients = plan.krylov == Krylov::conjugate_gradients;
-  options.gmres = plan.krylov == Krylov::gmres;
-}
+/// Moves a set-up through the attempts of `auto`, and after the last back to the best.
+class Fallback {
+ public:
+  /// The options are those that the iteration reads.
+  Fallback(SolverSetup& setup, SolverOptions& options, std::vector<std::string>* remarks)
+      : setup_(setup), options_(options), remarks_(remarks) {}
 
-/// Sets the safeguards for the set-up's plan. The options are those that the iteration reads.
-void guard(SolverSetup& setup, SolverOptions& options, std::vector<std::string>* remarks,
-           Safeguards& safeguards) {
-  take_krylov_method(setup.plan, options);
-  safeguards.slowest_rate = setup.plan.slowest_rate;
-  if (std::isinf(safeguards.slowest_rate)) return;
-  safeguards.replace = [&setup, &options, remarks](Safeguards& next) -> Multigrid& {
-    Plan plan = plan_for(setup.request, setup.discrete, setup.plan.attempt + 1);
-    setup.multigrid = build_multigrid(setup.request, setup.discrete, plan);
-    if (remarks != nullptr)
-      remarks->emplace_back(plan.krylov == setup.plan.krylov
-                                ? "aggregated grids were slow on this problem, so black-box grids took over"
-                                : "plain cycles were slow on this problem, so a Krylov method took over");
-    setup.plan = std::move(plan);
-    guard(setup, options, remarks, next);
-    return *setup.multigrid;
-  };
-}
+  void guard(Safeguards& safeguards) {
+    set_krylov(options_, setup_.plan.krylov);
+    safeguards.slowest_rate = setup_.plan.slowest_rate;
+    if (std::isinf(safeguards.slowest_rate)) return;
+    safeguards.slowest_rate = std::min(safeguards.slowest_rate, best_rate_);
+    safeguards.replace = [this](Safeguards& next, double rate) -> Multigrid& {
+      move_on(rate);
+      guard(next);
+      return *setup_.multigrid;
+    };
+  }
+
+ private:
+  void move_on(double rate) {
+    if (rate < best_rate_) std::tie(best_, best_rate_) = std::pair(setup_.plan.attempt, rate);
+    const std::vector<Attempt> attempts = attempts_for(setup_.request, setup_.discrete);
+    for (int next = setup_.plan.attempt + 1; next < std::ssize(attempts); ++next)
+      if (take(next, attempts[next].change)) return;
+    if (best_ >= 0) take(best_, "that was no better, so the best method so far took over again");
+    setup_.plan.slowest_rate = HUGE_VAL;
+  }
+
+  /// False if the attempt changes nothing, or cannot run on these arrays.
+  bool take(int attempt, const char* change) {
+    try {
+      Plan plan = plan_for(setup_.request, setup_.discrete, attempt);
+      const Plan& now = setup_.plan;
+      if ((plan.choice == now.choice && plan.grids[1].kind == now.grids[1].kind) ||
+          plan.matrix_box != now.matrix_box)
+        return false;
+      if (plan.levels < std::ssize(plan.grids) && plan.levels < now.levels)
+        return false;  // its last grid cannot be factorised
+      setup_.multigrid = build_multigrid(setup_.request, setup_.discrete, plan);
+      setup_.plan = std::move(plan);
+    } catch (const InputError&) {
+      return false;
+    }
+    if (remarks_ != nullptr) remarks_->emplace_back(change);
+    return true;
+  }
+
+  SolverSetup& setup_;
+  SolverOptions& options_;
+  std::vector<std::string>* remarks_;
+  int best_ = -1;
+  double best_rate_ = 1;
+};
 
 Convergence solve_arrays(SolverSetup& setup, const double* f, double* u, std::vector<std::string>* remarks) {
   SolverOptions options = setup.request.options;
@@ -79,7 +111,8 @@ Convergence solve_arrays(SolverSetup& setup, const double* f, double* u, std::ve
       solvable_right_side(setup.plan.problem, setup.discrete, f, u, options.remove_mean, remarks);
   const Buffer fixed = fixed_values(setup.discrete, u);
   Safeguards safeguards{setup.discrete.has_uneven_rows};
-  guard(setup, options, remarks, safeguards);
+  Fallback fallback(setup, options, remarks);
+  fallback.guard(safeguards);
   Convergence run =
       iterate(*setup.multigrid, options, changed.size() > 0 ? changed.data() : f, u, safeguards);
   normalise_solution(setup.discrete, u, fixed);
@@ -90,6 +123,10 @@ Convergence solve_arrays(SolverSetup& setup, const double* f, double* u, std::ve
 
 std::vector<std::size_t> SolverSetup::array_shape() const {
   return detail::array_shape(discrete.fields[0], static_cast<int>(discrete.fields.size()));
+}
+
+SolverRequest SolverSetup::as_stated() const {
+  return stated_request(request, discrete, attempts_for(request, discrete)[plan.attempt]).request;
 }
 
 double SolverSetup::two_grid_factor() const {

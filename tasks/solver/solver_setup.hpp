@@ -20,6 +20,8 @@ struct SolverSetup {
   std::size_t size() const { return discrete.fields.size() * discrete.fields[0].size(); }
   /// Their sizes, slowest axis first, as NumPy lists them.
   std::vector<std::size_t> array_shape() const;
+  /// The request with what `auto` has settled on stated.
+  SolverRequest as_stated() const;
   /// The prediction for the two finest grids.
   double two_grid_factor() const;
 

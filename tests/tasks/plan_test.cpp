@@ -51,10 +51,19 @@ TEST_CASE("a plan aggregates under a moderate coefficient, and has sturdier grid
   const Plan first = plan_of(method, options, "1+999*(x>0.4)");
   CHECK((outline(first) == "single aaaaaa" && first.slowest_rate < 1));
   const Plan second = plan_of(method, options, "1+999*(x>0.4)", 1);
-  CHECK((outline(second) == "single bbbbbb" && second.slowest_rate > 1));
+  CHECK((outline(second) == "single bbbbbb" && second.slowest_rate > first.slowest_rate));
   CHECK(outline(plan_of(method, options, "1+1e5*(x>0.4)")) == "single bbbbbb");
   CHECK(outline(plan_of(method, options, "1+1e9*(x>0.4)")) == "double bbbbbb");
   CHECK(outline(plan_of(method, {.n = "512", .grid = "cell"}, "1+x")) == "single bbbbbb");
+}
+
+TEST_CASE("auto starts with what suits a flow or waves, and a stated smoother is not watched", "[tasks]") {
+  CHECK(plan_of(method_of("upwind2d:bx=50 --smoother auto"), {"64"}).choice.ends_with("galerkin"));
+  const Plan waves = plan_of(method_of("helmholtz2d:k=20 --smoother auto"), {"128"});
+  CHECK((waves.levels == 4 && waves.krylov == Krylov::gmres));
+  CHECK(plan_of(method_of("laplace2d --smoother auto"), {"64"}, "", 2)
+            .choice.starts_with("--smoother alternating-zebra"));
+  CHECK(std::isinf(plan_of(method_of("laplace2d --smoother gs"), {"64"}).slowest_rate));
 }
 
 TEST_CASE("labels do not steer a plan", "[tasks]") {

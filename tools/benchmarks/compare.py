@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
+from advice import random_problem
 from boxes import automatic, domains, jumps, walls
 from matrices import matrices
 from petsc import petsc
@@ -95,6 +96,9 @@ def analysis() -> None:
     against_plain("explore --operator laplace3d", 0.25)
     against_plain(f"design --operator {LOPSIDED} --pattern 27", 0.25)
     against_plain("explore --operator anisotropic3d:eps=0.001", 0.5)
+    against_plain("explore --operator anisotropic3d:eps=0.01,epsy=0.05", 0.5)
+    for seed in range(300, 320):
+        against_plain(f"explore {' '.join(random_problem(seed))}", 0.5, 1)
     for slow in LONG_PERIODS:
         against_plain(f"analyze --operator {slow}", 0.5)
     chebyshev = "--smoother chebyshev:degree=3"
