@@ -22,7 +22,7 @@ bool is_on(const std::string& flag, const std::string& value) {
 using Kind = OptionInfo::Kind;
 
 std::vector<OptionInfo> method_options() {
-  const std::string smoothing = "analyze solve verify report export";
+  const std::string smoothing = "analyze solve verify report export probe";
   const std::string cycles = smoothing + " design";
   const std::string methods = cycles + " explore";
   const std::string operators = methods + " import";
@@ -32,8 +32,9 @@ std::vector<OptionInfo> method_options() {
        "A name (anisotropic2d:eps=0.1), a stencil, an equation, a file with a stencil or an assembled "
        "matrix, or - for stdin",
        operators, idle::never},
-      {"shape", "SIZES", "The grid of an assembled matrix's unknowns, x running fastest: 64x48", operators,
-       idle::never},
+      {"shape", "SIZES",
+       "The grid of the unknowns of an assembled matrix, or of a probed code, x running fastest: 64x48",
+       operators, idle::never},
       {"points", "FILE", "Or their coordinates, one row for each unknown", operators, idle::never},
       {"coarse-points", "FILE", "The same for the columns of an --interpolation that is a matrix", operators,
        idle::never},
@@ -67,7 +68,7 @@ std::vector<OptionInfo> method_options() {
        operators, idle::without_a_cycle},
       {"restriction", "STENCIL", "A name or a stencil (full-weighting)", methods, idle::without_a_cycle},
       {"h", "H", "The mesh size (1), or one for each axis: 12,1,7",
-       "analyze design explore report export import", idle::h_when_swept_or_as_given},
+       "analyze design explore report export import probe", idle::h_when_swept_or_as_given},
       {"as-given", "", "The operator's numbers are the finest matrix itself; apply no power of h", operators,
        idle::for_a_matrix, Kind::flag},
       {"set", "NAME=VALUE", "A parameter's value, or its range LOW..HIGH", operators,
@@ -77,7 +78,7 @@ std::vector<OptionInfo> method_options() {
 }
 
 std::vector<OptionInfo> task_options() {
-  const std::string printing = "table analyze design check explore solve verify list";
+  const std::string printing = "table analyze design check explore solve verify probe list";
   const std::string boxes = "solve verify explore";
   return {
       {"samples", "N", "Take maxima over the frequencies 2 pi (k + S)/N only", "table analyze design",
@@ -123,9 +124,10 @@ std::vector<OptionInfo> task_options() {
        "analyze solve verify", idle::never},
       {"size", "LENGTHS", "The lengths of the box: 16,1. Default: square cells, and a longest side of 1",
        "analyze solve verify explore", idle::never},
-      {"grid", "vertex|cell", "Where the unknowns lie (vertex)", boxes, idle::never},
+      {"grid", "vertex|cell", "Where the unknowns lie (vertex)", boxes + " probe", idle::never},
       {"bc", "dirichlet|neumann|periodic|robin:alpha=A",
-       "One, one for each axis, or one for each face, with commas (dirichlet)", boxes, idle::never},
+       "One, one for each axis, or one for each face, with commas (dirichlet)", boxes + " probe",
+       idle::never},
       {"tol", "TOL", "The reduction of the residual to reach (1e-10)", "solve", idle::never},
       {"max-iterations", "N", "The limit on cycles (500; 4096 in verify)", "solve verify", idle::never},
       {"krylov", "none|cg|gmres",
@@ -144,11 +146,19 @@ std::vector<OptionInfo> task_options() {
        idle::for_a_narrow_stencil},
       {"exact", "DATA", "The exact solution, for max_error", "solve", idle::never},
       {"solution", "FILE", "Write the solution as .npy or .vti", "solve", idle::never},
+      {"run", "COMMAND",
+       "Your program, with {u}, {f} and {out} for its files, and {nx}, {ny}, {nz} for the sizes; no shell "
+       "reads it",
+       "probe", idle::never},
+      {"part", "cycle|sweep", "What the program does (cycle)", "probe", idle::never},
+      {"arrays", "npy|raw|raw-single|text", "The format of the program's files (npy)", "probe",
+       idle::without_a_program},
+      {"timeout", "SECONDS", "The limit on one call of the program (60)", "probe", idle::without_a_program},
       {"to", "c|cpp|fortran|python|julia|matlab|latex|mtx", "What to write", "export", idle::never},
-      {"title", "TEXT", "The title of the page or plot", "report analyze design explore solve verify",
+      {"title", "TEXT", "The title of the page or plot", "report analyze design explore solve verify probe",
        idle::without_a_picture},
-      {"plot", "FILE", "Write the main picture as .svg, .png or .pdf", "analyze design explore solve verify",
-       idle::never},
+      {"plot", "FILE", "Write the main picture as .svg, .png or .pdf",
+       "analyze design explore solve verify probe", idle::never},
       {"format", "text|json|csv|markdown|latex", "Default: by the ending of --output, else text", printing,
        idle::never},
       {"output", "PATH", "Write here instead of to stdout; the folder for report",

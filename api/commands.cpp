@@ -21,10 +21,12 @@
 #include "reports/parts/method_file_text.hpp"
 #include "reports/parts/result_json.hpp"
 #include "reports/plots/figures.hpp"
+#include "reports/probe.hpp"
 #include "reports/report.hpp"
 #include "reports/solve.hpp"
 #include "reports/table.hpp"
 #include "reports/verify.hpp"
+#include "tasks/probe/user_program.hpp"
 #include "tasks/solver/solution_file.hpp"
 
 namespace lfa::detail {
@@ -204,6 +206,37 @@ Outcome run_verify(const Session& session) {
   return deliver_with_picture(session, result, facts_of(result.setup));
 }
 
+Outcome run_probe(const Session& session) {
+  const Arguments& arguments = session.arguments;
+  if (arguments.has("run") == static_cast<bool>(session.step))
+    fail("{}", session.step ? "give either a function or a program to run"
+                            : "--run is missing: \"./mycode {u} {f} {out}\"");
+  ProbeOptions options{
+      arguments.text("shape"),
+      arguments.has("part") && find_name("part", arguments.text("part"), {"cycle", "sweep"}) == 1,
+      arguments.text("grid"), arguments.text("bc")};
+  const auto describes_a_method = [&](const OptionInfo& option) {
+    return arguments.has(option.name) && option.belongs_to("export") &&
+           !contains(" shape output threads ", " " + option.name + " ");
+  };
+  if (std::ranges::any_of(option_infos(), describes_a_method)) options.method = arguments.method();
+  ProbeRequest request = probe_request(options);
+  request.progress = session.progress;
+  UserProgram program{arguments.text("run")};
+  if (arguments.has("arrays"))
+    program.arrays = static_cast<ArrayFormat>(
+        find_name("format of arrays", arguments.text("arrays"), {"npy", "raw", "raw-single", "text"}));
+  program.seconds = arguments.number("timeout").value_or(program.seconds);
+  if (!(program.seconds > 0)) fail("--timeout must be above 0");
+  const ProbeResult result = probe_code(
+      request, session.step ? session.step : program_step(program, request.dimension, request.size));
+  const RunFacts facts = result.method ? facts_of(*result.method) : RunFacts{};
+  if (result.linearity.obstacle.empty()) return deliver_with_picture(session, result, facts);
+  Document document = describe(result);
+  if (arguments.has("plot")) add_notes(document, {"a step that is not linear has no picture"});
+  return session.deliver(document, facts);
+}
+
 Outcome run_report(const Session& session) {
   const Arguments& arguments = session.arguments;
   const std::string folder = arguments.text("output");
@@ -273,6 +306,8 @@ const std::vector<CommandInfo>& command_infos() {
       {"solve", "Run real multigrid", "solve --example 3 --smoother m27 --n 64", run_solve},
       {"verify", "Does real multigrid converge as predicted?",
        "verify --operator laplace2d --smoother m9 --bc periodic --n 64", run_verify},
+      {"probe", "What is wrong with my own multigrid code?",
+       "probe --shape 127x127 --run \"./mycode {u} {f} {out}\"", run_probe},
       {"report", "Write tables and plots into a folder",
        "report --operator anisotropic2d:eps=0.5 --pattern 9 --output report", run_report},
       {"export", "Write a smoother as code, LaTeX or a matrix",
@@ -306,9 +341,9 @@ SolverOptions solver_options(const Arguments& arguments, Method& method) {
 }
 
 Outcome run_command(const std::string& command, const Arguments& arguments, const Progress& progress,
-                    Pictures pictures) {
+                    Pictures pictures, const StepFunction& step) {
   const CommandInfo& info = command_infos()[find_name("command", command, names_of(command_infos()))];
-  const Session session(arguments, progress, pictures);
+  const Session session(arguments, progress, pictures, step);
   if (info.run != run_report) session.check_outputs();  // its output is a folder
   return info.run(session);
 }

@@ -16,7 +16,7 @@ const std::vector<CommandInfo>& command_infos();
 
 /// Runs a command and writes its files.
 Outcome run_command(const std::string& command, const Arguments& arguments, const Progress& progress = {},
-                    Pictures pictures = Pictures::if_plotted);
+                    Pictures pictures = Pictures::if_plotted, const StepFunction& step = {});
 
 /// Moves FMG from the method's cycle to the options.
 SolverOptions solver_options(const Arguments& arguments, Method& method);

@@ -125,6 +125,10 @@ std::string for_an_exact_analysis(const Arguments& arguments, const RunFacts& /*
              : "";
 }
 
+std::string without_a_program(const Arguments& arguments, const RunFacts& /*unused*/) {
+  return arguments.has("run") ? "" : "a function is probed, and no program";
+}
+
 std::string unless_singular(const Arguments& /*unused*/, const RunFacts& facts) {
   return !facts.is_singular ? "the problem is not singular" : "";
 }

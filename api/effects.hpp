@@ -43,6 +43,7 @@ std::string without_decimals(const Arguments& arguments, const RunFacts& facts);
 std::string without_convection(const Arguments& arguments, const RunFacts& facts);
 std::string where_code_takes_n(const Arguments& arguments, const RunFacts& facts);
 std::string for_an_exact_analysis(const Arguments& arguments, const RunFacts& facts);
+std::string without_a_program(const Arguments& arguments, const RunFacts& facts);
 std::string unless_singular(const Arguments& arguments, const RunFacts& facts);
 std::string for_a_narrow_stencil(const Arguments& arguments, const RunFacts& facts);
 

@@ -9,6 +9,7 @@
 #include "reports/analyze.hpp"
 #include "reports/design.hpp"
 #include "reports/design_weights.hpp"
+#include "reports/probe.hpp"
 #include "tasks/check.hpp"
 #include "tasks/solver/coefficient.hpp"
 #include "tasks/solver/grid_data.hpp"
@@ -75,6 +76,23 @@ Design design(const Method& method, const DesignOptions& options) {
 ProofCheck check(const std::string& json) {
   const detail::Verdict verdict = detail::check_proof_file(json, "the proof");
   return {verdict.holds, verdict.statements};
+}
+
+Probe probe(const std::function<void(std::span<double>, std::span<const double>)>& step,
+            const ProbeOptions& options) {
+  const detail::InputLog inputs;
+  const detail::ProbeResult result = detail::probe_code(detail::probe_request(options), step);
+  Probe found{result.finding.cause_name(), result.finding.reason, result.linearity.obstacle.empty(),
+              result.linearity.is_symmetric};
+  found.correction_scale = result.finding.correction_scale;
+  found.json = detail::describe(result).json;
+  if (result.marks) {
+    found.rate = result.marks->rate;
+    for (const detail::Octave& octave : result.marks->octaves) found.gain.push_back(octave.gain);
+  }
+  if (result.sweep) found.smoothing_factor = result.sweep->smoothing_factor;
+  if (result.sweep && result.sweep->known) found.omega = result.sweep->known->omega;
+  return found;
 }
 
 Solver::Solver(const Method& method, const SolverOptions& options) {

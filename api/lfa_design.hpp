@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -56,6 +57,32 @@ struct ProofCheck {
 };
 
 ProofCheck check(const std::string& json);
+
+struct ProbeOptions {
+  std::string shape;   ///< the unknowns along each axis, x first: "127x63"
+  bool sweep = false;  ///< the step is one sweep, and not a cycle
+  std::string grid;    ///< as --grid and --bc; found if they are empty
+  std::string bc;
+  std::optional<Method> method;  ///< to set a prediction beside the measurement
+};
+
+struct Probe {
+  std::string cause;  ///< "none" if the step is sound (docs/probe.md)
+  std::string reason;
+  bool is_linear = false;
+  bool is_symmetric = false;
+  std::optional<double> rate;  ///< of a linear cycle
+  std::vector<double> gain;    ///< for each octave, from the roughest
+  std::optional<double> correction_scale;
+  std::optional<double> omega;  ///< of a sweep that is one of ours
+  std::optional<double> smoothing_factor;
+  std::string json;
+};
+
+/// Examines your own cycle or sweep. `step` improves u for the right-hand side f, with zero boundary values.
+/// Both hold the unknowns only, with x running fastest.
+Probe probe(const std::function<void(std::span<double> u, std::span<const double> f)>& step,
+            const ProbeOptions& options);
 
 /// Multigrid that is set up once, and then works on the caller's arrays.
 ///

@@ -138,6 +138,22 @@ SolverRequest solver_request(const Problem& problem, const SolverOptions& option
   return request;
 }
 
+ProbeRequest probe_request(const ProbeOptions& options) {
+  constexpr int least_side = 7;
+  constexpr int most_unknowns = 1 << 25;
+  if (options.shape.empty()) fail("--shape is missing: the unknowns along each axis, x first, as in 127x127");
+  const auto dimension = static_cast<int>(split(replace_all(lowercase(options.shape), "×", "x"), "x").size());
+  require_range("the number of axes in --shape", dimension, 1, 3);
+  ProbeRequest request{
+      dimension,     read_sizes("--shape", options.shape, dimension, least_side, most_unknowns),
+      options.sweep, options.grid,
+      options.bc,    options.method};
+  if (1.0 * request.size[0] * request.size[1] * request.size[2] > most_unknowns)
+    fail("--shape {} is larger than a probe needs; the limit is {} unknowns", options.shape, most_unknowns);
+  if (request.method) request.method->shape.clear();
+  return request;
+}
+
 ProblemData problem_data(const DataWords& words, const Problem& problem) {
   const auto field = [&](const char* option, const std::string& text) {
     if (text.empty()) return std::optional<Field>();

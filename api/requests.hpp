@@ -1,10 +1,12 @@
 #pragma once
 
+#include "api/lfa_design.hpp"
 #include "lfa/input/method.hpp"
 #include "optimize/options.hpp"
 #include "tasks/cost_model.hpp"
 #include "tasks/design.hpp"
 #include "tasks/design_weights.hpp"
+#include "tasks/probe.hpp"
 #include "tasks/solve.hpp"
 #include "tasks/sweep.hpp"
 
@@ -22,6 +24,8 @@ void set_coefficient_box(AnalysisRequest& request, const std::string& n, const s
 /// Without `options.n`, the intervals are zero.
 SolverRequest solver_request(const Method& method, const SolverOptions& options);
 SolverRequest solver_request(const Problem& problem, const SolverOptions& options);
+
+ProbeRequest probe_request(const ProbeOptions& options);
 
 struct DataWords {
   int example = 0;

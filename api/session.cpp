@@ -24,10 +24,11 @@ Format output_format(const Arguments& arguments) {
 
 }  // namespace
 
-Session::Session(const Arguments& given, Progress reporter, Pictures pictures)
+Session::Session(const Arguments& given, Progress reporter, Pictures pictures, StepFunction users_step)
     : arguments(given),
       progress(std::move(reporter)),
       needs_picture(pictures == Pictures::always || given.has("plot")),
+      step(std::move(users_step)),
       threads_before_(thread_count()) {
   set_thread_count(arguments.integer("threads", 1, 1024).value_or(threads_before_));
 }

@@ -4,6 +4,7 @@
 #include "lfa/core/files.hpp"
 #include "lfa/core/memory.hpp"
 #include "reports/plots/figure.hpp"
+#include "tasks/probe/subject.hpp"
 
 namespace lfa::detail {
 
@@ -28,7 +29,7 @@ enum class Pictures { if_plotted, always };
 /// One run of a command: its options, its threads, and the files that it reads and writes.
 class Session {
  public:
-  Session(const Arguments& given, Progress reporter, Pictures pictures);
+  Session(const Arguments& given, Progress reporter, Pictures pictures, StepFunction users_step = {});
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
   ~Session();
@@ -47,6 +48,7 @@ class Session {
   const Arguments& arguments;
   const Progress progress;
   const bool needs_picture;
+  const StepFunction step;  // what `probe` examines in place of a program
 
  private:
   bool to_file() const { return arguments.has("output") && arguments.text("output") != "-"; }

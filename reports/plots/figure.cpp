@@ -47,7 +47,7 @@ std::string pi_ticks(const char* axis, const std::array<double, 2>& range) {
                      join(ticks, ", "));
 }
 
-std::string series_command(const Figure::Series& series, std::size_t number) {
+std::string series_command(const Figure::Series& series, const std::string& block) {
   const std::string colour = series.colour < 0 ? "black" : colours[series.colour % colours.size()];
   const int shape = std::array{7, 5, 9, 13, 11, 15, 6}[std::max(series.colour, 0) % 7];
   const std::string style =
@@ -57,7 +57,7 @@ std::string series_command(const Figure::Series& series, std::size_t number) {
                                  fmt::format("points pt {} ps 0.9", shape),
                                  "points pt 7 ps 0.25",
                                  "points pt 6 ps 1.5 lw 2"}[static_cast<std::size_t>(series.style)];
-  return fmt::format("$series{} with {} lc rgb '{}' {}", number, style, colour,
+  return fmt::format("{} with {} lc rgb '{}' {}", block, style, colour,
                      series.label.empty() ? "notitle" : "title " + quoted(series.label));
 }
 
@@ -69,17 +69,18 @@ std::array<double, 2> map_point(const Figure& figure, const Figure::Map& map, in
           along(*figure.y, index / map.size, static_cast<int>(map.values.size()) / map.size)};
 }
 
-std::string data_blocks(const Figure& figure) {
+/// `prefix` starts the name of each block.
+std::string data_blocks(const Figure& figure, const std::string& prefix) {
   std::string text;
   for (std::size_t i = 0; i < figure.series.size(); ++i) {
-    text += fmt::format("$series{} << END\n", i);
+    text += fmt::format("${}series{} << END\n", prefix, i);
     for (const auto& [x, y] : figure.series[i].points)
       text += std::isfinite(y) ? fmt::format("{:.7g} {:.7g}\n", x, y) : "\n";
     text += "END\n";
   }
   for (std::size_t i = 0; i < figure.maps.size(); ++i) {
     const Figure::Map& map = figure.maps[i];
-    text += fmt::format("$map{} << END\n", i);
+    text += fmt::format("${}map{} << END\n", prefix, i);
     for (int index = 0; index < static_cast<int>(map.values.size()); ++index) {
       const auto [x, y] = map_point(figure, map, index);
       text += fmt::format("{:.7g} {:.7g} {:.5g}\n", x, y, map.values[index]);
@@ -123,6 +124,34 @@ std::string axes_settings(const Figure& figure) {
   return text;
 }
 
+std::string plot_commands(const Figure& figure, const std::string& prefix) {
+  const std::size_t panels = std::max<std::size_t>(figure.maps.size(), 1);
+  std::string text = palette + axes_settings(figure);
+  double top = 0;
+  for (const Figure::Map& map : figure.maps)
+    for (const double value : map.values) top = std::isfinite(value) ? std::max(top, value) : top;
+  if (!figure.shows_space) text += fmt::format("set cbrange [0:{}]\n", std::clamp(top, 1e-12, 10.0));
+  text += panels > 1
+              ? fmt::format(
+                    "set multiplot layout 1,{} margins 0.09,0.91,0.27,0.85 spacing 0.07 title {}\nset key at "
+                    "screen 0.5,0.01 center bottom horizontal Left reverse samplen 2\n",
+                    panels, quoted(figure.title))
+              : fmt::format("set title {}\nset key below Left reverse samplen 2 height 1\n",
+                            quoted(figure.title));
+  for (std::size_t panel = 0; panel < panels; ++panel) {
+    std::vector<std::string> parts;
+    if (!figure.maps.empty()) parts.push_back(fmt::format("${}map{} with image notitle", prefix, panel));
+    for (std::size_t i = 0; i < figure.series.size(); ++i)
+      if (figure.series[i].panel == static_cast<int>(panel) && !figure.series[i].points.empty())
+        parts.push_back(series_command(figure.series[i], fmt::format("${}series{}", prefix, i)));
+    if (panels > 1)
+      text += fmt::format("set title {}\n{}set colorbox\n{}", quoted(figure.maps[panel].title),
+                          panel + 1 < panels ? "un" : "", panel > 0 ? "unset ylabel\n" : "");
+    text += "plot " + join(parts, ", ") + "\n";
+  }
+  return text + (panels > 1 ? "unset multiplot\n" : "");
+}
+
 }  // namespace
 
 Table figure_data(const Figure& figure) {
@@ -139,6 +168,8 @@ Table figure_data(const Figure& figure) {
           {figure.series[i].label.empty() ? fmt::format("guide {}", i) : figure.series[i].label,
            figure.categories.empty() ? full(x) : figure.categories[static_cast<std::size_t>(x)], full(y),
            ""});
+  for (const Figure& other : figure.beside)
+    std::ranges::copy(figure_data(other).rows, std::back_inserter(table.rows));
   return table;
 }
 
@@ -149,7 +180,7 @@ std::string picture_format(const std::string& path) {
 }
 
 std::string gnuplot_script(const Figure& figure, const std::string& format, const std::string& output) {
-  const std::size_t panels = std::max<std::size_t>(figure.maps.size(), 1);
+  const std::size_t panels = std::max<std::size_t>(figure.maps.size(), 1) + figure.beside.size();
   const double width = panels > 1 ? 1080 : 720;
   const double height = panels > 1 ? 480 : (figure.square ? 600 : 480);
   std::string text = "set encoding utf8\nset terminal ";
@@ -159,31 +190,11 @@ std::string gnuplot_script(const Figure& figure, const std::string& format, cons
     text += fmt::format("pngcairo size {},{} font 'sans,11' fontscale 2 linewidth 2 pointscale 2", 2 * width,
                         2 * height);
   if (format == "pdf") text += fmt::format("pdfcairo size {},{} font 'sans,13'", width / 120, height / 120);
-  text += fmt::format(" noenhanced\nset output {}\n{}{}{}", quoted(output), palette, data_blocks(figure),
-                      axes_settings(figure));
-  double top = 0;
-  for (const Figure::Map& map : figure.maps)
-    for (const double value : map.values) top = std::isfinite(value) ? std::max(top, value) : top;
-  if (!figure.shows_space) text += fmt::format("set cbrange [0:{}]\n", std::clamp(top, 1e-12, 10.0));
-  text += panels > 1
-              ? fmt::format(
-                    "set multiplot layout 1,{} margins 0.09,0.91,0.27,0.85 spacing 0.07 title {}\nset key at "
-                    "screen 0.5,0.01 center bottom horizontal Left reverse samplen 2\n",
-                    panels, quoted(figure.title))
-              : fmt::format("set title {}\nset key below Left reverse samplen 2 height 1\n",
-                            quoted(figure.title));
-  for (std::size_t panel = 0; panel < panels; ++panel) {
-    std::vector<std::string> parts;
-    if (!figure.maps.empty()) parts.push_back(fmt::format("$map{} with image notitle", panel));
-    for (std::size_t i = 0; i < figure.series.size(); ++i)
-      if (figure.series[i].panel == static_cast<int>(panel) && !figure.series[i].points.empty())
-        parts.push_back(series_command(figure.series[i], i));
-    if (panels > 1)
-      text += fmt::format("set title {}\n{}set colorbox\n{}", quoted(figure.maps[panel].title),
-                          panel + 1 < panels ? "un" : "", panel > 0 ? "unset ylabel\n" : "");
-    text += "plot " + join(parts, ", ") + "\n";
-  }
-  return text + (panels > 1 ? "unset multiplot\n" : "") + "unset output\n";
+  text += fmt::format(" noenhanced\nset output {}\n{}", quoted(output), data_blocks(figure, ""));
+  if (figure.beside.empty()) return text + plot_commands(figure, "") + "unset output\n";
+  return text + data_blocks(figure.beside[0], "beside") + "set multiplot\nset size 0.5,1\n" +
+         plot_commands(figure, "") + "reset\nset origin 0.5,0\nset size 0.5,1\n" +
+         plot_commands(figure.beside[0], "beside") + "unset multiplot\nunset output\n";
 }
 
 }  // namespace lfa::detail

@@ -39,6 +39,7 @@ struct Figure {
   bool log_y = false;
   bool square = false;
   bool shows_space = false;             // and not frequencies and factors
+  std::vector<Figure> beside;           // at most one, with no more than one map, which is drawn to the right
   std::vector<std::string> categories;  // names for x = 0, 1, ...
 };
 

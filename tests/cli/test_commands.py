@@ -36,7 +36,7 @@ def test_all_five_formats(command):
 
 
 @pytest.mark.parametrize(
-    "command", "table analyze design check explore solve verify report export list".split()
+    "command", "table analyze design check explore solve verify probe report export list".split()
 )
 def test_help_has_an_example_and_the_common_options(command):
     text = run([command, "--help"]).stdout

@@ -66,6 +66,9 @@ int run(const std::vector<std::string>& words) {
     return done;
   }
   std::signal(SIGINT, request_stop);
+  // A probe has processes and files to clear away.
+  for (const int signal : {SIGTERM, SIGHUP})
+    if (invocation.command == "probe") std::signal(signal, request_stop);
   std::signal(SIGXFSZ, SIG_IGN);  // so that a file size limit is an error like a full disk
   const InterruptScope scope([] { return stop_requested.load(); });
   const Outcome outcome =

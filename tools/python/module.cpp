@@ -1,6 +1,7 @@
 #include <pthread.h>
 #include <unistd.h>
 
+#include <cstring>
 #include <mutex>
 
 #include "api/commands.hpp"
@@ -41,9 +42,19 @@ py::dict figure_data(const std::function<Figure()>& make) {
       "categories"_a = figure.categories, "series"_a = series, "maps"_a = maps);
 }
 
-py::dict run(const std::string& command, const Options& options) {
-  const Outcome outcome = released([&] {
-    return run_command(command, {command, options}, {}, Pictures::always);
+/// `step` takes the bytes of u and f, and returns those of the new u.
+StepFunction python_step(const py::object& step) {
+  if (step.is_none()) return {};
+  return [&step](std::span<double> u, std::span<const double> f) {
+    const py::gil_scoped_acquire gil;
+    const auto bytes = step(as_bytes(u.data(), u.size()), as_bytes(f.data(), f.size())).cast<std::string>();
+    std::memcpy(u.data(), bytes.data(), std::min(bytes.size(), u.size_bytes()));
+  };
+}
+
+py::dict run(const std::string& command, const Options& options, const py::object& step) {
+  const Outcome outcome = released([&, own_step = python_step(step)] {
+    return run_command(command, {command, options}, {}, Pictures::always, own_step);
   });
   py::dict result;
   result["json"] = text_of(outcome.document.json);
@@ -171,7 +182,8 @@ PYBIND11_MODULE(_core, module) {
   using lfa::detail::Released;
   pybind11::module_::import("atexit").attr("register")(pybind11::cpp_function(&Released::end_all));
   pthread_atfork(nullptr, nullptr, &Released::forget_other_threads);
-  module.def("run", &lfa::detail::run);
+  module.def("run", &lfa::detail::run, pybind11::arg("command"), pybind11::arg("options"),
+             pybind11::arg("step") = pybind11::none());
   lfa::detail::bind_stencil(module);
   lfa::detail::bind_solver(module);
   lfa::detail::bind_algebra(module);

@@ -4,10 +4,14 @@ An operator may also be an equation, or a SciPy sparse matrix.
 """
 
 import io
+import re
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from . import _core
-from ._options import with_files
+from ._options import as_options, with_files
 from ._result import Result
 
 
@@ -61,6 +65,31 @@ def explore(operator: Any = None, **options: Any) -> Result:
 def verify(operator: Any = None, smoother: Any = None, **options: Any) -> Result:
     """Does real multigrid converge as predicted?"""
     return _run("verify", operator=operator, smoother=smoother, **options)
+
+
+def probe(step: Callable[[Any, Any], Any] | None = None, shape: Any = None, **options: Any) -> Result:
+    """What is wrong with my own multigrid code?
+
+    `step(u, f)` does one cycle, and returns the new u or changes u in place. `shape` counts the unknowns with x
+    first, so the arrays have that shape in reverse.
+    """
+    with with_files(options) as words:
+        words |= as_options({"shape": shape})
+        if step is None:
+            return Result(_core.run("probe", words))
+
+        def on_bytes(u_bytes: bytearray, f_bytes: bytearray) -> bytes:
+            sizes = tuple(int(size) for size in re.split("[xX×]", words["shape"][0]))[::-1]
+            u, f = (np.frombuffer(values).reshape(sizes) for values in (u_bytes, f_bytes))
+            returned = step(u, f)
+            new = u if returned is None else np.asarray(returned)
+            if new.shape not in (sizes, (u.size,)) or new.dtype.kind not in "fiu":
+                raise ValueError(
+                    f"the step must return a real array of shape {sizes}, not {new.dtype} {new.shape}"
+                )
+            return new.astype(np.float64).tobytes()
+
+        return Result(_core.run("probe", words, on_bytes))
 
 
 def export(operator: Any = None, smoother: Any = None, *, to: str, **options: Any) -> str:

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -6,7 +6,9 @@ from numpy.typing import NDArray
 
 version: str
 
-def run(command: str, options: dict[str, list[str]]) -> dict[str, Any]: ...
+def run(
+    command: str, options: dict[str, list[str]], step: Callable[[bytearray, bytearray], bytes] | None = None
+) -> dict[str, Any]: ...
 
 class Stencil:
     def __init__(self, text: str) -> None: ...
