@@ -104,7 +104,7 @@ Effort effort_for(const Problem& problem) {
   if (symmetries == all.size() || dimension == 1) return {INT_MAX, true, true};
   const bool is_even = is_symmetric(op.scalar());
   if (dimension == 2) return {is_even ? 10 : 5, false, true};
-  return {symmetries >= 8 ? 6 : (is_even ? 3 : 0), false, symmetries >= 8};
+  return {symmetries >= 16 ? 6 : (is_even ? 2 : 0), false, symmetries >= 16};
 }
 
 std::vector<Family> families_for(const Problem& problem) {

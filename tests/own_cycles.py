@@ -1,11 +1,21 @@
 """Multigrid codes as users write them, with faults that can be switched on."""
 
-from dataclasses import dataclass
-from functools import cache, reduce
+from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 import scipy.sparse as sp
 import scipy.sparse.linalg as sla
+
+
+def remembered(method):
+    def lookup(self, *arguments):
+        key = (method.__name__, *arguments)
+        if key not in self.known:
+            self.known[key] = method(self, *arguments)
+        return self.known[key]
+
+    return lookup
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,7 @@ class MatrixCycle:
     injects: bool = False
     skips_corners: bool = False
     skips_last_row: bool = False
+    known: dict = field(default_factory=dict)
 
     def sides(self, level):
         vertex_ends = self.faces == "neumann" and self.shape[0] % 2
@@ -40,7 +51,7 @@ class MatrixCycle:
         """k is the product of these along the axes."""
         return np.exp(self.varying * np.sin(2 * np.pi * x))
 
-    @cache
+    @remembered
     def line(self, n, level):
         """The differences to the faces between the points, and the weight of each face."""
         faces = self.coarse_faces if level and self.coarse_faces else self.faces
@@ -55,7 +66,7 @@ class MatrixCycle:
         weights *= self.coefficient(np.arange(n + 1) / n)
         return sp.csr_matrix(difference.T @ sp.diags(weights) @ difference) / 4**level
 
-    @cache
+    @remembered
     def operator(self, level):
         sides = self.sides(level)
         across = [sp.diags(self.coefficient((np.arange(n) + 0.5) / n)) for n in sides]
@@ -81,7 +92,7 @@ class MatrixCycle:
                     p[i, min(max(j, 0), coarse - 1)] += weight * (1 if self.faces == "neumann" else -1)
         return sp.csr_matrix(p)
 
-    @cache
+    @remembered
     def transfers(self, level):
         pairs = list(zip(self.sides(level), self.sides(level + 1), strict=True))
         cells = self.shape[0] % 2 == 0
@@ -99,7 +110,7 @@ class MatrixCycle:
             p = sp.diags(1.0 * (p.max(axis=1).toarray().ravel() > 0.3)) @ p
         return p, reduce(sp.kron, down).tocsr()
 
-    @cache
+    @remembered
     def triangle(self, level):
         a = self.operator(level)
         return sla.splu(sp.csc_matrix(sp.tril(a, -1) + sp.diags(a.diagonal() / self.omega)), "NATURAL", 0)

@@ -71,7 +71,8 @@ def script(text):
 
 
 def test_text_in_few_digits_and_fortrans_exponents():
-    sweep = '{u[NR]=$1; f[NR]=$2} END {for (i=1; i<=NR; i++) printf "%+.6E\\n", u[i]+0.3*(f[i]-2*u[i]+u[i-1]+u[i+1])}'
+    update = "u[i] + 0.3 * (f[i] - 2 * u[i] + u[i-1] + u[i+1])"
+    sweep = '{u[NR]=$1; f[NR]=$2} END {for (i=1; i<=NR; i++) printf "%+.6E\\n", ' + update + "}"
     words, _ = script(f"paste $1 $2 | awk '{sweep}' | tr E D > $3")
     printed = run([*words[:2], "31", *words[3:], "--arrays", "text", "--part", "sweep"]).stdout.split()
     assert printed[printed.index("ω") + 1] == "0.6" and "jacobi" in printed

@@ -97,7 +97,7 @@ def analysis() -> None:
     against_plain(f"design --operator {LOPSIDED} --pattern 27", 0.25)
     against_plain("explore --operator anisotropic3d:eps=0.001", 0.5)
     against_plain("explore --operator anisotropic3d:eps=0.01,epsy=0.05", 0.5)
-    for seed in range(300, 320):
+    for seed in range(400, 420):
         against_plain(f"explore {' '.join(random_problem(seed))}", 0.5, 1)
     for slow in LONG_PERIODS:
         against_plain(f"analyze --operator {slow}", 0.5)

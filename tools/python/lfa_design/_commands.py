@@ -70,8 +70,8 @@ def verify(operator: Any = None, smoother: Any = None, **options: Any) -> Result
 def probe(step: Callable[[Any, Any], Any] | None = None, shape: Any = None, **options: Any) -> Result:
     """What is wrong with my own multigrid code?
 
-    `step(u, f)` does one cycle, and returns the new u or changes u in place. `shape` counts the unknowns with x
-    first, so the arrays have that shape in reverse.
+    `step(u, f)` does one cycle, and returns the new u or changes u in place. `shape` counts the unknowns with
+    x first, so the arrays have that shape in reverse.
     """
     with with_files(options) as words:
         words |= as_options({"shape": shape})
