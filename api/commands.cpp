@@ -16,6 +16,7 @@
 #include "reports/design_weights.hpp"
 #include "reports/explore.hpp"
 #include "reports/export.hpp"
+#include "reports/in_terms_of.hpp"
 #include "reports/list.hpp"
 #include "reports/parts/measured.hpp"
 #include "reports/parts/method_file_text.hpp"
@@ -86,9 +87,26 @@ std::uint64_t seed_of(const Arguments& arguments) {
   return arguments.integer("seed", 0, INT_MAX).value_or(1);
 }
 
+/// `smoother_of` gets the method with each value of the parameter.
+Outcome deliver_with_formulas(const Session& session, Document document, const RunFacts& facts,
+                              const std::function<SmootherAt(const Method&)>& smoother_of) {
+  const ParameterRange range = read_parameter_range(session.arguments.text("in-terms-of"));
+  const InTermsOf formulas = in_terms_of(range, [&](const Rational& value) {
+    const std::string place = fmt::format("{} = {}", range.name, value.to_string());
+    if (session.progress) session.progress(place);
+    Method method = session.arguments.method();
+    method.parameters[range.name] = value.to_string();
+    return at_place("--in-terms-of, at " + place, [&] { return smoother_of(method); });
+  });
+  add_formulas(document, formulas);
+  return session.deliver(std::move(document), facts, [formulas] { return picture(formulas); });
+}
+
 Outcome run_table(const Session& session) {
   const Sampling sampling = session.arguments.sampling();
-  return session.deliver(describe(paper_tables(sampling), sampling), {});
+  PaperTables tables = paper_tables(sampling);
+  if (session.arguments.has("prove")) prove_two_grid_rows(tables, session.progress);
+  return session.deliver(describe(tables, sampling), {});
 }
 
 Outcome run_list(const Session& session) { return session.deliver(describe_gallery(), {}); }
@@ -99,6 +117,7 @@ Outcome run_analyze(const Session& session) {
                                 arguments.has("prove"),    arguments.text("objective"),
                                 arguments.has("spectrum"), arguments.has("by-depth")};
   if (arguments.has("sweep")) {
+    if (arguments.has("in-terms-of")) fail("--in-terms-of and --sweep cannot be combined");
     if (arguments.has("symbolic")) fail("--symbolic and --sweep cannot be combined");
     SweepRequest request = sweep_request(arguments.method(), options, arguments.all("sweep"));
     set_coefficient_box(request.analysis, arguments.text("n"), arguments.text("size"));
@@ -107,9 +126,14 @@ Outcome run_analyze(const Session& session) {
   }
   AnalysisRequest request = analysis_request(arguments.method(), options);
   set_coefficient_box(request, arguments.text("n"), arguments.text("size"));
+  request.progress = session.progress;
   const AnalysisResult result = analyze_method(request);
   Document document = describe(result, arguments.has("symbolic"));
   const RunFacts facts = facts_of(result.problem);
+  if (arguments.has("in-terms-of"))
+    return deliver_with_formulas(session, document, facts, [&](const Method& method) {
+      return analysed_smoother(analysis_request(method, options).problem);
+    });
   if (result.problem.lacks_transfers()) {
     if (arguments.has("plot")) fail("there is nothing to plot: {}", missing_transfers_text());
     return session.deliver(document, facts);
@@ -133,11 +157,16 @@ Outcome run_design(const Session& session) {
   if (const std::string loss = arguments.text("round"); arguments.has("round"))
     options.round = read_number("--round", replace_all(loss.empty() ? "1%" : loss, "%", "/100")).to_double();
   if (arguments.has("smoother")) {
+    if (arguments.has("in-terms-of")) fail("for the formulas of a named smoother, use analyze --in-terms-of");
     const WeightResult result = design_weights(weight_request(arguments.method(), options));
     return deliver_with_map(session, describe(result), result.request.problem, result.method.hierarchy, true,
                             result.measured);
   }
   const DesignResult result = design_method(design_request(arguments.method(), options));
+  if (arguments.has("in-terms-of"))
+    return deliver_with_formulas(
+        session, describe(result), facts_of(result.problem),
+        [&](const Method& method) { return designed_smoother(design_request(method, options)); });
   return deliver_with_map(session, describe(result), result.problem, result.hierarchy,
                           result.goal.whole_cycle, result.measured);
 }

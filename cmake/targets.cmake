@@ -26,7 +26,7 @@ endfunction()
 # The folders where the time goes, and the files that need a translation unit of their own: Highway includes its
 # kernels repeatedly, FLINT defines short macros, and Eigen's eigensolvers are a job for the other core.
 set(lfa_hot "^(lfa/fourier|lfa/numerics|lfa/matrices|lfa/structure|optimize/numerics|mg)")
-set(lfa_alone "(kernels|closed_form|eigenvalues|gnuplot)\\.cpp$")
+set(lfa_alone "(kernels|characteristic|closed_form|eigenvalues|gnuplot)\\.cpp$")
 
 # One static library for each top-level folder; the arguments are what it links.
 # With LFA_BUILD_BY_FOLDER, the files of a folder are compiled together, so that they parse their headers once.

@@ -90,6 +90,20 @@ Json diagnosis_json(const Diagnosis& diagnosis) {
           {"convergence_factor", remedy ? Json(remedy->convergence.value) : Json()}};
 }
 
+void add_proved_factors(Document& document, const CycleTheorem& theorem) {
+  Table table{{"factor", "at least", "at most", "closed form"}, {}};
+  for (const FactorKind kind : factor_kinds)
+    if (const auto& bounds = theorem.of(kind))
+      table.rows.push_back(
+          {kind == FactorKind::smoothing ? "smoothing μ" : "convergence ρ",
+           decimal_bound(bounds->lower, bounds->upper, false),
+           decimal_bound(bounds->lower, bounds->upper, true),
+           bounds->closed_form ? bounds->closed_form->to_string() + " (identified)" : "none found"});
+  if (table.rows.empty()) return;
+  document.heading(fmt::format("Proved bounds at ω = {}", theorem.method.omega.to_string()));
+  document.table(table);
+}
+
 /// 0 unless the finest grid's first stage has patches.
 std::size_t patch_size(const AnalysisResult& result) {
   const Stage stage = all_sweeps(result.method.hierarchy.levels[0])[0][0];
@@ -139,8 +153,13 @@ void set_data(Document& document, const AnalysisResult& result, const std::vecto
   for (const SymbolText& symbol : symbols)
     json["symbolic"][symbol.name] = {{"text", symbol.text}, {"latex", symbol.latex}, {"sympy", symbol.sympy}};
   if (result.theorem) json.update(theorem_json(*result.theorem));
+  if (result.proved) json.update(cycle_theorem_json(*result.proved));
   Json record = record_with(json, parameters_json(result.problem, true));
   if (result.theorem) record.update(json["bounds"]);
+  for (const FactorKind kind : factor_kinds)
+    if (result.proved && result.proved->of(kind))
+      for (const std::string end : {"lower", "upper"})
+        record[factor_key(kind) + ("_" + end)] = json["proved"][factor_key(kind)][end];
   finish(document, json, result.by_depth.empty() ? Json::array({record}) : json["by_depth"]);
 }
 
@@ -216,6 +235,7 @@ Document describe(const AnalysisResult& result, bool symbolic) {
   if (result.diagnosis) add_diagnosis(document, *result.diagnosis);
   const std::vector<SymbolText> symbols = symbolic ? symbol_texts(result) : std::vector<SymbolText>{};
   if (symbolic) add_symbols(document, symbols);
+  if (result.proved) add_proved_factors(document, *result.proved);
   if (result.theorem) add_theorem(document, *result.theorem);
   set_data(document, result, symbols);
   return document;

@@ -27,6 +27,19 @@ Json smoother_rows(const std::vector<SmootherRow>& rows) {
   return list;
 }
 
+void add_proved_rows(Document& document, const PaperTables& tables) {
+  Table table{{"smoother", "operator", "coarse operator", "ν=1", "ν=2", "ν=3", "ν=4"}, {}};
+  for (const TwoGridRow& row : tables.two_grid) {
+    if (row.proved.empty()) return;
+    auto& line = table.rows.emplace_back(std::vector{row.smoother, row.op, row.coarse_operator});
+    for (const auto& bounds : row.proved)
+      line.push_back(bounds ? fmt::format("{} to {}", bounds->lower.to_double(), bounds->upper.to_double())
+                            : "not proved");
+  }
+  document.heading("Bounds on those factors (proved)");
+  document.table(table);
+}
+
 void set_data(Document& document, const PaperTables& tables, const Sampling& sampling) {
   Json json = start("table");
   if (sampling.samples != 0) json["method"] = {{"samples", sampling.samples}, {"shift", sampling.shift}};
@@ -49,6 +62,8 @@ void set_data(Document& document, const PaperTables& tables, const Sampling& sam
                     {"two_grid_omega", row.two_grid_omega},
                     {"two_grid_best", row.two_grid_best}};
     json["two_grid"].push_back(item);
+    for (const auto& bounds : row.proved)
+      json["two_grid"].back()["proved"].push_back(bounds ? bounds_json(*bounds) : Json());
     for (std::size_t i = 0; i < row.factors.size(); ++i)
       records.push_back(
           record_with(record_with({{"table", "two_grid"}}, item),
@@ -61,7 +76,7 @@ void set_data(Document& document, const PaperTables& tables, const Sampling& sam
 }  // namespace
 
 Document describe(const PaperTables& tables, const Sampling& sampling) {
-  Document document;
+  Document document{.notes = tables.notes};
   const auto six = [](double value) { return fmt::format("{:.6f}", value); };
   Table stencils{{"smoother", "operator", "μ_opt", "ω_opt", "closed form of μ_opt", "of ω_opt", ""}, {}};
   for (const SmootherRow& row : tables.stencils)
@@ -91,6 +106,7 @@ Document describe(const PaperTables& tables, const Sampling& sampling) {
   document.heading(fmt::format("Two-grid factors for ν sweeps at ω_opt: Table 1 of He, Liu and Wang ({})",
                                sampling.samples == 0 ? "computed" : "sampled"));
   document.table(two_grid);
+  add_proved_rows(document, tables);
   document.heading("Where the paper differs");
   for (const std::string& difference : tables.differences) document.paragraph(difference);
   set_data(document, tables, sampling);

@@ -9,6 +9,7 @@
 #include "lfa/model/error_operator.hpp"
 #include "lfa/model/operator_node.hpp"
 #include "optimize/design/designer.hpp"
+#include "optimize/proof/cycle_prover.hpp"
 #include "optimize/proof/prover.hpp"
 
 namespace lfa::detail {
@@ -49,7 +50,6 @@ void add_notes(AnalysisResult& result) {
   if (tuned < result.problem.levels &&
       (result.method.rule == Weight::Rule::cycle || !result.problem.ranges.empty()))
     notes.push_back(fmt::format("the method is tuned on its first {} grids", tuned));
-  if (result.theorem) notes.insert(notes.end(), result.theorem->notes.begin(), result.theorem->notes.end());
   if (result.h_ellipticity == 0.0 && result.smoothing.value > 1 - 1e-6)
     notes.push_back(*ellipticity_obstacle(result.method.hierarchy.levels[0]));
   else if (result.smoothing.value > 1 + 1e-9 && std::isfinite(result.smoothing.value))
@@ -62,6 +62,33 @@ void add_notes(AnalysisResult& result) {
     if (const auto remark =
             std::isnan(peak.value) ? std::nullopt : remark_on(name, peak, result.problem.dimension()))
       notes.push_back(*remark);
+}
+
+/// The claim on the best ω of one stencil smoother, or a note on why there is none.
+std::optional<Claim> weight_claim(AnalysisResult& result) {
+  if (!result.method.stencil || result.problem.post_smoother) return std::nullopt;
+  const Level& fine = result.method.hierarchy.levels[0];
+  const Claim claim{fine.op.scalar(), fine.coarsening, *result.method.stencil, false};
+  try {
+    require_provable(claim);
+  } catch (const InputError& error) {
+    result.notes.push_back(fmt::format("the best ω is not proved: {}", error.what()));
+    return std::nullopt;
+  }
+  return claim;
+}
+
+void add_proofs(AnalysisResult& result, const AnalysisRequest& request) {
+  if (const std::optional<Claim> claim = weight_claim(result)) {
+    result.theorem = prove(precise_optimum(*claim, most_refined_digits));
+    result.notes.insert(result.notes.end(), result.theorem->notes.begin(), result.theorem->notes.end());
+  }
+  CycleProofRequest wanted{.progress = request.progress};
+  if (std::isnan(result.smoothing.value)) {
+    wanted.kinds = {FactorKind::convergence};
+    result.notes.emplace_back("this method has no smoothing factor to prove");
+  }
+  result.proved = prove_cycle(result.method.hierarchy, result.method.omega, wanted, result.notes);
 }
 
 /// Tunes the method as the solver would, and moves it to the coefficient's worst place.
@@ -211,13 +238,6 @@ AnalysisResult analyze_method(const AnalysisRequest& request) {
   if (problem.variation() != nullptr) freeze_rows(result, request);
   const Hierarchy& hierarchy = result.method.hierarchy;
   const Level& fine = hierarchy.levels[0];
-  std::optional<Claim> claim;
-  if (request.prove) {
-    if (!result.method.stencil || problem.post_smoother)
-      fail("--prove needs one stencil smoother, such as jacobi or m9, on a constant scalar operator");
-    claim = {fine.op.scalar(), fine.coarsening, *result.method.stencil, false};
-    require_provable(*claim);
-  }
   result.convergence =
       result.frozen ? result.frozen->convergence : highest(cycle_landscape(hierarchy), problem.sampling);
   if (can_take_smoothing_factor(problem, fine)) result.smoothing = smoothing_peak(fine, problem.sampling);
@@ -225,8 +245,9 @@ AnalysisResult analyze_method(const AnalysisRequest& request) {
   if (request.norm) result.norm = highest(cycle_landscape(hierarchy, Measure::norm), problem.sampling);
   if (const auto least = fine.crystal.is_element ? std::nullopt : h_ellipticity(fine.op, fine.coarsening))
     result.h_ellipticity = fine.crystal.is_complex ? std::sqrt(least->value) : least->value;
-  if (claim) result.theorem = prove(precise_optimum(*claim, most_refined_digits));
+
   add_notes(result);
+  if (request.prove) add_proofs(result, request);
   if (request.by_depth) add_depths(result);
   if (request.measure)
     result.measured = measured_factor(result.problem, tuned, result.convergence.value, result.notes);

@@ -7,6 +7,7 @@
 
 #include "lfa/fourier/factors.hpp"
 #include "lfa/fourier/search.hpp"
+#include "optimize/check/cycle_claim.hpp"
 #include "optimize/check/theorem.hpp"
 #include "optimize/tuning.hpp"
 #include "tasks/diagnosis.hpp"
@@ -27,6 +28,7 @@ struct AnalysisRequest {
   bool by_depth = false;
   bool diagnose = false;
   bool measure = true;  // the cycle on a matrix
+  std::function<void(const std::string&)> progress;
 };
 
 struct AnalysisResult {
@@ -38,7 +40,8 @@ struct AnalysisResult {
   Peak convergence;     // NaN without transfers
   std::optional<Peak> norm;
   std::optional<double> h_ellipticity;
-  std::optional<Theorem> theorem;
+  std::optional<Theorem> theorem;      // on the best ω
+  std::optional<CycleTheorem> proved;  // on the method as it is
   std::vector<std::string> notes;
   /// With a coefficient, or a matrix whose rows vary, the factors are those of this place.
   std::optional<Frozen> frozen;

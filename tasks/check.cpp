@@ -12,6 +12,7 @@
 #include "lfa/model/error_operator.hpp"
 #include "optimize/check/proof_file.hpp"
 #include "optimize/convex/convex.hpp"
+#include "optimize/proof/exact_method.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -113,14 +114,73 @@ void check_factor(ProofReader& reader, const Claim& claim) {
           "\"smoothing_factor\" is not that of the stated smoother");
 }
 
+bool is_same(const ExactMethod::Node& a, const ExactMethod::Node& b) {
+  const Rational tolerance = power(10, -9);
+  const auto is_close = [&](const Stencil& x, const Stencil& y) { return is_near(x, y, tolerance); };
+  return a.kind == b.kind && a.operands == b.operands &&
+         magnitude(a.factor - b.factor) <= tolerance * magnitude(b.factor) &&
+         a.stencil.period() == b.stencil.period() && a.stencil.rows() == b.stencil.rows() &&
+         std::ranges::equal(a.stencil.blocks(), b.stencil.blocks(), is_close);
+}
+
+bool is_same(const ExactMethod& a, const ExactMethod& b) {
+  return a.op == b.op && a.pre == b.pre && a.post == b.post && a.coarse == b.coarse &&
+         std::ranges::equal(a.nodes, b.nodes, [](const auto& x, const auto& y) { return is_same(x, y); });
+}
+
+/// The method of a file, if its words are names that say all of it.
+std::optional<Method> method_in_words(const Json& file, const ExactMethod& proved) {
+  const Json& words = file["method"];
+  if (!words.contains("operator") || words.contains("post_smoother") || words.contains("elements") ||
+      words.contains("as_given") || file.contains("tuned_parameters"))
+    return std::nullopt;
+  Method method{.op = text_member(words, "operator"),
+                .smoother = text_member(words, "smoother"),
+                .omega = proved.omega.to_string(),
+                .pre = static_cast<int>(proved.pre.size()),
+                .post = static_cast<int>(proved.post.size()),
+                .coarsening = sizes_text(proved.coarsening, proved.dimension),
+                .coarse_operator = text_member(words, "coarse_operator"),
+                .interpolation = text_member(words, "interpolation"),
+                .restriction = text_member(words, "restriction"),
+                .h = text_member(words, "h")};
+  const auto is_plain = [](const std::string& name) {
+    return name.find_first_of("[:./") == std::string::npos && !path_exists(name);
+  };
+  if (!is_named_operator(method.op) || same_name(method.smoother, "optimal") || !is_plain(method.smoother) ||
+      !is_plain(method.interpolation) || !is_plain(method.restriction))
+    return std::nullopt;
+  for (const auto& item : member(words, "parameters").items()) {
+    const Rational value = read_number(item.key(), item.value().dump());
+    method.parameters[item.key()] = simplest_near(value, power(10, -15) * magnitude(value)).to_string();
+  }
+  return method;
+}
+
+/// The names in the file must stand for the nodes of its proof.
+void check_cycle_words(ProofReader& reader, const CycleTheorem& theorem) {
+  const std::optional<Method> method = method_in_words(reader.file(), theorem.method);
+  if (!method) return;
+  const TunedMethod named = tune(read_problem(*method), 2);
+  require(is_same(exact_method(named.hierarchy, named.omega), theorem.method),
+          "it is about another method than the one that the file names");
+  for (const char* key : {"smoother", "coarse_operator", "interpolation", "restriction", "h", "parameters"})
+    reader.take(reader.file()["method"][key]);
+  // With --set, the values in a name need not be those in force.
+  if (!contains(method->op, ":")) reader.take(reader.file()["method"]["operator"]);
+}
+
 }  // namespace
 
 Verdict check_proof_file(const std::string& text, const std::string& origin) {
-  return check_proof(text, origin, checker_work_limit, [](ProofReader& reader, const Claim& claim) {
-    const std::optional<Problem> problem = check_operator(reader, claim);
-    if (!claim.whole_pattern) check_smoother(reader, claim, problem);
-    check_factor(reader, claim);
-  });
+  return check_proof(
+      text, origin, checker_work_limit,
+      [](ProofReader& reader, const Claim& claim) {
+        const std::optional<Problem> problem = check_operator(reader, claim);
+        if (!claim.whole_pattern) check_smoother(reader, claim, problem);
+        check_factor(reader, claim);
+      },
+      check_cycle_words);
 }
 
 }  // namespace lfa::detail

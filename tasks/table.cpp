@@ -10,6 +10,7 @@
 #include "lfa/input/read_problem.hpp"
 #include "lfa/smoothers/published.hpp"
 #include "optimize/proof/closed_form.hpp"
+#include "optimize/proof/cycle_prover.hpp"
 #include "optimize/proof/prover.hpp"
 #include "optimize/tuning.hpp"
 
@@ -102,6 +103,29 @@ std::vector<TwoGridRow> printed_table() {
   for (const TwoGridRow& row : printed)
     for (const char* coarse : {"rediscretize", "galerkin"}) rows.emplace_back(row).coarse_operator = coarse;
   return rows;
+}
+
+void prove_two_grid_rows(PaperTables& tables, const std::function<void(const std::string&)>& progress) {
+  constexpr std::size_t columns = 4;
+  for (TwoGridRow& row : tables.two_grid) {
+    if (progress) progress(fmt::format("proving {} on {}, {}", row.smoother, row.op, row.coarse_operator));
+    row.proved.resize(columns);
+    std::array<std::vector<std::string>, columns> notes;
+    parallel_for(columns, [&](std::size_t job) {
+      const std::size_t i = columns - 1 - job;  // the longest first
+      const TunedMethod tuned = tune(read_problem({.op = row.op,
+                                                   .smoother = row.smoother,
+                                                   .pre = static_cast<int>(i) + 1,
+                                                   .post = 0,
+                                                   .coarse_operator = row.coarse_operator}),
+                                     2);
+      row.proved[i] = prove_cycle(tuned.hierarchy, tuned.omega, {{FactorKind::convergence}}, notes[i])
+                          .of(FactorKind::convergence);
+    });
+    for (std::size_t i = 0; i < columns; ++i)
+      for (const std::string& note : notes[i])
+        tables.notes.push_back(fmt::format("{} on {}, ν = {}: {}", row.smoother, row.op, i + 1, note));
+  }
 }
 
 PaperTables paper_tables(const Sampling& sampling) {

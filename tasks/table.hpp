@@ -1,10 +1,12 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <string>
 #include <vector>
 
 #include "lfa/core/sampling.hpp"
+#include "optimize/check/cycle_claim.hpp"
 
 namespace lfa::detail {
 
@@ -28,6 +30,7 @@ struct TwoGridRow {
   std::array<double, 4> printed{};
   double two_grid_omega = 0;  // best found for ν = 1
   double two_grid_best = 0;
+  std::vector<std::optional<FactorBounds>> proved;  // of the four factors, if that was asked for
 
   bool matches_print() const;
 };
@@ -37,9 +40,12 @@ struct PaperTables {
   std::vector<SmootherRow> classical;  // at their default ω
   std::vector<TwoGridRow> two_grid;
   std::vector<std::string> differences;  // from the paper as printed
+  std::vector<std::string> notes;
 };
 
 PaperTables paper_tables(const Sampling& sampling = {});
+
+void prove_two_grid_rows(PaperTables& tables, const std::function<void(const std::string&)>& progress = {});
 
 /// The rows of Table 1, with only their names and the printed values filled in.
 std::vector<TwoGridRow> printed_table();

@@ -3,6 +3,7 @@
 #include "lfa/core/fail.hpp"
 #include "lfa/core/limits.hpp"
 #include "lfa/core/text.hpp"
+#include "lfa/gallery/patterns.hpp"
 
 namespace lfa::detail {
 
@@ -98,6 +99,29 @@ StencilText json_stencil(const std::string& text, const std::string& origin) {
   const Json document = parse_json(text, origin);
   if (!document.is_object()) return stencil_from_json(document, origin);
   return stencil_from_json(*at_place(origin, [&] { return &member(document, "stencil"); }), origin);
+}
+
+Json system_json(const SystemStencil& stencil, bool exact) {
+  Json list = Json::array();
+  for (const Offset& point : points_of(stencil.period()))
+    for (const Offset& offset : support(pattern_of(stencil))) {
+      Json values;
+      Json fractions;
+      bool filled = false;
+      for (int row = 0; row < stencil.rows(); ++row)
+        for (int column = 0; column < stencil.columns(); ++column) {
+          const Rational value = stencil.at(point, row, column).at(offset);
+          filled = filled || !value.is_zero();
+          values[row][column] = value.to_double();
+          fractions[row][column] = value.to_string();
+        }
+      if (!filled) continue;
+      Json& entry = list.emplace_back(Json{{"offset", offset_json(offset, stencil.dimension())},
+                                           {"value", stencil.rows() == 1 ? values[0][0] : values}});
+      if (exact) entry["exact"] = stencil.rows() == 1 ? fractions[0][0] : fractions;
+      if (stencil.period() != unit_box) entry["point"] = offset_json(point, stencil.dimension());
+    }
+  return list;
 }
 
 Json stencil_json(const Stencil& stencil, bool exact) {

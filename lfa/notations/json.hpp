@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "lfa/core/limits.hpp"
+#include "lfa/model/system_stencil.hpp"
 #include "lfa/notations/stencil_text.hpp"
 
 namespace lfa::detail {
@@ -28,5 +29,8 @@ Json offset_json(const Offset& offset, int dimension);
 StencilText stencil_from_json(const Json& value, const std::string& origin);
 /// A list of {"offset", "value"}; `exact` writes the values as fractions in strings.
 Json stencil_json(const Stencil& stencil, bool exact = false);
+/// A list of {"offset", "value"}, where a system's value is a matrix, and a periodic stencil's entries also
+/// name their "point". With `exact`, each entry has its fractions under "exact" too.
+Json system_json(const SystemStencil& stencil, bool exact = false);
 
 }  // namespace lfa::detail

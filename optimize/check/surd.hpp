@@ -58,5 +58,6 @@ Surd read_surd(const std::string& text);
 Rational root_below(const Rational& x, int digits);
 /// A fraction within 10^-digits of x.
 Rational approximate(const Surd& x, int digits);
+inline double value_of(const Surd& x) { return approximate(x, 40).to_double(); }
 
 }  // namespace lfa::detail

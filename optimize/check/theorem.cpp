@@ -4,6 +4,7 @@
 #include "lfa/core/stencil_tools.hpp"
 #include "lfa/core/text.hpp"
 #include "lfa/notations/decode.hpp"
+#include "optimize/check/cycle_theorem.hpp"
 #include "optimize/check/restatements.hpp"
 
 namespace lfa::detail {
@@ -15,20 +16,19 @@ std::string between(const Surd& low, const Surd& high, const std::string& name) 
 
 class FileCheck {
  public:
-  FileCheck(const Json& file, long long work_limit)
-      : reader_(file),
-        forms_(member(file, "closed_form")),
+  FileCheck(ProofReader& reader, long long work_limit)
+      : reader_(reader),
+        forms_(member(reader.file(), "closed_form")),
         proved_{reader_.claim()},
         claim_(proved_.claim),
         work_(work_limit) {
-    reader_.take(member(file, "format_version"));
     QuadraticField field;
     proved_.bounds = reader_.certificate("rational", claim_, field);
     if (!field.radicand().is_zero()) fail("the rational certificate must hold fractions only");
     proved_.bounds.lower = bound("lower");
   }
 
-  Verdict run(const FurtherCheck& further) {
+  std::vector<std::string> run(const FurtherCheck& further) {
     check_bounds();
     const std::string status = text_member(forms_, "status");
     const std::size_t kind = find_name("status", status, {"proved", "identified", "none"});
@@ -40,11 +40,7 @@ class FileCheck {
     if (kind != 0 && !claim_.whole_pattern) check_identified("omega", "ω_opt", proved_.weight);
     check_restatements(reader_, {claim_, proved_.bounds, witnessed_weight_});
     if (further) further(reader_, claim_);
-    Verdict verdict{true, said_, reader_.untaken()};
-    if (!verdict.unchecked.empty())
-      verdict.statements.push_back(
-          "The check does not vouch for these keys of the file: " + join(verdict.unchecked, ", ") + ".");
-    return verdict;
+    return said_;
   }
 
  private:
@@ -139,7 +135,7 @@ class FileCheck {
                     name));
   }
 
-  ProofReader reader_;
+  ProofReader& reader_;
   const Json& forms_;
   Proved proved_;
   const Claim& claim_;
@@ -160,13 +156,30 @@ std::string decimal_bound(const Surd& low, const Surd& high, bool upper_end) {
 }
 
 Verdict check_proof(const std::string& text, const std::string& origin, long long work_limit,
-                    const FurtherCheck& further) {
+                    const FurtherCheck& further, const FurtherCycleCheck& further_on_cycle) {
   const Json file = parse_json(at_place(origin, [&] { return decode_text(text); }), origin);
   try {
     return at_place(origin, [&] {
-      member(file, "format_version");
-      if (!file.contains("proof")) fail("there is no proof here; write one with --prove --format json");
-      return FileCheck(file, work_limit).run(further);
+      ProofReader reader(file);
+      reader.take(member(file, "format_version"));
+      if (!file.contains("proof") && !file.contains("cycle_proof"))
+        fail("there is no proof here; write one with --prove --format json");
+      std::vector<std::string> said;
+      if (file.contains("proof")) said = FileCheck(reader, work_limit).run(further);
+      if (claims_a_cycle(file)) {
+        const CycleTheorem theorem = read_cycle_theorem(reader);
+        check_cycle_restatements(reader, theorem);
+        if (further_on_cycle) further_on_cycle(reader, theorem);
+        for (const FactorKind kind : factor_kinds)
+          if (const auto& bounds = theorem.of(kind)) {
+            check_factor_bounds(theorem.method, kind, *bounds, cycle_work_limit);
+            said.push_back("Proved: " + bounds_statement(theorem.method, kind, *bounds));
+          }
+      }
+      const std::vector<std::string> unchecked = reader.untaken();
+      if (!unchecked.empty())
+        said.push_back("The check does not vouch for these keys of the file: " + join(unchecked, ", ") + ".");
+      return Verdict{true, said, unchecked};
     });
   } catch (const Refuted& refuted) {
     return {false, {"The proof does not hold: " + refuted.reason + "."}};

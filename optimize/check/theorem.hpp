@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "optimize/check/certificate.hpp"
+#include "optimize/check/cycle_claim.hpp"
 
 namespace lfa::detail {
 
@@ -42,8 +43,11 @@ class ProofReader;
 /// Compares further parts of a file with its proved claim, and throws Refuted where they disagree.
 using FurtherCheck = std::function<void(ProofReader&, const Claim&)>;
 
+using FurtherCycleCheck = std::function<void(ProofReader&, const CycleTheorem&)>;
+
 /// Checks the JSON that --prove wrote. Fails if it is malformed.
 Verdict check_proof(const std::string& text, const std::string& origin,
-                    long long work_limit = checker_work_limit, const FurtherCheck& further = {});
+                    long long work_limit = checker_work_limit, const FurtherCheck& further = {},
+                    const FurtherCycleCheck& further_on_cycle = {});
 
 }  // namespace lfa::detail

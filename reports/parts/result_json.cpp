@@ -154,27 +154,4 @@ Json solver_json(const char* command, const SolverSetup& setup) {
   return json;
 }
 
-Json system_json(const SystemStencil& stencil, bool exact) {
-  Json list = Json::array();
-  for (const Offset& point : points_of(stencil.period()))
-    for (const Offset& offset : support(pattern_of(stencil))) {
-      Json values;
-      Json fractions;
-      bool filled = false;
-      for (int row = 0; row < stencil.rows(); ++row)
-        for (int column = 0; column < stencil.columns(); ++column) {
-          const Rational value = stencil.at(point, row, column).at(offset);
-          filled = filled || !value.is_zero();
-          values[row][column] = value.to_double();
-          fractions[row][column] = value.to_string();
-        }
-      if (!filled) continue;
-      Json& entry = list.emplace_back(Json{{"offset", offset_json(offset, stencil.dimension())},
-                                           {"value", stencil.rows() == 1 ? values[0][0] : values}});
-      if (exact) entry["exact"] = stencil.rows() == 1 ? fractions[0][0] : fractions;
-      if (stencil.period() != unit_box) entry["point"] = offset_json(point, stencil.dimension());
-    }
-  return list;
-}
-
 }  // namespace lfa::detail

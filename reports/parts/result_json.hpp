@@ -26,9 +26,6 @@ Json frequency_json(const Frequency& theta, int dimension);
 Json parameters_json(const Problem& problem, bool only_ranges);
 /// Lists the keys of lower bounds under "at_least", and those that are right to about 1e-3 under "rough".
 void add_qualifiers(Json& json, std::initializer_list<std::pair<const char*, Peak>> factors);
-/// A list of {"offset", "value"}, where a system's value is a matrix, and a periodic stencil's entries also
-/// name their "point". With `exact`, each entry has its fractions under "exact" too.
-Json system_json(const SystemStencil& stencil, bool exact = false);
 
 /// The start of a result, with the inputs as they were understood.
 Json with_method(const char* command, const Problem& problem, const Level& level, const TunedMethod* tuned);

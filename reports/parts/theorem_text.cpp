@@ -11,8 +11,6 @@
 namespace lfa::detail {
 namespace {
 
-double value_of(const Surd& x) { return approximate(x, 40).to_double(); }
-
 std::string polynomial_text(const std::vector<Rational>& coefficients, bool latex) {
   std::string text;
   for (std::size_t k = coefficients.size(); k-- > 0;) {

@@ -65,7 +65,6 @@ def test_help_has_an_example_and_the_common_options(command):
         ("analyze --operator laplace2d --pre -1", "--pre must be"),
         ("analyze --operator laplace2d --samples 33", "multiple of 2"),
         ("analyze --operator laplace3d --samples 100000", "the limit is"),
-        ("analyze --operator laplace2d --smoother gs --prove", "needs one stencil smoother"),
         ("design --operator upwind2d --prove", "not symmetric"),
         ("design --operator laplace2d --pattern 7", "no 7-point pattern in 2D"),
         ("solve --example 1 --n 3 --interpolation linear", "does not coarsen"),

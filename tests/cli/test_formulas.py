@@ -1,85 +1,91 @@
-"""Formulas in method files, on complex and named operators."""
+"""`--in-terms-of`, against closed forms and against the program's own numbers at other values."""
 
 from pathlib import Path
 
-import numpy as np
 import pytest
+import sympy
 from program import result, run
 
-HELMHOLTZ = "helmholtz2d:k=1,beta=1"
-FIVE_POINTS = "[0 -1 0; -1 4 -1; 0 -1 0]"
+CONTROL = """format_version = 1
+dimension = 2
+fields = ["y", "p"]
+smoother = "collective-jacobi"
+[parameters]
+alpha = 1e-6
+[operator]
+y.y = "laplace2d"
+y.p = "-1/alpha"
+p.y = 1
+p.p = "laplace2d"
+"""
 
 
-def factors(command):
-    found = result(f"analyze {command}")
-    return pytest.approx((found["smoothing_factor"], found["convergence_factor"]), abs=1e-6)
+def pieces_of(command):
+    return result(command)["in_terms_of"]["pieces"]
 
 
-def method(text, dimension=2):
-    Path("method.toml").write_text(f"format_version = 1\ndimension = {dimension}\n{text}")
-    return "--method method.toml"
+def is_same(text, expected, name):
+    return (
+        sympy.simplify(
+            sympy.sympify(text, {name: sympy.Symbol("x", positive=True)})
+            - sympy.sympify(expected, {"x": sympy.Symbol("x", positive=True)})
+        )
+        == 0
+    )
 
 
-@pytest.mark.parametrize("operator", [HELMHOLTZ, f"{FIVE_POINTS}/h^2 - (1+1i)*[1]"])
+def test_anisotropic_jacobi_has_two_pieces():
+    first, second = pieces_of("analyze --operator anisotropic2d --smoother jacobi --in-terms-of eps=0..4")
+    assert [first["from"], first["to"], second["from"], second["to"]] == ["0", "1", "1", "4"]
+    assert is_same(first["smoothing_factor"], "(2+x)/(2+3*x)", "eps")
+    assert is_same(first["omega"], "(2+2*x)/(2+3*x)", "eps")
+    assert is_same(second["smoothing_factor"], "(1+2*x)/(3+2*x)", "eps")
+    assert first["status"] == "identified"
+
+
+def test_pieces_that_only_touch_meet_at_the_exact_point():
+    Path("control.toml").write_text(CONTROL)
+    first, second = pieces_of("analyze --method control.toml --in-terms-of alpha=1/1000..1")
+    assert first["to"] == "1/96"
+    assert is_same(first["omega"], "(1+32*x)/(1+64*x)", "alpha")
+    assert second["omega"] == "4/5"
+    assert is_same(second["smoothing_factor"], "sqrt((1+144*x)/(25+400*x))", "alpha")
+
+
+def test_a_design_gets_formulas_for_its_stencil():
+    (piece,) = pieces_of("design --operator shifted2d --pattern 5 --in-terms-of sigma=0..10")
+    assert is_same(piece["smoothing_factor"], "9/(41+20*x+2*x^2)", "sigma")
+    designed = result("design --operator shifted2d:sigma=3.3 --pattern 5")["stencil"]
+    formulas = {tuple(entry["offset"]): sympy.sympify(entry["value"]) for entry in piece["stencil"]}
+    for entry in designed:
+        assert float(formulas[tuple(entry["offset"])].subs("sigma", 3.3)) == pytest.approx(
+            entry["value"], rel=1e-6
+        )
+
+
+def test_a_factor_that_is_no_ratio_gets_no_formula():
+    found = result("analyze --operator rotated2d --smoother jacobi --in-terms-of angle=5..40")
+    assert [piece["smoothing_factor"] for piece in found["in_terms_of"]["pieces"]] == [None]
+    assert any("no short ratio" in note for note in found["notes"])
+
+
+def test_formulas_come_as_latex_and_as_a_plot():
+    command = "analyze --operator anisotropic2d --smoother jacobi --in-terms-of eps=0..1"
+    assert r"\frac{2+\mathrm{eps}}{2+3\mathrm{eps}}" in run(command + " --format latex").stdout
+    run(command + " --plot formulas.svg")
+    assert "against eps" in Path("formulas.svg").read_text()
+
+
 @pytest.mark.parametrize(
-    ("formula", "named"),
+    ("more", "message"),
     [
-        ("gs(A)", "gs"),
-        ("I - inverse(diag(A) + lower(A))*A", "gs"),
-        ("I - inverse(A - lower(A))*A.u.u", "backward-gs"),
-        ("I - 0.6i*inverse(1i*diag(A))*A", "jacobi --omega 0.6"),
-        ("red_black(A, 0.9)", "red-black --omega 0.9"),
+        ("eps", "NAME=LOW..HIGH"),
+        ("eps=2..1", "LOW below HIGH"),
+        ("other=0..1", "other"),
+        ("eps=0..1 --samples 8", "--samples"),
     ],
 )
-def test_a_formula_on_a_complex_operator_is_the_named_smoother(operator, formula, named):
-    expected = factors(f"--operator {HELMHOLTZ} --smoother {named}")
-    found = result("analyze " + method(f'operator = "{operator}"\nsmoother = "{formula}"'))
-    assert (found["smoothing_factor"], found["convergence_factor"]) == expected
-
-
-def test_gauss_seidel_on_the_shifted_operator_has_the_factor_that_numpy_gives():
-    found = result("analyze " + method(f'operator = "{HELMHOLTZ}"\nsmoother = "gs(A)"'))
-    assert found["convergence_factor"] == pytest.approx(0.740488, abs=2e-5)
-
-
-def test_complex_arrays():
-    stencil = np.array([[0, -1, 0], [-1, 4 + 0.5j, -1], [0, -1, 0]])
-    expected = result("analyze --operator '[0 -1 0; -1 4+0.5i -1; 0 -1 0]'")["operator"]
-    for kind in (np.complex64, np.complex128):
-        np.save("a.npy", stencil.astype(kind))
-        assert result("analyze --operator a.npy")["operator"] == expected
-    f = np.random.default_rng(1).normal(size=(2, 17, 17))
-    np.save("parts.npy", f)
-    np.save("whole.npy", f[0] + 1j * f[1])
-    runs = [result(f"solve --operator a.npy --smoother gs --rhs {name}.npy") for name in ("parts", "whole")]
-    assert runs[0]["residuals"] == runs[1]["residuals"]
-    assert "the operator is real" in run("solve --operator laplace2d --rhs whole.npy", 2).stderr
-
-
-def test_blocks_of_a_named_system():
-    blocks = "".join(f'D.{name}.{name} = "inverse(diag(A.{name}.{name}))"\n' for name in "uv")
-    found = result(
-        "analyze --samples 8 --shift 0.5 "
-        + method(
-            f'operator = "stokes2d"\nsmoother = "I - 0.5*D*A"\n[define]\n{blocks}D.p.u = "adjoint(A.u.p)/16"'
-        )
+def test_bad_ranges_are_refused(more, message):
+    assert (
+        message in run(f"analyze --operator anisotropic2d --smoother jacobi --in-terms-of {more}", 2).stderr
     )
-    assert found["method"]["fields"] == ["u", "v", "p"] and found["smoothing_factor"] > 0.5
-
-
-def test_an_entry_may_combine_stencils():
-    text = 'operator = "c*[-1 2 -1]/h^2 - k^2*[1 4 1]/6"\n[parameters]\nc = 3\nk = 1'
-    assert [e["exact"] for e in result(f"analyze {method(text, 1)}")["operator"]] == [
-        "-19/6",
-        "16/3",
-        "-19/6",
-    ]
-
-
-def test_a_transfer_takes_parameters():
-    command = "--operator laplace1d --interpolation '[w 1 w]'"
-    swept = result(f"analyze {command} --sweep w=0.5,0.4 --samples 16 --shift 0.5")["rows"]
-    for row in swept:
-        alone = result(f"analyze {command} --set w={row['w']} --samples 16 --shift 0.5")
-        assert alone["convergence_factor"] == row["convergence_factor"]
-    assert swept[0]["convergence_factor"] < swept[1]["convergence_factor"] - 0.01

@@ -105,6 +105,10 @@ def analysis() -> None:
     against_plain(f"analyze --operator lagrange2d:degree=8 --coarse-degrees 4 {chebyshev}", 0.1)
     against_plain("analyze --operator lagrange3d:degree=4 --coarse-degrees 2 --omega opt-two-grid", 0.25)
     against_plain(f"analyze --operator lagrange3d:degree=8 --coarse-degrees 4 {chebyshev}", 3, 1)
+    for smoother in ("m9", "red-black", "gs"):
+        against_plain(f"analyze --operator laplace2d --smoother {smoother} --prove", 1 / 4)
+    for smoother in ("m7", "red-black"):
+        against_plain(f"analyze --operator laplace3d --smoother {smoother} --prove", 2)
     with tempfile.TemporaryDirectory() as folder:
         proving = against_plain(
             f"design --operator laplace3d --pattern 27 --prove --output {folder}/proof.json", 1
