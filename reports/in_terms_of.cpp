@@ -9,6 +9,11 @@
 namespace lfa::detail {
 namespace {
 
+const char* status_of(const FormulaPiece& piece) {
+  if (piece.theorem) return "proved";
+  return piece.factor ? "identified" : "none";
+}
+
 Json piece_json(const FormulaPiece& piece, const InTermsOf& formulas) {
   const auto text = [&](const std::optional<Formula>& formula) {
     return formula ? Json(formula->text(formulas.name)) : Json();
@@ -17,7 +22,8 @@ Json piece_json(const FormulaPiece& piece, const InTermsOf& formulas) {
             {"to", to_string(piece.to)},
             {"smoothing_factor", text(piece.factor)},
             {"omega", text(piece.omega)},
-            {"status", piece.factor ? "identified" : "none"}};
+            {"status", status_of(piece)}};
+  if (piece.theorem) json["proof"] = family_json(*piece.theorem);
   for (const auto& [offset, formula] : piece.stencil)
     json["stencil"].push_back(
         {{"offset", offset_json(offset, formulas.dimension)}, {"value", text(formula)}});
@@ -30,8 +36,8 @@ std::string latex_cases(const InTermsOf& formulas, const char* symbol,
   std::string cases;
   for (const FormulaPiece& piece : formulas.pieces)
     if (const std::optional<Formula>& formula = piece.*part)
-      cases += fmt::format("{} & {} < {} < {} \\\\\n", formula->latex(name), latex_number(piece.from), name,
-                           latex_number(piece.to));
+      cases += fmt::format("{} & {} < {} < {} \\quad \\text{{({})}} \\\\\n", formula->latex(name),
+                           latex_number(piece.from), name, latex_number(piece.to), status_of(piece));
   return cases.empty() ? ""
                        : latex_formula(fmt::format("{} = \\begin{{cases}}\n{}\\end{{cases}}", symbol, cases));
 }
@@ -42,17 +48,18 @@ void add_formulas(Document& document, const InTermsOf& formulas) {
   const auto text = [&](const std::optional<Formula>& formula) {
     return formula ? formula->text(formulas.name) : "none found";
   };
-  Table table{{"from", "to", "smoothing factor μ", "ω"}, {}};
+  Table table{{"from", "to", "smoothing factor μ", "ω", "status"}, {}};
   Table entries{{"from", "to", "offset", "entry of M"}, {}};
   Json pieces;
   for (const FormulaPiece& piece : formulas.pieces) {
     pieces.push_back(piece_json(piece, formulas));
-    table.rows.push_back({to_string(piece.from), to_string(piece.to), text(piece.factor), text(piece.omega)});
+    table.rows.push_back({to_string(piece.from), to_string(piece.to), text(piece.factor), text(piece.omega),
+                          status_of(piece)});
     for (const auto& [offset, formula] : piece.stencil)
       entries.rows.push_back({to_string(piece.from), to_string(piece.to),
                               offset_json(offset, formulas.dimension).dump(), text(formula)});
   }
-  document.heading(fmt::format("In terms of {} (identified from samples, not proved)", formulas.name));
+  document.heading(fmt::format("In terms of {}", formulas.name));
   document.table(table);
   document.blocks.back().plain = true;
   document.blocks.push_back(

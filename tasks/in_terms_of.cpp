@@ -105,6 +105,7 @@ class PieceFinder {
     if (piece.factor && !sampled(window, factor_accuracy, &SmootherAt::factor).agrees_with(*piece.factor))
       piece.factor.reset();
     piece.omega = fit_formula(sampled(window, weight_accuracy, &SmootherAt::omega));
+    piece.theorem = theorem_on(piece, window);
     Stencil pattern(3);
     for (const auto& known : known_)
       for (const auto& entry : known.second.stencil.entries()) pattern.add(entry.first, 1);
@@ -136,6 +137,52 @@ class PieceFinder {
       samples.values.push_back(value_of(known_.at(place)));
     }
     return samples;
+  }
+
+  /// Formulas that give a stencil exactly, at every value that was tried in the window.
+  std::optional<FormulaStencil> family_on(const Window& window, Stencil Claim::*part) {
+    constexpr double accuracy = 1e-12;
+    FormulaStencil family;
+    for (const auto& known : known_)
+      for (const auto& entry : (*known.second.claim.*part).entries()) family[entry.first];
+    for (auto& [offset, formula] : family) {
+      const auto entry_of = [&, at = offset](const SmootherAt& one) { return (*one.claim.*part).at(at); };
+      const auto fitted = fit_formula(
+          sampled(window, accuracy, [&](const SmootherAt& one) { return entry_of(one).to_double(); }));
+      if (!fitted) return std::nullopt;
+      formula = *fitted;
+      for (const auto& [place, one] : known_)
+        if (window.low < place.to_double() && place.to_double() < window.high &&
+            fitted->ratio_at(place) != entry_of(one))
+          return std::nullopt;
+    }
+    return family;
+  }
+
+  std::optional<FamilyTheorem> theorem_on(const FormulaPiece& piece, const Window& window) {
+    if (!piece.factor || !piece.omega || !piece.from.is_rational() || !piece.to.is_rational() ||
+        !std::ranges::all_of(known_, [](const auto& known) { return known.second.claim.has_value(); }))
+      return std::nullopt;
+    const Claim& any = *known_.begin()->second.claim;
+    const std::optional<FormulaStencil> op = family_on(window, &Claim::op);
+    const std::optional<FormulaStencil> smoother = family_on(window, &Claim::family);
+    if (!op || !smoother || std::ranges::max(any.coarsening) != 2) return std::nullopt;
+    const FamilyTheorem theorem{any.op.dimension(),
+                                any.coarsening,
+                                piece.from.rational_part(),
+                                piece.to.rational_part(),
+                                *op,
+                                *smoother,
+                                *piece.omega,
+                                *piece.factor};
+    try {
+      check_family(theorem);
+      return theorem;
+    } catch (const Refuted&) {
+      return std::nullopt;
+    } catch (const Work::Exhausted&) {
+      return std::nullopt;
+    }
   }
 
   std::optional<Formula> factor_on(const Window& window, const std::vector<Window>& others) {
@@ -181,7 +228,11 @@ void require_one_operator(const Problem& problem) {
 SmootherAt analysed_smoother(const Problem& problem) {
   require_one_operator(problem);
   const TunedMethod method = tune(problem, 2);
-  return {smoothing_peak(method.hierarchy.levels[0], {}).value, method.omega};
+  const Level& fine = method.hierarchy.levels[0];
+  SmootherAt result{smoothing_peak(fine, {}).value, method.omega};
+  if (method.stencil && !problem.post_smoother)
+    result.claim = {fine.op.scalar(), fine.coarsening, *method.stencil, false};
+  return result;
 }
 
 SmootherAt designed_smoother(DesignRequest request) {

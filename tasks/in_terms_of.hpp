@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 
+#include "optimize/check/family_theorem.hpp"
 #include "optimize/check/theorem.hpp"
 #include "optimize/numerics/formula_fit.hpp"
 #include "tasks/design.hpp"
@@ -13,7 +14,8 @@ namespace lfa::detail {
 struct SmootherAt {
   double factor = 0;
   double omega = 1;
-  Stencil stencil{1};  // of a design; else empty
+  Stencil stencil{1};          // of a design; else empty
+  std::optional<Claim> claim;  // of an analysis with one stencil smoother
 };
 
 SmootherAt analysed_smoother(const Problem& problem);
@@ -34,7 +36,8 @@ struct FormulaPiece {
   /// Each is empty if no formula agrees with the samples.
   std::optional<Formula> factor;
   std::optional<Formula> omega;
-  std::map<Offset, Formula> stencil;
+  FormulaStencil stencil;
+  std::optional<FamilyTheorem> theorem;
 };
 
 struct InTermsOf {
@@ -44,8 +47,8 @@ struct InTermsOf {
   std::vector<std::string> notes;
 };
 
-/// Formulas that are identified from samples, as docs/proofs.md describes. No sample lies at an end of the
-/// range.
+/// Formulas that are identified from samples, and proved where that works, as docs/proofs.md describes. No
+/// sample lies at an end of the range.
 InTermsOf in_terms_of(const ParameterRange& range,
                       const std::function<SmootherAt(const Rational&)>& smoother_at);
 

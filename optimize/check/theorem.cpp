@@ -5,6 +5,7 @@
 #include "lfa/core/text.hpp"
 #include "lfa/notations/decode.hpp"
 #include "optimize/check/cycle_theorem.hpp"
+#include "optimize/check/family_theorem.hpp"
 #include "optimize/check/restatements.hpp"
 
 namespace lfa::detail {
@@ -162,8 +163,6 @@ Verdict check_proof(const std::string& text, const std::string& origin, long lon
     return at_place(origin, [&] {
       ProofReader reader(file);
       reader.take(member(file, "format_version"));
-      if (!file.contains("proof") && !file.contains("cycle_proof"))
-        fail("there is no proof here; write one with --prove --format json");
       std::vector<std::string> said;
       if (file.contains("proof")) said = FileCheck(reader, work_limit).run(further);
       if (claims_a_cycle(file)) {
@@ -176,6 +175,8 @@ Verdict check_proof(const std::string& text, const std::string& origin, long lon
             said.push_back("Proved: " + bounds_statement(theorem.method, kind, *bounds));
           }
       }
+      std::ranges::copy(check_pieces(reader), std::back_inserter(said));
+      if (said.empty()) fail("there is no proof here; write one with --prove --format json");
       const std::vector<std::string> unchecked = reader.untaken();
       if (!unchecked.empty())
         said.push_back("The check does not vouch for these keys of the file: " + join(unchecked, ", ") + ".");

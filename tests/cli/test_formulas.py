@@ -1,5 +1,7 @@
 """`--in-terms-of`, against closed forms and against the program's own numbers at other values."""
 
+import copy
+import json
 from pathlib import Path
 
 import pytest
@@ -40,13 +42,13 @@ def test_anisotropic_jacobi_has_two_pieces():
     assert is_same(first["smoothing_factor"], "(2+x)/(2+3*x)", "eps")
     assert is_same(first["omega"], "(2+2*x)/(2+3*x)", "eps")
     assert is_same(second["smoothing_factor"], "(1+2*x)/(3+2*x)", "eps")
-    assert first["status"] == "identified"
+    assert first["status"] == second["status"] == "proved"
 
 
 def test_pieces_that_only_touch_meet_at_the_exact_point():
     Path("control.toml").write_text(CONTROL)
     first, second = pieces_of("analyze --method control.toml --in-terms-of alpha=1/1000..1")
-    assert first["to"] == "1/96"
+    assert (first["to"], first["status"]) == ("1/96", "identified")
     assert is_same(first["omega"], "(1+32*x)/(1+64*x)", "alpha")
     assert second["omega"] == "4/5"
     assert is_same(second["smoothing_factor"], "sqrt((1+144*x)/(25+400*x))", "alpha")
@@ -89,3 +91,36 @@ def test_bad_ranges_are_refused(more, message):
     assert (
         message in run(f"analyze --operator anisotropic2d --smoother jacobi --in-terms-of {more}", 2).stderr
     )
+
+
+@pytest.mark.parametrize(
+    "problem", ["shifted3d --in-terms-of sigma=0..5", "anisotropic2d --in-terms-of eps=0..4"]
+)
+def test_formulas_for_jacobi_are_proved_and_checked(problem):
+    found = result(f"analyze --smoother jacobi --operator {problem}")
+    assert {piece["status"] for piece in found["in_terms_of"]["pieces"]} == {"proved"}
+    assert "the least smoothing factor" in run("check -", input=json.dumps(found)).stdout
+
+
+def test_no_edit_of_a_proved_formula_is_accepted():
+    found = result("analyze --operator anisotropic2d --smoother jacobi --in-terms-of eps=0..1")
+    piece = found["in_terms_of"]["pieces"][0]
+    proof = piece["proof"]
+    original = copy.deepcopy(found)
+
+    def refused(holder, key, value):
+        before, holder[key] = holder[key], value
+        run("check -", 1, input=json.dumps(found))
+        holder[key] = before
+
+    for key, value in (("to", "101/100"), ("from", "-1/100"), ("omega", "1"), ("smoothing_factor", "1/2")):
+        refused(piece, key, value)
+    refused(proof, "coarsening", [1, 2])
+    for formula in (*proof["operator"], *proof["smoother"], proof["omega"], proof["smoothing_factor"]):
+        for coefficients in (formula["top"], formula["bottom"]):
+            for k, value in enumerate(coefficients):
+                refused(coefficients, k, str(int(value) + 1))
+    # The text follows the edit, so that only the argument can refuse it.
+    piece["omega"], proof["omega"] = "4/5", {"top": ["4"], "bottom": ["5"]}
+    run("check -", 1, input=json.dumps(found))
+    run("check -", input=json.dumps(original))
