@@ -72,7 +72,7 @@ std::optional<Claim> weight_claim(AnalysisResult& result) {
   try {
     require_provable(claim);
   } catch (const InputError& error) {
-    result.notes.push_back(fmt::format("the best ω is not proved: {}", error.what()));
+    result.notes.push_back(fmt::format("as for the best ω, {}", error.what()));
     return std::nullopt;
   }
   return claim;

@@ -66,9 +66,8 @@ class SmootherWords {
     }
     return order;
   }
-  std::optional<Stencil> pattern() const {
-    return text("pattern").empty() ? std::nullopt
-                                   : std::optional(read_pattern(text("pattern"), crystal_.dimension));
+  std::optional<Stencil> pattern(const char* key = "pattern") const {
+    return text(key).empty() ? std::nullopt : std::optional(read_pattern(text(key), crystal_.dimension));
   }
 
   /// "(spai:pattern=9)" holds a base with its own parameters; "(1)/(4)" is a stencil.
@@ -116,10 +115,12 @@ auto boxes(Pattern pattern) {
 
 Smoother schwarz(Words w) {
   Schwarz parameters{Schwarz::Patch::block};
-  if (!w.text("patch").empty() && is_digit(w.text("patch")[0]))
-    parameters.block = w.sizes("patch", 16);
+  if (contains(w.text("patch"), "["))
+    parameters.cells = support(*w.pattern("patch"));
+  else if (!w.text("patch").empty() && is_digit(w.text("patch")[0]))
+    parameters.cells = points_of(w.sizes("patch", 16));
   else
-    parameters.patch = static_cast<Schwarz::Patch>(w.one_of("patch", {"cell", "star", "vanka"}));
+    parameters.patch = static_cast<Schwarz::Patch>(w.one_of("patch", {"cell", "star", "vanka", "coupled"}));
   parameters.stride = w.sizes("stride", 16);
   parameters.order = static_cast<Schwarz::Order>(
       std::min<std::size_t>(w.one_of("order", {"additive", "multiplicative", "colored", "coloured"}), 2));
@@ -192,7 +193,7 @@ std::vector<NamedSmoother> smoothers_with_rules() {
       {"collective-red-black", "reverse=false", "red-black on all fields of a point together",
        points(Pattern::red_black, true)},
       {"schwarz", "patch=cell,stride=1,order=additive,weights=,local=full",
-       "overlapping patches: 3x3, cell, star or vanka", schwarz, true},
+       "overlapping patches: 3x3, a mask, cell, star, vanka or coupled", schwarz, true},
       {"bddc", "kind=dirichlet,elements=4", "BDDC with primal corners; also lumped", bddc, true},
       {"hiptmair", "kind=jacobi,edges=,vertices=", "relaxation on edges and then on potentials; also gs",
        hiptmair, true}};

@@ -20,16 +20,21 @@ int only_pressure(const Level& level) {
   for (int unknown = 0; unknown < level.crystal.size(); ++unknown)
     if (is_pressure(level, unknown)) found.push_back(unknown);
   if (found.size() != 1)
-    fail("patch=vanka needs one pressure in each cell, an unknown with no diagonal; this operator has {}",
+    fail("this patch needs one pressure in each cell, an unknown with no diagonal; this operator has {}",
          found.size());
   return found[0];
 }
 
 Members members_of(const Schwarz& parameters, const Level& level) {
   const Crystal& crystal = level.crystal;
-  const int pressure = parameters.patch == Schwarz::Patch::vanka ? only_pressure(level) : -1;
+  const bool is_coupled = parameters.patch == Schwarz::Patch::coupled;
+  const int pressure = parameters.patch == Schwarz::Patch::vanka || is_coupled ? only_pressure(level) : -1;
   const auto holds = [&](const Offset& cell, int unknown) {
     if (unknown == pressure) return cell == Offset{};
+    if (is_coupled)
+      return std::ranges::any_of(points_of(level.op.period()), [&](const Offset& point) {
+        return !level.op.at(point, pressure, unknown).at(cell).is_zero();
+      });
     for (int axis = 0; axis < crystal.dimension; ++axis) {
       const Rational x = cell[axis] + crystal.unknowns[unknown].position[axis];
       const int low = pressure >= 0 && crystal.unknowns[pressure].position[axis].is_zero() ? -1 : 0;
@@ -40,7 +45,8 @@ Members members_of(const Schwarz& parameters, const Level& level) {
   const bool is_block = parameters.patch == Schwarz::Patch::block;
   Members members;
   for (const Offset& cell :
-       is_block ? points_of(parameters.block) : offsets_within(on_axes(crystal.dimension, 2, 0)))
+       is_block ? parameters.cells
+                : offsets_within(is_coupled ? radius(level.op) : on_axes(crystal.dimension, 2, 0)))
     for (int unknown = 0; unknown < crystal.size(); ++unknown)
       if (is_block || holds(cell, unknown)) members.push_back({cell, unknown});
   if (members.size() > limits::patch_unknowns)

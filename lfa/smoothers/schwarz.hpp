@@ -7,15 +7,16 @@ namespace lfa::detail {
 /// Solves on overlapping patches.
 struct Schwarz {
   enum class Patch {
-    cell,   // all unknowns on one closed cell
-    star,   // all strictly inside the cells around a vertex
-    vanka,  // one pressure, and all velocities on the closed cells around it
-    block   // all unknowns of a box of cells
+    cell,     // all unknowns on one closed cell
+    star,     // all strictly inside the cells around a vertex
+    vanka,    // one pressure, and all velocities on the closed cells around it
+    coupled,  // one pressure, and the unknowns in its row
+    block     // all unknowns of the given cells
   };
   enum class Order { additive, multiplicative, coloured };
 
   Patch patch = Patch::cell;
-  Offset block = unit_box;
+  std::vector<Offset> cells;
   Offset stride = unit_box;
   Order order = Order::additive;
   bool natural_weights = true;  // 1/multiplicity, after the local solve; additive only

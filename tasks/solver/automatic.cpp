@@ -75,8 +75,8 @@ Choice red_black_for(const Stencil& op, const Circumstances& circumstances, bool
 Choice patches_for(const SystemStencil& op) {
   const bool vanka = has_pressure(op);
   const Rational vanka_omega(7, 10);  // undamped, overlapping patches overshoot the pressure
-  const Schwarz patches{vanka ? Schwarz::Patch::vanka : Schwarz::Patch::star, unit_box, unit_box,
-                        Schwarz::Order::multiplicative};
+  const Schwarz patches{
+      vanka ? Schwarz::Patch::vanka : Schwarz::Patch::star, {}, unit_box, Schwarz::Order::multiplicative};
   return {fmt::format("schwarz:patch={},order=multiplicative", vanka ? "vanka" : "star"),
           smoother_of(patches, true), 1, 1, vanka ? std::optional(vanka_omega) : std::nullopt};
 }

@@ -167,3 +167,16 @@ def test_a_design_is_a_file_that_the_solver_confirms(problem, what, at_most):
 )
 def test_limits_and_mistakes_are_refused(options, part):
     assert part in run(options, 2).stderr
+
+
+def test_a_mask_gives_one_patch_at_each_point():
+    cross = "--operator laplace2d --smoother 'schwarz:patch=[0 1 0; 1 1 1; 0 1 0]"
+    assert result(f"analyze {cross}' --omega 0.9")["smoothing_factor"] == pytest.approx(0.44, abs=1e-9)
+    assert result(f"verify {cross},order=multiplicative' --bc periodic --n 32")["agrees"]
+
+
+@pytest.mark.parametrize(("operator", "size"), [("stokes2d", 5), ("taylor-hood2d", 25)])
+def test_a_coupled_patch_holds_the_row_of_its_pressure(operator, size):
+    method = f"--operator {operator} --smoother schwarz:patch=coupled --omega 0.6"
+    assert result(f"analyze {method}")["patch_size"] == size
+    assert result(f"verify {method} --bc periodic --n 16")["agrees"]
