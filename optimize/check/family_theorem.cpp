@@ -221,6 +221,9 @@ std::vector<std::string> check_pieces(ProofReader& reader) {
   for (const Json& piece : list_member(formulas, "pieces")) {
     if (text_member(piece, "status") != "proved") continue;
     const std::string name = text_member(formulas, "name");
+    const auto is_in_a_name = [](char c) { return is_letter(c) || is_digit(c) || c == '_'; };
+    if (name.empty() || is_digit(name[0]) || !std::ranges::all_of(name, is_in_a_name))
+      fail("'{}' is no name of a parameter", excerpt(name));
     const FamilyTheorem theorem = family_from(reader, piece);
     require(reader.take(member(piece, "smoothing_factor")) == theorem.factor.text(name) &&
                 reader.take(member(piece, "omega")) == theorem.omega.text(name),

@@ -88,7 +88,7 @@ class FactorProver {
         };
         if (std::ranges::all_of(factors_, is_within)) return true;
       } catch (const Work::Exhausted&) {
-        continue;
+        ran_out = true;
       }
     }
     return false;
@@ -104,6 +104,7 @@ class FactorProver {
   }
 
   FactorBounds bounds;
+  bool ran_out = false;  // of work, in some attempt
 
  private:
   Rational rounded(int digits, int steps) const {
@@ -130,8 +131,10 @@ FactorBounds proved_bounds(const Hierarchy& hierarchy, const ExactMethod& method
     FactorProver prover(method, kind, peak);
     prover.find_lower_bound();
     if (!prover.find_upper_bound(on_attempt))
-      fail("it is at least {} (proved), but no upper bound was reached within {:.0e} operations",
-           prover.bounds.lower.to_double(), static_cast<double>(attempt_work));
+      fail("it is at least {} (proved), but no upper bound was reached{}", prover.bounds.lower.to_double(),
+           prover.ran_out ? fmt::format(" within {:.0e} operations", static_cast<double>(attempt_work))
+                          : ": its polynomial is too nearly zero at some frequency, as convection or strong "
+                            "anisotropy make it at θ = 0");
     prover.identify();
     return prover.bounds;
   } catch (const Work::Exhausted&) {

@@ -228,3 +228,9 @@ def test_a_zero_that_nearly_cancels_is_a_pole():
 
     assert check(with_sweep(ratio("1"), "2")).returncode == 0
     assert check(with_sweep(ratio("1000000000001/1000000000000"), "2")).returncode == 1
+
+
+def test_convection_gets_its_lower_bound_and_the_reason():
+    proof = result("analyze --operator upwind2d --smoother jacobi --omega 0.8 --prove")
+    assert proof["proved"]["convergence_factor"] is None
+    assert any("at least 0.3599998 (proved)" in note and "convection" in note for note in proof["notes"])
