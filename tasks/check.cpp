@@ -150,10 +150,9 @@ std::optional<Method> method_in_words(const Json& file, const ExactMethod& prove
   if (!is_named_operator(method.op) || same_name(method.smoother, "optimal") || !is_plain(method.smoother) ||
       !is_plain(method.interpolation) || !is_plain(method.restriction))
     return std::nullopt;
-  for (const auto& item : member(words, "parameters").items()) {
-    const Rational value = read_number(item.key(), item.value().dump());
-    method.parameters[item.key()] = simplest_near(value, power(10, -15) * magnitude(value)).to_string();
-  }
+  for (const auto& item : member(words, "parameters").items())
+    method.parameters[item.key()] =
+        intended_value(read_number(item.key(), item.value().dump()).to_double()).to_string();
   return method;
 }
 

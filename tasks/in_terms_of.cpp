@@ -106,16 +106,7 @@ class PieceFinder {
       piece.factor.reset();
     piece.omega = fit_formula(sampled(window, weight_accuracy, &SmootherAt::omega));
     piece.theorem = theorem_on(piece, window);
-    Stencil pattern(3);
-    for (const auto& known : known_)
-      for (const auto& entry : known.second.stencil.entries()) pattern.add(entry.first, 1);
-    for (const auto& entry : pattern.entries()) {
-      const auto formula = fit_formula(sampled(window, weight_accuracy, [&](const SmootherAt& one) {
-        return one.stencil.at(entry.first).to_double();
-      }));
-      if (!formula) return piece.stencil.clear();
-      piece.stencil[entry.first] = *formula;
-    }
+    piece.stencil = fitted_stencil(window, weight_accuracy, &SmootherAt::stencil).value_or(FormulaStencil{});
   }
 
   int dimension() const { return known_.begin()->second.stencil.dimension(); }
@@ -139,23 +130,34 @@ class PieceFinder {
     return samples;
   }
 
+  /// Empty unless each entry has a formula.
+  std::optional<FormulaStencil> fitted_stencil(
+      const Window& window, double accuracy,
+      const std::function<const Stencil&(const SmootherAt&)>& stencil_of) {
+    FormulaStencil stencil;
+    for (const auto& known : known_)
+      for (const auto& entry : stencil_of(known.second).entries()) stencil[entry.first];
+    for (auto& entry : stencil) {
+      const auto fitted = fit_formula(sampled(window, accuracy, [&](const SmootherAt& one) {
+        return stencil_of(one).at(entry.first).to_double();
+      }));
+      if (!fitted) return std::nullopt;
+      entry.second = *fitted;
+    }
+    return stencil;
+  }
+
   /// Formulas that give a stencil exactly, at every value that was tried in the window.
   std::optional<FormulaStencil> family_on(const Window& window, Stencil Claim::*part) {
     constexpr double accuracy = 1e-12;
-    FormulaStencil family;
-    for (const auto& known : known_)
-      for (const auto& entry : (*known.second.claim.*part).entries()) family[entry.first];
-    for (auto& [offset, formula] : family) {
-      const auto entry_of = [&, at = offset](const SmootherAt& one) { return (*one.claim.*part).at(at); };
-      const auto fitted = fit_formula(
-          sampled(window, accuracy, [&](const SmootherAt& one) { return entry_of(one).to_double(); }));
-      if (!fitted) return std::nullopt;
-      formula = *fitted;
-      for (const auto& [place, one] : known_)
+    const auto stencil_of = [part](const SmootherAt& one) -> const Stencil& { return *one.claim.*part; };
+    std::optional<FormulaStencil> family = fitted_stencil(window, accuracy, stencil_of);
+    if (!family) return std::nullopt;
+    for (const auto& [place, one] : known_)
+      for (const auto& [offset, formula] : *family)
         if (window.low < place.to_double() && place.to_double() < window.high &&
-            fitted->ratio_at(place) != entry_of(one))
+            formula.ratio_at(place) != stencil_of(one).at(offset))
           return std::nullopt;
-    }
     return family;
   }
 

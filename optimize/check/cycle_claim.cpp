@@ -62,8 +62,7 @@ class MethodReader {
   ExactMethod read() {
     constexpr int most_nodes = 4000;
     method_.dimension = integer_member(proof_, "dimension", 1, 3);
-    method_.coarsening = ones_or_twos(proof_, "coarsening", method_.dimension);
-    if (method_.coarsening == unit_box) fail("\"coarsening\" must be 2 on some axis");
+    method_.coarsening = read_coarsening_by_two(proof_, method_.dimension);
     method_.omega = fraction_member(proof_, "omega");
     require_range("the number of nodes", std::ssize(list_member(proof_, "nodes")), 1, most_nodes);
     for (const Json& node : proof_["nodes"])
@@ -173,6 +172,12 @@ FactorBounds read_bounds(const Json& claimed, const Json& witness, int dimension
 }
 
 }  // namespace
+
+Offset read_coarsening_by_two(const Json& proof, int dimension) {
+  const Offset coarsening = ones_or_twos(proof, "coarsening", dimension);
+  if (coarsening == unit_box) fail("\"coarsening\" must be 2 on some axis");
+  return coarsening;
+}
 
 Json bounds_json(const FactorBounds& bounds) {
   Json json{{"lower", bounds.lower.to_string()}, {"upper", bounds.upper.to_string()}};

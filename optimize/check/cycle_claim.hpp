@@ -66,6 +66,9 @@ struct CycleTheorem {
 
 class ProofReader;
 
+/// The key "coarsening" of a proof: 1 or 2 for each axis, and 2 for some.
+Offset read_coarsening_by_two(const Json& proof, int dimension);
+
 Json bounds_json(const FactorBounds& bounds);
 /// The key "proved", and if anything is, the key "cycle_proof".
 Json cycle_theorem_json(const CycleTheorem& theorem);

@@ -4,6 +4,7 @@
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/text.hpp"
+#include "optimize/check/cycle_claim.hpp"
 #include "optimize/check/proof_file.hpp"
 
 namespace lfa::detail {
@@ -170,10 +171,7 @@ FamilyTheorem family_from(ProofReader& reader, const Json& piece) {
                         .factor = formula_from(member(proof, "smoothing_factor"))};
   if (bit_size(theorem.from) + bit_size(theorem.to) > 400)
     fail("the ends of a piece must be short fractions");
-  theorem.coarsening =
-      plus(read_offset(member(proof, "coarsening"), theorem.dimension), on_axes(theorem.dimension, 0, 1));
-  for (const int factor : theorem.coarsening) require_range("a coarsening factor", factor, 1, 2);
-  if (theorem.coarsening == unit_box) fail("\"coarsening\" must be 2 on some axis");
+  theorem.coarsening = read_coarsening_by_two(proof, theorem.dimension);
   for (const auto& [key, stencil] : {std::pair{"operator", &theorem.op}, {"smoother", &theorem.smoother}})
     for (const Json& entry : list_member(proof, key)) {
       const Offset offset = read_offset(member(entry, "offset"), theorem.dimension);
