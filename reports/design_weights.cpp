@@ -105,6 +105,7 @@ Document describe(const WeightResult& result) {
                 fmt::format("{}, at the best found ω = {}", kind, fixed(result.plain_omega, 6))}}};
   if (!std::isnan(result.smoothing.value))
     facts.rows.push_back({"smoothing factor μ", supremum_text(result.smoothing, 9), kind + ", per sweep"});
+  for (const auto& row : polynomial_rows(level)) facts.rows.push_back(row);
   if (result.deeper_grids > 0) {
     facts.rows.push_back({fmt::format("ρ on {} grids", result.deeper_grids), supremum_text(result.deeper, 6),
                           "computed supremum, with these weights"});

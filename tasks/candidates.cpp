@@ -38,6 +38,8 @@ std::vector<Family> scalar_families(const Problem& problem, const Stencil& op) {
       {{"3", "5"}, {"5", "9", "13", "21", "25"}, {"7", "15", "19", "27"}}}[dimension - 1];
   const std::vector<Offset> coarsenings = coarsening_choices(problem, op);
   const Offset usual = coarsenings.size() == 1 ? coarsenings[0] : on_axes(dimension, 2, 1);
+  Rational magnitude_sum;
+  for (const auto& [offset, value] : op.entries()) magnitude_sum += magnitude(value);
   std::vector<Family> families{{"red-black", 4, coarsenings[0]}};
   for (const int strength : {2, 1})
     for (int axis = 0; axis < dimension && dimension > 1; ++axis)
@@ -69,6 +71,10 @@ std::vector<Family> scalar_families(const Problem& problem, const Stencil& op) {
     for (const char* name : {"multicolor", "gs", "symmetric-gs", "ilu0"})
       families.push_back({name, 2, usual});
     if (dimension > 1) families.push_back({"alternating-zebra", 2, usual});
+    if (dimension == 3 || is_symmetric(op)) continue;
+    families.push_back({"chebyshev:degree=3,roots=complex", 2, usual});
+    // It is slow, but it smooths where the diagonal is too weak for the others.
+    if (2 * magnitude(op.at({})) < magnitude_sum) families.push_back({"kaczmarz", 4, usual});
   }
   return families;
 }

@@ -42,6 +42,9 @@ double stage_cost(const Stage& stage, const SystemStencil& op, const CostModel& 
   if (const auto* patches = stage.as<PatchStage>()) return patch_cost(*patches, op, model);
   if (stage.as<FormulaStage>() != nullptr) return 2 * step_cost(op);
   if (stage.as<TriangleStage>() != nullptr) return step_cost(op) + 2 * model.sequential;
+  if (const auto* pair = stage.as<PairStage>()) return 2 * stage_cost(*pair->base, op, model);
+  if (stage.as<KaczmarzStage>() != nullptr) return 2 * step_cost(op) + op.rows() * model.sequential;
+  if (stage.as<HybridStage>() != nullptr) return step_cost(op) + op.rows() * model.sequential;
   constexpr double lines_for_a_plane = 4;
   if (std::ranges::count(stage.as<BlockStage>()->block, 0) > 1)
     return step_cost(op) + op.rows() * lines_for_a_plane * model.line;

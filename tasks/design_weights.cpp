@@ -2,6 +2,7 @@
 
 #include "lfa/core/fail.hpp"
 #include "lfa/fourier/tree_landscape.hpp"
+#include "lfa/input/read_smoother.hpp"
 #include "optimize/design/element_families.hpp"
 
 namespace lfa::detail {
@@ -23,9 +24,7 @@ void look_deeper(const Problem& designed, WeightResult& result) {
         "these weights do not hold on {} grids; design them for that with --levels {}", grids, grids));
 }
 
-}  // namespace
-
-WeightResult design_weights(const WeightRequest& request) {
+WeightResult designed_weights(const WeightRequest& request) {
   const CycleGoal& goal = request.goal;
   Problem problem = request.problem;
   if (!problem.ranges.empty())
@@ -85,6 +84,41 @@ WeightResult design_weights(const WeightRequest& request) {
       result.notes);
   if (goal.whole_cycle) look_deeper(problem, result);
   return result;
+}
+
+/// The same request for a polynomial whose roots may be complex, if some of them are.
+std::optional<WeightRequest> with_complex_roots(WeightRequest request) {
+  Problem& problem = request.problem;
+  const SystemStencil op = finest_operator(problem);
+  if (!problem.smoother->has_real_roots || op == transposed(op) ||
+      contains(problem.labels.smoother, "roots="))
+    return std::nullopt;
+  std::string& name = problem.labels.smoother;
+  name += contains(name, ":") ? ",roots=complex" : ":roots=complex";
+  try {
+    problem.smoother = read_smoother("--smoother", name, problem.crystal(), problem.reading_notes);
+    const Vector weights = polynomial_weights(all_sweeps(tune(problem, 2).hierarchy.levels[0])[0]);
+    if (std::ranges::any_of(weights, [](Complex w) { return w.imag() != 0; })) return request;
+  } catch (const InputError&) {  // this base or degree has only the real form
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+WeightResult design_weights(const WeightRequest& request) {
+  const std::optional<WeightRequest> other = with_complex_roots(request);
+  if (!other) return designed_weights(request);
+  WeightResult complex = designed_weights(*other);
+  try {
+    WeightResult real = designed_weights(request);
+    const auto factor = request.goal.whole_cycle ? &WeightResult::convergence : &WeightResult::smoothing;
+    if ((real.*factor).value <= (complex.*factor).value + 1e-6) return real;
+  } catch (const InputError&) {  // no real interval holds the spectrum
+  }
+  complex.notes.push_back(
+      fmt::format("complex roots do better here, so this is a design of {}", other->problem.labels.smoother));
+  return complex;
 }
 
 }  // namespace lfa::detail

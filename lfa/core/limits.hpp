@@ -34,6 +34,7 @@ constexpr int grid_spacing = 4096;
 constexpr int cell_unknowns = 512;
 constexpr int patch_unknowns = 400;
 constexpr int coarsening = 8;
+constexpr int complex_degree = 8;  // of a polynomial smoother; its powers of λ lose their digits beyond that
 constexpr int sweeps = 32;
 constexpr int coarsest = 4096;  // intervals a side
 constexpr int coarsest_sweeps = 1000;

@@ -90,10 +90,15 @@ namespace {
 using Words = const SmootherWords&;
 using Pattern = Relaxation::Pattern;
 
+bool is_reversed(Words words) {
+  return !words.text("reverse").empty() && words.one_of("reverse", {"false", "true"}) == 1;
+}
+
+Visit direction(Words words) { return is_reversed(words) ? Visit::backward : Visit::forward; }
+
 /// Only Jacobi needs damping.
 Smoother relaxation(Words words, Pattern pattern, const Offset& block, bool collective) {
-  const bool reversed = !words.text("reverse").empty() && words.one_of("reverse", {"false", "true"}) == 1;
-  return smoother_of(Relaxation{pattern, block, collective, reversed, words.order()},
+  return smoother_of(Relaxation{pattern, block, collective, is_reversed(words), words.order()},
                      pattern != Pattern::jacobi);
 }
 
@@ -157,10 +162,12 @@ std::vector<NamedSmoother> smoothers_with_rules() {
       {"spai", "pattern=", "least-squares sparse approximate inverse",
        [](Words w) { return smoother_of(Spai{w.pattern()}); }},
       {"vanka", "", "additive, element-wise Vanka", [](Words) { return smoother_of(ElementVanka{}); }},
-      {"chebyshev", "degree=2,kind=1,base=jacobi,lower=,upper=,ratio=", "Chebyshev polynomial of kind 1 or 4",
+      {"chebyshev", "degree=2,kind=1,base=jacobi,lower=,upper=,ratio=,roots=real",
+       "Chebyshev polynomial of kind 1 or 4; roots=complex for a flow",
        [](Words w) {
          return chebyshev_smoother({w.integer("degree", 1, 16), w.one_of("kind", {"1", "4"}) == 0, w.base(),
-                                    w.number("lower", 0), w.number("upper", 1e-60), w.number("ratio", 1)});
+                                    w.number("lower", 0), w.number("upper", 1e-60), w.number("ratio", 1),
+                                    w.one_of("roots", {"real", "complex"}) == 1});
        }},
       {"ilu0", "", "incomplete LU on the operator's pattern",
        [](Words) { return smoother_of(IncompleteLu{}, true); }},
@@ -169,6 +176,16 @@ std::vector<NamedSmoother> smoothers_with_rules() {
        points(Pattern::forward)},
       {"backward-gs", "", "Gauss-Seidel in the reverse order", points(Pattern::backward)},
       {"symmetric-gs", "order=", "a forward and a backward sweep", points(Pattern::symmetric)},
+      {"hybrid-gs", "size=4,l1=false,reverse=false",
+       "Gauss-Seidel inside blocks, and Jacobi between them; l1=true or truncated",
+       [](Words w) {
+         return smoother_of(
+             HybridStage{w.sizes("size", 64), direction(w),
+                         static_cast<HybridStage::L1>(w.one_of("l1", {"false", "true", "truncated"}))},
+             true);
+       }},
+      {"kaczmarz", "reverse=false", "Gauss-Seidel on A A^T, which never diverges",
+       [](Words w) { return smoother_of(KaczmarzStage{direction(w)}, true); }},
       {"red-black", "", "even points at once, then odd ones", points(Pattern::red_black)},
       {"black-red", "", "odd points at once, then even ones", points(Pattern::black_red)},
       {"multicolor", "reverse=false", "Gauss-Seidel with radius + 1 colours on each axis",

@@ -1,6 +1,7 @@
 #include "lfa/model/error_operator.hpp"
 
 #include "lfa/core/fail.hpp"
+#include "lfa/core/overloaded.hpp"
 #include "lfa/model/operator_node.hpp"
 #include "lfa/model/patches.hpp"
 #include "lfa/numerics/elimination.hpp"
@@ -33,6 +34,22 @@ SystemStencil splitting(const BlockStage& stage, const Rational& weight, const S
                                           : precedes(stage.along.rank(other), stage.along.rank(own));
         return earlier == (stage.order == Visit::forward) ? weight : Rational();
       });
+}
+
+/// The couplings inside the blocks, with the stage's diagonal.
+SystemStencil within_blocks(const HybridStage& stage, const SystemStencil& op) {
+  const SystemStencil inner = splitting({.block = stage.block, .collective = true}, 1, op);
+  SystemStencil result = inner;
+  for (const auto& [point, row, column] : inner.places()) {
+    if (column != row) continue;
+    Rational leaving;
+    for (int other = 0; other < op.rows(); ++other)
+      for (const auto& [offset, value] : op.at(point, row, other).entries())
+        leaving += magnitude(value - inner.at(point, row, other).at(offset));
+    const Rational own = inner.at(point, row, row).at({});
+    result.at(point, row, row).add({}, stage.diagonal(own, leaving) - own);
+  }
+  return result;
 }
 
 Operator weighted_interpolation(const Level& level, const Grid& coarse) {
@@ -81,18 +98,40 @@ SystemStencil colour_mask(const Colouring& colour, const Offset& block, int dime
 }
 
 std::vector<Factor> correction_factors(const Stage& stage, const SystemStencil& op) {
-  if (const auto* stencil = stage.as<StencilStage>()) return {{stencil->inverse}};
-  if (const auto* triangles = stage.as<TriangleStage>())
-    return {{triangles->lower, true}, {triangles->upper, true}};
-  if (const auto* patches = stage.as<PatchStage>();
-      patches != nullptr && patches->order == Visit::simultaneous)
-    return {{additive_inverse(*patches, op)}};
-  const auto* blocks = stage.as<BlockStage>();
-  if (blocks == nullptr) return {};
-  std::vector<Factor> factors{{splitting(*blocks, Rational::from_double(stage.weight), op), true}};
-  if (blocks->colour.modulus != unit_box)
-    factors.push_back({colour_mask(blocks->colour, blocks->block, op.dimension(), op.rows())});
-  return factors;
+  using Factors = std::vector<Factor>;
+  const auto solve = [&](const BlockStage& blocks, const SystemStencil& matrix) {
+    return Factor{splitting(blocks, Rational::from_double(stage.weight), matrix), true};
+  };
+  return std::visit(
+      Overloaded{
+          [&](const BlockStage& blocks) {
+            Factors factors{solve(blocks, op)};
+            if (blocks.colour.modulus != unit_box)
+              factors.push_back({colour_mask(blocks.colour, blocks.block, op.dimension(), op.rows())});
+            return factors;
+          },
+          [](const StencilStage& stencil) { return Factors{{stencil.inverse}}; },
+          [&](const PatchStage& patches) {
+            return patches.order == Visit::simultaneous ? Factors{{additive_inverse(patches, op)}}
+                                                        : Factors{};
+          },
+          [](const TriangleStage& triangles) {
+            return Factors{{triangles.lower, true}, {triangles.upper, true}};
+          },
+          [](const FormulaStage&) { return Factors{}; },
+          [&](const KaczmarzStage& rows) {
+            return Factors{solve({.order = rows.order}, product(op, transposed(op))), {transposed(op)}};
+          },
+          [&](const HybridStage& hybrid) {
+            return Factors{
+                solve({.order = hybrid.order, .collective = hybrid.collective}, within_blocks(hybrid, op))};
+          },
+          [&](const PairStage& pair) {
+            const SystemStencil b = as_sparse_matrix({*pair.base}, op).value();
+            return Factors{{sum(scaled(Rational::from_double(pair.sum), b),
+                                scaled(Rational::from_double(-pair.product), product(b, product(op, b))))}};
+          }},
+      stage.form);
 }
 
 std::optional<Stencil> as_stencil(const Sweep& sweep, const SystemStencil& op) {

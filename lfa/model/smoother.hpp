@@ -27,6 +27,10 @@ class Designer {
   virtual ~Designer() = default;
   virtual std::vector<Sweep> sweeps(const OptimalStencil& request, const Level& level) = 0;
   virtual std::vector<Sweep> sweeps(const StoredDesign& request, const Level& level) = 0;
+  /// The w of the real polynomial Π (I - w M A) that is least on the high frequencies, in pairs with a real
+  /// sum and product.
+  virtual std::vector<std::complex<double>> least_weights(const SystemStencil& m, const Level& level,
+                                                          int degree) = 0;
 };
 
 struct SmootherContext {
@@ -50,7 +54,8 @@ struct Smoother {
   std::size_t distinct_levels = 1;
   /// The interpolation and the restriction that were designed with it, as the options take them.
   std::optional<std::pair<Stencil, Stencil>> transfers;
-  bool is_formula = false;  // of a method file
+  bool has_real_roots = false;  // it is a polynomial on an interval that was not stated
+  bool is_formula = false;      // of a method file
 };
 
 /// From the parameters of a smoother in lfa/smoothers, for which there is a sweep_of(parameters, level).

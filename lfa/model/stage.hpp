@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <complex>
 #include <variant>
 
 #include "lfa/model/operator.hpp"
@@ -100,8 +101,46 @@ struct FormulaStage {
   friend bool operator==(const FormulaStage&, const FormulaStage&) = default;
 };
 
+/// Gauss-Seidel on A Aᵀ: C = Aᵀ (D/ω + L)⁻¹, with the diagonal and a triangle of that product.
+struct KaczmarzStage {
+  Visit order = Visit::forward;
+  friend bool operator==(const KaczmarzStage&, const KaczmarzStage&) = default;
+};
+
+/// Gauss-Seidel inside each block, and Jacobi between the blocks.
+struct HybridStage {
+  /// What the diagonal gains from the couplings that leave the block (Baker, Falgout, Kolev and Yang, 2011).
+  enum class L1 { none, whole, truncated };
+  Offset block = unit_box;
+  Visit order = Visit::forward;
+  L1 l1 = L1::none;
+  bool collective = false;
+
+  /// The diagonal, given the sum of the magnitudes of those couplings.
+  template <class Number>
+  Number diagonal(const Number& own, const Number& leaving) const {
+    const int sign = own < 0 ? -1 : 1;
+    if (l1 == L1::whole) return own + sign * leaving;
+    return l1 == L1::truncated && 3 * leaving > 2 * sign * own ? own + sign * leaving / 2 : own;
+  }
+  friend bool operator==(const HybridStage&, const HybridStage&) = default;
+};
+
+struct Stage;
+
+/// Two weights, which may be conjugate, on a stage with the correction B, in real arithmetic:
+/// C = ω (sum B - product B A B).
+struct PairStage {
+  std::shared_ptr<const Stage> base;
+  double sum = 0;
+  double product = 0;
+  friend bool operator==(const PairStage& a, const PairStage& b);
+};
+
 struct Stage {
-  std::variant<BlockStage, StencilStage, PatchStage, TriangleStage, FormulaStage> form;
+  std::variant<BlockStage, StencilStage, PatchStage, TriangleStage, FormulaStage, KaczmarzStage, HybridStage,
+               PairStage>
+      form;
   double weight = 1;
 
   /// Null if the stage has another form.
@@ -122,6 +161,9 @@ using Sweep = std::vector<Stage>;
 inline Stage stencil_stage(const SystemStencil& inverse, double weight = 1) {
   return {StencilStage{inverse}, weight};
 }
+
+/// The w of a sweep Π (I - w B A) that starts with a pair; empty for any other.
+std::vector<std::complex<double>> polynomial_weights(const Sweep& sweep);
 
 /// Multiplies the weight of each stage.
 Sweep weighted(Sweep sweep, double omega);

@@ -18,7 +18,28 @@ struct Chebyshev {
   std::optional<double> lower;
   std::optional<double> upper;
   std::optional<double> ratio;
+  /// It is the least polynomial on the eigenvalues themselves, and not on an interval.
+  bool complex_roots = false;
 };
+
+inline Sweep least_polynomial_sweep(const Stage& base, int degree, const SmootherContext& context) {
+  const Level& level = context.level;
+  if (level.crystal.is_element) fail("roots=complex needs high frequencies, and elements have none");
+  const std::optional<SystemStencil> m = as_sparse_matrix({base}, level.op);
+  if (!m || m->period() != unit_box || level.op.period() != unit_box)
+    fail(
+        "roots=complex needs constant coefficients, and Jacobi on points, a stencil or patches at every "
+        "point as its base");
+  if (context.designer == nullptr) fail("roots=complex needs the optimiser; use it through a Method");
+  Sweep sweep;
+  // Real roots are paired too, so that all levels have the same stages.
+  const std::vector<std::complex<double>> w = context.designer->least_weights(*m, level, degree);
+  for (int i = 0; i + 1 < degree; i += 2)
+    sweep.push_back(
+        {PairStage{std::make_shared<const Stage>(base), (w[i] + w[i + 1]).real(), (w[i] * w[i + 1]).real()}});
+  if (degree % 2 == 1) sweep.push_back(weighted({base}, w.back().real())[0]);
+  return sweep;
+}
 
 /// The extent of the spectrum of M A, on the high frequencies or on all.
 inline Interval base_spectrum(const Sweep& base, const Level& level, bool high_only) {
@@ -60,10 +81,17 @@ inline Smoother chebyshev_smoother(const Chebyshev& parameters) {
     fail("chebyshev of kind 4 takes only upper: its interval starts at 0");
   if (parameters.lower && parameters.upper && parameters.ratio)
     fail("chebyshev takes two of lower, upper and ratio, not all three");
+  const bool has_interval = parameters.lower || parameters.upper || parameters.ratio;
+  if (parameters.complex_roots &&
+      (has_interval || !parameters.first_kind || parameters.degree > limits::complex_degree))
+    fail("chebyshev with roots=complex has a degree of at most {}, and takes no kind, lower, upper or ratio",
+         limits::complex_degree);
   const auto build = [parameters](const SmootherContext& context) {
     const std::vector<Sweep> sweeps = parameters.base.build(context).sweeps;
     if (sweeps.size() != 1 || sweeps[0].size() != 1 || sweeps[0][0].order() != Visit::simultaneous)
       fail("chebyshev needs one step of Jacobi, of a stencil or of additive patches as its base");
+    if (parameters.complex_roots)
+      return BuiltSmoother{{least_polynomial_sweep(sweeps[0][0], parameters.degree, context)}};
     const auto [low, high, stated] = damped_interval(parameters, sweeps[0], context.level);
     const int degree = parameters.degree;
     Sweep sweep;
@@ -77,11 +105,11 @@ inline Smoother chebyshev_smoother(const Chebyshev& parameters) {
     }
     return BuiltSmoother{{sweep}, DampedInterval{low, high, stated}};
   };
-  return {build,
-          parameters.lower || parameters.upper || parameters.ratio,
-          parameters.base.parameters,
-          {},
-          parameters.base.is_two_level};
+  return {.build = build,
+          .unit_weight = has_interval || parameters.complex_roots,
+          .parameters = parameters.base.parameters,
+          .is_two_level = parameters.base.is_two_level,
+          .has_real_roots = !has_interval && !parameters.complex_roots};
 }
 
 }  // namespace lfa::detail

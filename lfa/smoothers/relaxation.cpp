@@ -31,6 +31,13 @@ Sweep red_then_black(BlockStage stage, int dimension) {
 
 }  // namespace
 
+Sweep sweep_of(HybridStage parameters, const Level& level) {
+  if (level.crystal.is_complex && parameters.l1 != HybridStage::L1::none)
+    fail("l1 adds magnitudes to a real diagonal, so it takes no complex operator");
+  parameters.collective = sweep_of(Relaxation{}, level)[0].as<BlockStage>()->collective;
+  return {{parameters}};
+}
+
 Sweep sweep_of(Relaxation parameters, const Level& level) {
   if (level.crystal.is_complex && !parameters.collective && level.crystal.size() > 2)
     fail(

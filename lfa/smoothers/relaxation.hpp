@@ -25,5 +25,7 @@ struct Relaxation {
 };
 
 Sweep sweep_of(Relaxation parameters, const Level& level);
+Sweep sweep_of(HybridStage parameters, const Level& level);
+inline Sweep sweep_of(const KaczmarzStage& parameters, const Level& /*unused*/) { return {{parameters}}; }
 
 }  // namespace lfa::detail

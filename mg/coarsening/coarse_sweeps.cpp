@@ -15,7 +15,7 @@ std::vector<Sweep> coarse_sweeps(const std::vector<Sweep>& finest, int dimension
   std::vector<Sweep> sweeps = finest;
   for (Sweep& sweep : sweeps)
     if (is_pointwise(sweep[0]) || sweep[0].as<StencilStage>() != nullptr ||
-        sweep[0].as<FormulaStage>() != nullptr)
+        sweep[0].as<FormulaStage>() != nullptr || sweep[0].as<PairStage>() != nullptr)
       sweep = colours;
   return sweeps;
 }

@@ -137,13 +137,16 @@ std::vector<MatrixEntry> sweep_entries(const Sweep& sweep, const SmoothedRows& r
   const std::vector<MatrixEntry> entries = with_filled_rows(size, rows.entries());
   const Sparse a = sparse_matrix(size, size, entries);
   Sparse m(size, size);
+  const std::function<Sparse(const Stage&)> correction = [&](const Stage& stage) -> Sparse {
+    if (const auto* stencil = stage.as<StencilStage>())
+      return stage.weight * sparse_matrix(size, size, entries_of(carried_stencil(stencil->inverse, rows)));
+    const auto* pair = stage.as<PairStage>();
+    if (pair == nullptr) return sparse_matrix(size, size, correction_entries(stage, entries, rows.numbering));
+    const Sparse b = correction(*pair->base);
+    return stage.weight * (pair->sum * b - pair->product * product_of(b, product_of(a, b)));
+  };
   for (const Stage& stage : sweep) {
-    const auto* stencil = stage.as<StencilStage>();
-    const Sparse c =
-        stencil != nullptr
-            ? Sparse(stage.weight *
-                     sparse_matrix(size, size, entries_of(carried_stencil(stencil->inverse, rows))))
-            : sparse_matrix(size, size, correction_entries(stage, entries, rows.numbering));
+    const Sparse c = correction(stage);
     const double growth = static_cast<double>(c.nonZeros()) / size * static_cast<double>(a.nonZeros()) / size;
     require_memory(12 * std::min(growth * static_cast<double>(m.nonZeros()), 1.0 * size * size),
                    "the smoother's matrix");

@@ -242,6 +242,41 @@ Correction incomplete_lu(const Sparse& matrix, double omega) {
   };
 }
 
+Correction patch_correction(const Stage& stage, const Sparse& matrix, const Numbering& numbering) {
+  return [sweep = std::make_shared<const PatchSweep>(stage, matrix, numbering)](double* r) { (*sweep)(r); };
+}
+
+Correction kaczmarz_correction(const KaczmarzStage& stage, double omega, const Sparse& a,
+                               const Numbering& numbering) {
+  const auto transpose = std::make_shared<const Sparse>(a.transpose());
+  return [sweep = patch_correction({BlockStage{.order = stage.order}, omega}, product_of(a, *transpose),
+                                   numbering),
+          transpose, y = Buffer(numbering.size())](double* r) {
+    sweep(r);
+    std::copy_n(r, y.size(), y.data());
+    multiply(*transpose, y.data(), r);
+  };
+}
+
+/// The couplings inside the blocks, with the stage's diagonal.
+Sparse within_blocks(const HybridStage& stage, const Sparse& a, const Numbering& numbering) {
+  std::vector<int> blocks(numbering.size());
+  visit_blocks({.block = stage.block, .collective = true}, numbering, [&](const Members& members) {
+    for (const PatchEntry& member : members) blocks[member.index] = members[0].index;
+  });
+  std::vector<MatrixEntry> entries;
+  for (int row = 0; row < numbering.size(); ++row) {
+    double leaving = 0;
+    for (Sparse::InnerIterator entry(a, row); entry; ++entry)
+      if (blocks[entry.col()] != blocks[row])
+        leaving += std::abs(entry.value());
+      else if (entry.col() != row)
+        entries.push_back({row, static_cast<int>(entry.col()), entry.value()});
+    entries.push_back({row, row, stage.diagonal(a.coeff(row, row), leaving)});
+  }
+  return sparse_matrix(numbering.size(), numbering.size(), entries);
+}
+
 void remove_means(const Numbering& numbering, const std::vector<FieldRange>& fields, double* values) {
   for (const FieldRange& range : fields) {
     double* const own = values + numbering.start(range.first);
@@ -257,7 +292,25 @@ Correction matrix_correction(const Stage& stage, const std::vector<MatrixEntry>&
                              const Numbering& numbering) {
   const Sparse a = sparse_matrix(numbering.size(), numbering.size(), matrix);
   if (stage.as<TriangleStage>() != nullptr) return incomplete_lu(a, stage.weight);
-  return [sweep = std::make_shared<const PatchSweep>(stage, a, numbering)](double* r) { (*sweep)(r); };
+  if (const auto* rows = stage.as<KaczmarzStage>())
+    return kaczmarz_correction(*rows, stage.weight, a, numbering);
+  if (const auto* hybrid = stage.as<HybridStage>())
+    return patch_correction(
+        {BlockStage{.order = hybrid->order, .collective = hybrid->collective}, stage.weight},
+        within_blocks(*hybrid, a, numbering), numbering);
+  return patch_correction(stage, a, numbering);
+}
+
+Correction pair_correction(const PairStage& pair, double omega, const Correction& base,
+                           const std::vector<MatrixEntry>& matrix, int size) {
+  return [a = std::make_shared<const Sparse>(sparse_matrix(size, size, matrix)), base, image = Buffer(size),
+          linear = omega * pair.sum, quadratic = omega * pair.product](double* r) {
+    base(r);
+    double* const twice = image.data();
+    multiply(*a, r, twice);
+    base(twice);
+    ordered_sum(image.size(), [=](std::size_t i) { return r[i] = linear * r[i] - quadratic * twice[i]; });
+  };
 }
 
 std::vector<MatrixEntry> correction_entries(const Stage& stage, const std::vector<MatrixEntry>& matrix,

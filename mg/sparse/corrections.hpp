@@ -11,7 +11,10 @@ namespace lfa::detail {
 Correction matrix_correction(const Stage& stage, const std::vector<MatrixEntry>& matrix,
                              const Numbering& numbering);
 
-/// The same C as a matrix, for blocks or patches that are relaxed at once.
+/// The C of a conjugate pair, from that of its base.
+Correction pair_correction(const PairStage& pair, double omega, const Correction& base,
+                           const std::vector<MatrixEntry>& matrix, int size);
+/// The C of a stage as a matrix, for blocks or patches that are relaxed at once.
 std::vector<MatrixEntry> correction_entries(const Stage& stage, const std::vector<MatrixEntry>& matrix,
                                             const Numbering& numbering);
 /// A⁻¹. If A is singular, the part of the residual that has no solution is dropped, and the result has mean

@@ -172,8 +172,8 @@ class LevelAssembler {
     const Numbering& grid = request_.grids[i];
     // Exported sweeps keep their constant weights beside a Dirichlet wall, so their blocks see no mirror
     // image.
-    const bool is_cut_off =
-        level.op.is_scalar() && !diffusion_ && !is_given() && has_dirichlet_vertices(grid.field(0));
+    const bool is_cut_off = stage.as<KaczmarzStage>() == nullptr && level.op.is_scalar() && !diffusion_ &&
+                            !is_given() && has_dirichlet_vertices(grid.field(0));
     const auto entries = [&] {
       return is_cut_off ? stencil_matrix(level.op.scalar(), grid.field(0)) : entries_of(levels_[i].op);
     };
@@ -193,13 +193,14 @@ class LevelAssembler {
             [&](const FormulaStage& formula) {
               return formula_correction(correction_in(*formula.error, level), stage.weight, level, grid);
             },
-            [&](const BlockStage& blocks) {
-              return from_matrix(wraps && blocks.order != Visit::simultaneous);
+            [&](const PairStage& pair) {
+              return pair_correction(pair, stage.weight, correction_of(*pair.base, i),
+                                     entries_of(levels_[i].op), grid.size());
             },
-            [&](const PatchStage& patches) {
-              return from_matrix(wraps && patches.order != Visit::simultaneous);
-            },
-            [&](const TriangleStage&) { return from_matrix(true); }},
+            [&](const TriangleStage&) { return from_matrix(true); },
+            [&](const auto& relaxation) {
+              return from_matrix(wraps && relaxation.order != Visit::simultaneous);
+            }},
         stage.form);
   }
 

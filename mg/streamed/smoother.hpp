@@ -78,8 +78,7 @@ class StreamedSmoother {
         Overloaded{
             [&](const BlockStage& blocks) { return block_action(stage, blocks, source); },
             [&](const StencilStage& stencil) { return stencil_action(stencil, stage.weight, source); },
-            [&](const PatchStage&) { return assembled_action(stage, source); },
-            [&](const TriangleStage&) { return assembled_action(stage, source); },
+            [&](const auto&) { return assembled_action(stage, source); },
             [&](const FormulaStage&) -> Action { throw std::logic_error("formulas are not streamed"); }},
         stage.form);
   }
@@ -223,10 +222,13 @@ class StreamedSmoother {
     };
   }
 
+  CarriedStencil carry(const StencilStage& stage, const SmootherSource& source) {
+    return carried_stencil(stage.inverse, {source.reference, Numbering({source.shape}), &table(source),
+                                           nullptr, source.has_known_walls});
+  }
+
   Action stencil_action(const StencilStage& stage, double omega, const SmootherSource& source) {
-    const Numbering numbering({source.shape});
-    const CarriedStencil carried = carried_stencil(
-        stage.inverse, {source.reference, numbering, &table(source), nullptr, source.has_known_walls});
+    const CarriedStencil carried = carry(stage, source);
     if (!std::holds_alternative<VaryingStencil>(carried) || !is_streamed(stage))
       return assembled_action(stencil_correction(carried, omega), source);
     const auto& smoother = std::get<VaryingStencil>(carried);
@@ -242,11 +244,18 @@ class StreamedSmoother {
     };
   }
 
+  Correction correction_of(const Stage& stage, const SmootherSource& source) {
+    if (const auto* stencil = stage.as<StencilStage>())
+      return stencil_correction(carry(*stencil, source), stage.weight);
+    const int size = volume(grid_.layout.size);
+    const std::vector<MatrixEntry> entries = with_filled_rows(size, table(source).entries());
+    if (const auto* pair = stage.as<PairStage>())
+      return pair_correction(*pair, stage.weight, correction_of(*pair->base, source), entries, size);
+    return matrix_correction(stage, entries, Numbering({source.shape}));
+  }
+
   Action assembled_action(const Stage& stage, const SmootherSource& source) {
-    return assembled_action(
-        matrix_correction(stage, with_filled_rows(volume(grid_.layout.size), table(source).entries()),
-                          Numbering({source.shape})),
-        source);
+    return assembled_action(correction_of(stage, source), source);
   }
 
   Action assembled_action(const Correction& correct, const SmootherSource& source) {

@@ -4,6 +4,7 @@
 #include "lfa/gallery/patterns.hpp"
 #include "lfa/smoothers/relaxation.hpp"
 #include "optimize/design/designer.hpp"
+#include "optimize/design/least_polynomial.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -42,6 +43,10 @@ std::vector<Sweep> LevelDesigner::sweeps(const OptimalStencil& request, const Le
                         problem_.pre,
                         problem_.post};
   return design_for(level, goal, known_[&request]);
+}
+
+Vector LevelDesigner::least_weights(const SystemStencil& m, const Level& level, int degree) {
+  return least_polynomial(product(m, level.op), level.coarsening, degree);
 }
 
 std::vector<Sweep> LevelDesigner::sweeps(const StoredDesign& request, const Level& level) {

@@ -15,6 +15,8 @@ class LevelDesigner : public Designer {
 
   std::vector<Sweep> sweeps(const OptimalStencil& request, const Level& level) override;
   std::vector<Sweep> sweeps(const StoredDesign& request, const Level& level) override;
+  std::vector<std::complex<double>> least_weights(const SystemStencil& m, const Level& level,
+                                                  int degree) override;
 
  private:
   /// Operators, each with the stencils that were designed for it.

@@ -94,7 +94,19 @@ std::vector<std::string> omega_row(const Problem& problem, const TunedMethod& me
           kind};
 }
 
+TextRows polynomial_rows(const Level& level) {
+  std::vector<std::string> words;
+  for (const auto& w : polynomial_weights(all_sweeps(level)[0]))
+    if (w.imag() >= 0)
+      words.push_back(fmt::format("{:.7g}", w.real()) +
+                      (w.imag() > 0 ? fmt::format(" ± {:.7g}i", w.imag()) : ""));
+  if (words.empty()) return {};
+  return {{"weights w", join(words, ", "), "computed, for the sweep Π (I - w M A)"}};
+}
+
 TextRows weight_rows(const Problem& problem, const TunedMethod& method) {
+  if (const TextRows rows = polynomial_rows(method.hierarchy.levels[0]); !rows.empty())
+    return {rows[0], omega_row(problem, method)};
   if (!method.interval) return {omega_row(problem, method)};
   return {{"Chebyshev interval",
            fmt::format("{} to {}", fixed(method.interval->low, 7), fixed(method.interval->high, 7)),

@@ -23,6 +23,8 @@ std::string supremum_text(const Peak& peak, int places);
 std::vector<std::string> omega_row(const Problem& problem, const TunedMethod& method);
 /// ω, after the interval of a Chebyshev smoother.
 TextRows weight_rows(const Problem& problem, const TunedMethod& method);
+/// The weights of a polynomial whose roots may be complex; no row for another smoother.
+TextRows polynomial_rows(const Level& level);
 
 /// Each non-zero block, under its fields and its place in the period.
 void add_system(Document& document, const std::string& name, const SystemStencil& stencil,

@@ -125,6 +125,9 @@ Json with_method(const char* command, const Problem& problem, const Level& level
   if (tuned != nullptr && !given.post_smoother.empty()) result["post_omega"] = tuned->post_omega;
   if (tuned != nullptr && tuned->interval)
     result["chebyshev_interval"] = {tuned->interval->low, tuned->interval->high};
+  if (const std::vector<Sweep> sweeps = all_sweeps(level); !sweeps.empty())
+    for (const auto& w : polynomial_weights(sweeps[0]))
+      result["polynomial_weights"].push_back({w.real(), w.imag()});
   result["coarse_operator"] = coarse_operator;
   if (problem.matrix() != nullptr) result["structure"] = structure_json(problem);
   return result;

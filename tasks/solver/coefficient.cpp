@@ -110,13 +110,22 @@ Hierarchy frozen_hierarchy(Problem local, const TunedMethod& method) {
     std::tie(level.pre, level.post) = std::pair(made_for[i].pre, made_for[i].post);
     if (!made_for[i].op.is_scalar()) continue;
     const Stencil& reference = made_for[i].op.scalar();
+    const auto carry = [&](Stage& stage) {
+      if (auto* form = std::get_if<StencilStage>(&stage.form))
+        form->inverse = is_cross(reference) && largest_radius(form->inverse.scalar()) <= 1
+                            ? carried_over(form->inverse.scalar(), reference, level.op.scalar())
+                            : reference.at({}) / level.op.scalar().at({}) * form->inverse.scalar();
+    };
     for (std::vector<Sweep>* side : {&level.pre, &level.post})
       for (Sweep& sweep : *side)
-        for (Stage& stage : sweep)
-          if (auto* form = std::get_if<StencilStage>(&stage.form))
-            form->inverse = is_cross(reference) && largest_radius(form->inverse.scalar()) <= 1
-                                ? carried_over(form->inverse.scalar(), reference, level.op.scalar())
-                                : reference.at({}) / level.op.scalar().at({}) * form->inverse.scalar();
+        for (Stage& stage : sweep) {
+          carry(stage);
+          if (auto* pair = std::get_if<PairStage>(&stage.form)) {
+            Stage base = *pair->base;
+            carry(base);
+            pair->base = std::make_shared<const Stage>(base);
+          }
+        }
   }
   return hierarchy;
 }

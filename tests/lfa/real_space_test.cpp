@@ -48,6 +48,7 @@ TEST_CASE("every smoother has the spectrum of its real iteration matrix", "[lfa]
                                "block-jacobi:size=2x1x2 --omega 0.8", "vanka"})
     check_spectrum(std::string("anisotropic3d --smoother ") + smoother, 4);
   check_spectrum("laplace2d --smoother chebyshev:degree=3,kind=4,base=m9 --omega 1", 8);
+  check_spectrum("[0 -1 0; -9 12 -1; 0 -1 0] --smoother chebyshev:degree=3,roots=complex --omega 0.9", 8);
   check_spectrum("laplace2d --smoother gs --post-smoother m9 --pre 2", 8);
   check_spectrum("biharmonic2d --smoother multicolor", 12);
   check_spectrum("laplace1d --smoother block-jacobi:size=3", 24);

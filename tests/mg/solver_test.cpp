@@ -85,6 +85,9 @@ TEST_CASE("a cycle of the solver is its dense iteration matrix", "[mg]") {
   for (const std::string smoother :
        {"red-black", "gs", "zebra:axis=y", "line-gs:axis=z", "ilu0", "multicolor", "red-black-block:size=2"})
     check_against_matrix("anisotropic3d --smoother " + smoother, 6);
+  for (const std::string base : {"jacobi", "spai"})
+    check_against_matrix(
+        "[0 -1 0; -9 12 -1; 0 -1 0] --smoother chebyshev:degree=3,roots=complex,base=" + base, 12);
   for (const std::string more :
        {"--cycle W", "--cycle F", "--coarsening 3", "--coarsening 4", "--coarsening 1x2",
         "--interpolation cubic --restriction half-weighting --coarse-operator galerkin",

@@ -64,6 +64,8 @@ class RealGrid {
     return result;
   }
 
+  bool has_walls() const { return dirichlet_; }
+
   Matrix unit(int fields, const Weight& weight = {}) const {
     return matrix(SystemStencil::repeated(Stencil::identity(dimension_), fields), false, weight);
   }
@@ -108,8 +110,42 @@ Matrix formula_matrix(const OperatorNode& node, const RealGrid& grid) {
   return node.kind == Kind::inverse ? inverse_of(operand(0)) : transpose_of(operand(0));
 }
 
+/// The share of an entry in D/ω + L, for a forward sweep on points.
+double forward_share(const Offset& from, int row, const Offset& to, int column, double omega) {
+  if (to == from && row == column) return 1 / omega;
+  return (to == from ? column < row : precedes(to, from)) ? 1 : 0;
+}
+
+Matrix kaczmarz_matrix(double omega, const SystemStencil& op, const RealGrid& grid) {
+  const Matrix a = grid.matrix(op, true);
+  Matrix lower = a * transpose_of(a);
+  for (int i = 0; i < lower.rows; ++i)
+    for (int j = i; j < lower.rows; ++j) lower(i, j) *= i == j ? 1 / omega : 0;
+  if (!grid.has_walls())  // the sweep has no first point
+    lower = grid.matrix(product(op, transposed(op)), false,
+                        [&](const Offset& from, int row, const Offset& to, int column) {
+                          return forward_share(from, row, to, column, omega);
+                        });
+  return transpose_of(a) * inverse_of(lower);
+}
+
+Matrix hybrid_matrix(const Offset& block, double omega, const SystemStencil& op, const RealGrid& grid) {
+  return inverse_of(grid.matrix(op, false, [&](const Offset& from, int row, const Offset& to, int column) {
+    for (int axis = 0; axis < 3; ++axis)
+      if (floor_divide(from[axis], block[axis]) != floor_divide(to[axis], block[axis])) return 0.0;
+    return forward_share(from, row, to, column, omega);
+  }));
+}
+
 /// The C of u += C (f - A u).
 Matrix correction_matrix(const Stage& stage, const Level& level, const RealGrid& grid) {
+  if (stage.as<KaczmarzStage>() != nullptr) return kaczmarz_matrix(stage.weight, level.op, grid);
+  if (const auto* form = stage.as<HybridStage>())
+    return hybrid_matrix(form->block, stage.weight, level.op, grid);
+  if (const auto* form = stage.as<PairStage>()) {
+    const Matrix b = correction_matrix(*form->base, level, grid);
+    return stage.weight * (form->sum * b - form->product * (b * grid.matrix(level.op, true) * b));
+  }
   if (const auto* form = stage.as<StencilStage>()) return stage.weight * grid.matrix(form->inverse, false);
   if (const auto* form = stage.as<TriangleStage>())
     return stage.weight * inverse_of(grid.matrix(form->lower, false) * grid.matrix(form->upper, false));

@@ -181,6 +181,7 @@ LevelSmoother choose_smoother(const LevelRows& rows, const SmootherWish& wish, i
   for (const Sweep& sweep : sweeps)
     for (const Stage& stage : sweep) {
       if (stage.as<FormulaStage>() != nullptr) fail("a formula cannot run as a smoother in PETSc");
+      if (stage.as<PairStage>() != nullptr) fail("complex roots cannot run as a smoother in PETSc");
       const auto* stencil = stage.as<StencilStage>();
       const bool is_local = stencil == nullptr && !is_pointwise(stage);
       if (is_local)

@@ -25,11 +25,17 @@ LocalStage::LocalStage(const Stage& stage, const OwnedRows& matrix, const LevelR
   for (PetscInt row = 0; row < count; ++row) {
     if (fixed_[row] != 0) continue;
     is_free[places_[row]] = true;
+    double diagonal = 0;
+    double leaving = 0;  // to other ranks
     matrix.for_each_entry(row, [&](PetscInt column, double value) {
       const PetscInt own = column - matrix.first();
       if (value != 0 && own >= 0 && own < count && fixed_[own] == 0)
         entries.push_back({places_[row], places_[own], value});
+      if (own < 0 || own >= count) leaving += std::abs(value);
+      if (own == row) diagonal = value;
     });
+    if (const auto* hybrid = stage.as<HybridStage>())
+      entries.push_back({places_[row], places_[row], hybrid->diagonal(diagonal, leaving) - diagonal});
   }
   for (int place = 0; place < size_; ++place)
     if (!is_free[place]) entries.push_back({place, place, 1});
