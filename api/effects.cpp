@@ -134,7 +134,7 @@ std::string unless_singular(const Arguments& /*unused*/, const RunFacts& facts) 
 }
 
 std::string for_a_narrow_stencil(const Arguments& /*unused*/, const RunFacts& facts) {
-  return std::ranges::max(radius(finest_operator(*facts.problem))) <= 1
+  return std::ranges::max(radius(solved_operator(*facts.problem))) <= 1
              ? "the stencil reaches no further than the boundary"
              : "";
 }

@@ -153,7 +153,8 @@ std::optional<std::string> asymmetry(const Hierarchy& hierarchy, const Shape& sh
   if (hierarchy.cycle == Cycle::f) return "an F-cycle is not symmetric; use V or W";
   for (const Level& level : hierarchy.levels) {
     if (level.op != transposed(level.op)) return "the operator is not symmetric";
-    if (!closure_is_symmetric(level.op, shape))
+    if (level.outer && level.outer != transposed(*level.outer)) return "the outer operator is not symmetric";
+    if (!closure_is_symmetric(level.op, shape) || !closure_is_symmetric(level.solved(), shape))
       return "the boundary closure of a stencil with mixed derivatives is not symmetric";
     if (&level == &hierarchy.levels.back()) break;
     if (level.pre.size() != level.post.size())

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 #include <utility>
 
 #include "mg/grid/arrays.hpp"
@@ -9,8 +10,45 @@
 namespace lfa::detail {
 namespace {
 
-double dot(std::size_t size, const double* a, const double* b) {
-  return ordered_sum(size, [=](std::size_t i) { return a[i] * b[i]; });
+/// Sums and inner products of arrays, over the complex numbers if their unknowns are complex.
+class Arrays {
+ public:
+  explicit Arrays(const Equations& equations)
+      : size_(equations.array_size()),
+        part_(equations.is_complex ? equations.numbering.field(0).size() : 0) {}
+
+  /// aᴴ b.
+  std::complex<double> dot(const double* a, const double* b) const {
+    return {ordered_sum(size_, [=](std::size_t i) { return a[i] * b[i]; }),
+            part_ == 0 ? 0 : ordered_sum(size_, [=, this](std::size_t i) { return turned(a, i) * b[i]; })};
+  }
+
+  /// y += factor x.
+  void add(double* y, std::complex<double> factor, const double* x) const {
+    ordered_sum(size_, [=](std::size_t i) { return y[i] += factor.real() * x[i]; });
+    if (part_ != 0)
+      ordered_sum(size_, [=, this](std::size_t i) { return y[i] += factor.imag() * turned(x, i); });
+  }
+
+ private:
+  /// An entry of i x.
+  double turned(const double* x, std::size_t i) const {
+    return i / part_ % 2 == 0 ? -x[i + part_] : x[i - part_];
+  }
+
+  std::size_t size_;
+  std::size_t part_;
+};
+
+/// Waves need long recurrences, so complex problems keep as many directions as a few hundred megabytes hold.
+std::size_t restart_length(const Equations& equations) {
+  constexpr double usual = 40;
+  constexpr double longest = 500;
+  constexpr double values_for_waves = 3e7;
+  const auto size = static_cast<double>(equations.array_size());
+  const double wanted = equations.is_complex ? std::clamp(values_for_waves / size, usual, longest) : usual;
+  return static_cast<std::size_t>(
+      std::clamp(available_memory() / (4.0 * sizeof(double) * size), 1.0, wanted));
 }
 
 }  // namespace
@@ -47,8 +85,8 @@ void gmres(Multigrid& multigrid, Monitor& monitor, double* u) {
   };
   const std::size_t size = multigrid.equations().array_size();
   Levels& levels = multigrid.levels();
-  const double affordable = available_memory() / (4.0 * sizeof(double) * static_cast<double>(size));
-  const auto restart = static_cast<std::size_t>(std::clamp(affordable, 1.0, 40.0));
+  const Arrays arrays(multigrid.equations());
+  const std::size_t restart = restart_length(multigrid.equations());
   const Buffer residual(size);
   double* const r = residual.data();
   std::vector<Direction> directions;
@@ -63,19 +101,16 @@ void gmres(Multigrid& multigrid, Monitor& monitor, double* u) {
     levels.add_correction(z);
     levels.negative_image(z, image);
     for (std::size_t earlier = 0; earlier < step; ++earlier) {
-      const double* old_z = directions[earlier].z.data();
-      const double* old_image = directions[earlier].image.data();
-      const double share = dot(size, image, old_image) / directions[earlier].squares;
-      ordered_sum(size, [=](std::size_t i) {
-        z[i] -= share * old_z[i];
-        return image[i] -= share * old_image[i];
-      });
+      const Direction& old = directions[earlier];
+      const std::complex<double> share = arrays.dot(old.image.data(), image) / old.squares;
+      arrays.add(z, -share, old.z.data());
+      arrays.add(image, -share, old.image.data());
     }
-    directions[step].squares = dot(size, image, image);
-    const double alpha = -dot(size, r, image) / directions[step].squares;
-    if (!std::isfinite(alpha))
+    directions[step].squares = arrays.dot(image, image).real();
+    const std::complex<double> alpha = -arrays.dot(image, r) / directions[step].squares;
+    if (!std::isfinite(std::abs(alpha)))
       return monitor.break_down("GMRES breaks down: the cycle gives no new direction");
-    ordered_sum(size, [=](std::size_t i) { return u[i] += alpha * z[i]; });
+    arrays.add(u, alpha, z);
     step = (step + 1) % restart;
   } while (monitor.record(multigrid.measure(monitor.expects_more(), r)));
 }

@@ -51,7 +51,8 @@ class CycleFamily {
     corrections_ = free.correction ? levels_ : 0;
     if (!free.transfers) return;
     if (!fine.interpolation.is_scalar() || !fine.restriction.is_scalar() ||
-        problem.interpolation.follows_operator || !problem.coarse_grids.empty())
+        problem.interpolation.follows_operator || problem.interpolation.is_formula ||
+        problem.restriction.is_formula || !problem.coarse_grids.empty())
       fail("--free transfers needs a scalar operator, with one constant stencil for each transfer");
     Group group = cube_group(problem.dimension(), fine.coarsening);
     for (const SystemStencil* one : {&fine.op, &fine.interpolation, &fine.restriction})

@@ -268,11 +268,14 @@ Problem with_tuned_parameters(Problem problem, bool whole_cycle) {
   return problem;
 }
 
-bool operator_depends_on(const Problem& problem, const std::string& parameter) {
+Problem with_moved_parameter(Problem problem, const std::string& parameter) {
   const Range& range = problem.ranges.at(parameter);
-  Problem moved = problem;
-  moved.variables[parameter] = range.low + (range.high - range.low) * Rational(10, 37);
-  return finest_operator(moved) != finest_operator(problem);
+  problem.variables[parameter] = range.low + (range.high - range.low) * Rational(10, 37);
+  return problem;
+}
+
+bool operator_depends_on(const Problem& problem, const std::string& parameter) {
+  return solved_operator(with_moved_parameter(problem, parameter)) != solved_operator(problem);
 }
 
 int grids_within(const Problem& problem, int levels, double most_rows) {

@@ -35,6 +35,8 @@ TunedMethod tune_with_last_sweeps(const Problem& problem, int levels, bool as_a_
 Problem with_tuned_parameters(Problem problem, bool whole_cycle = true);
 
 bool operator_depends_on(const Problem& problem, const std::string& parameter);
+/// With that parameter at a place in its range that no one would choose.
+Problem with_moved_parameter(Problem problem, const std::string& parameter);
 /// How many of `levels` grids have a symbol of at most `most_rows`; how many of them a search for ω or for
 /// parameters runs on; and how many can be analysed at all.
 int grids_within(const Problem& problem, int levels, double most_rows);

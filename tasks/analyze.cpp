@@ -126,12 +126,12 @@ void freeze_rows(AnalysisResult& result, const AnalysisRequest& request) {
 std::vector<AnalysisResult::Spectrum> spectra_of(const Hierarchy& hierarchy, const Sampling& sampling) {
   const Level& fine = hierarchy.levels[0];
   const Operator a = stencil_operator(fine.op, fine.grid());
-  const auto of = [&](const Operator& error) {
+  const auto of = [&](const Operator& error, const SystemStencil& energy) {
     return AnalysisResult::Spectrum{real_spectrum(identity(fine.grid()) - error, sampling),
-                                    is_self_adjoint(error, a)};
+                                    is_self_adjoint(error, stencil_operator(energy, fine.grid()))};
   };
-  std::vector spectra{of(sweeps_error({all_sweeps(fine)[0]}, fine.op, a))};
-  if (hierarchy.levels.size() > 1) spectra.push_back(of(cycle_error(hierarchy)));
+  std::vector spectra{of(sweeps_error({all_sweeps(fine)[0]}, fine.op, a), fine.op)};
+  if (hierarchy.levels.size() > 1) spectra.push_back(of(cycle_error(hierarchy), fine.solved()));
   return spectra;
 }
 
@@ -198,6 +198,16 @@ AnalysisResult analyze_unsolved_coarsest(const AnalysisRequest& request) {
   return result;
 }
 
+/// Tells a poor cycle from a sound one whose two operators differ too much.
+void note_own_factor(AnalysisResult& result) {
+  Hierarchy own = result.method.hierarchy;
+  own.levels[0].outer.reset();
+  if (result.convergence.value >= 0.5)
+    result.notes.push_back(fmt::format(
+        "on the operator that it is built for, this cycle has ρ = {:.4g}. In a Krylov method, see --spectrum",
+        highest(cycle_landscape(own), result.problem.sampling).value));
+}
+
 /// As deep as takes a second or two, and as the samples allow.
 int usual_depth(const Problem& problem) {
   const bool is_fixed = !problem.coarse_grids.empty() && !problem.coarse_grids[0].element;
@@ -251,7 +261,9 @@ AnalysisResult analyze_method(const AnalysisRequest& request) {
   if (request.by_depth) add_depths(result);
   if (request.measure)
     result.measured = measured_factor(result.problem, tuned, result.convergence.value, result.notes);
-  if (request.diagnose && problem.coefficient.empty() && problem.ranges.empty())
+  if (request.diagnose && problem.outer_operator)
+    note_own_factor(result);
+  else if (request.diagnose && problem.coefficient.empty() && problem.ranges.empty())
     result.diagnosis = diagnose(result.problem, result.method, result.smoothing, result.convergence);
   return result;
 }

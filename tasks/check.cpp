@@ -132,7 +132,7 @@ bool is_same(const ExactMethod& a, const ExactMethod& b) {
 std::optional<Method> method_in_words(const Json& file, const ExactMethod& proved) {
   const Json& words = file["method"];
   if (!words.contains("operator") || words.contains("post_smoother") || words.contains("elements") ||
-      words.contains("as_given") || file.contains("tuned_parameters"))
+      words.contains("as_given") || words.contains("outer_operator") || file.contains("tuned_parameters"))
     return std::nullopt;
   Method method{.op = text_member(words, "operator"),
                 .smoother = text_member(words, "smoother"),
@@ -148,7 +148,7 @@ std::optional<Method> method_in_words(const Json& file, const ExactMethod& prove
     return name.find_first_of("[:./") == std::string::npos && !path_exists(name);
   };
   if (!is_named_operator(method.op) || same_name(method.smoother, "optimal") || !is_plain(method.smoother) ||
-      !is_plain(method.interpolation) || !is_plain(method.restriction))
+      !is_plain(method.coarse_operator) || !is_plain(method.interpolation) || !is_plain(method.restriction))
     return std::nullopt;
   for (const auto& item : member(words, "parameters").items())
     method.parameters[item.key()] =

@@ -13,6 +13,7 @@
 #include "optimize/design/element_families.hpp"
 #include "optimize/design/stencil_search.hpp"
 #include "optimize/tuning.hpp"
+#include "tasks/free_transfers.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -171,17 +172,7 @@ DesignResult design_on_elements(const DesignRequest& request) {
   return result;
 }
 
-}  // namespace
-
-StoredDesign stored_design(const DesignResult& result) {
-  const Problem& problem = result.problem;
-  DesignGoal goal = result.goal;
-  goal.prove = goal.is_thorough = false;
-  return {result.stencils.sweeps, finest_operator(problem), problem.h, goal,
-          problem.ranges.empty() && !goal.rounding_loss && (!goal.whole_cycle || problem.levels == 2)};
-}
-
-DesignResult design_method(const DesignRequest& request) {
+DesignResult designed_stencils(const DesignRequest& request) {
   if (request.problem.crystal().is_element) return design_on_elements(request);
   DesignResult result{request.problem, request.goal};
   Problem& problem = result.problem;
@@ -231,6 +222,24 @@ DesignResult design_method(const DesignRequest& request) {
     result.notes.insert(result.notes.end(), result.stencils.theorem->notes.begin(),
                         result.stencils.theorem->notes.end());
   return result;
+}
+
+}  // namespace
+
+StoredDesign stored_design(const DesignResult& result) {
+  const Problem& problem = result.problem;
+  DesignGoal goal = result.goal;
+  goal.prove = goal.is_thorough = false;
+  return {result.stencils.sweeps, finest_operator(problem), problem.h, goal,
+          problem.ranges.empty() && !goal.rounding_loss && (!goal.whole_cycle || problem.levels == 2)};
+}
+
+DesignResult design_method(const DesignRequest& request) {
+  return design_with_free_transfers(request, designed_stencils, [](const DesignResult& result) {
+    StoredDesign design = stored_design(result);
+    design.can_redesign = false;
+    return with_sole_smoother(result.problem, designed_smoother(design));
+  });
 }
 
 }  // namespace lfa::detail

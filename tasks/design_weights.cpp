@@ -4,6 +4,7 @@
 #include "lfa/fourier/tree_landscape.hpp"
 #include "lfa/input/read_smoother.hpp"
 #include "optimize/design/element_families.hpp"
+#include "tasks/free_transfers.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -104,9 +105,7 @@ std::optional<WeightRequest> with_complex_roots(WeightRequest request) {
   return std::nullopt;
 }
 
-}  // namespace
-
-WeightResult design_weights(const WeightRequest& request) {
+WeightResult with_better_roots(const WeightRequest& request) {
   const std::optional<WeightRequest> other = with_complex_roots(request);
   if (!other) return designed_weights(request);
   WeightResult complex = designed_weights(*other);
@@ -119,6 +118,14 @@ WeightResult design_weights(const WeightRequest& request) {
   complex.notes.push_back(
       fmt::format("complex roots do better here, so this is a design of {}", other->problem.labels.smoother));
   return complex;
+}
+
+}  // namespace
+
+WeightResult design_weights(const WeightRequest& request) {
+  return design_with_free_transfers(request, with_better_roots, [](const WeightResult& result) {
+    return with_weights(result.request.problem, result.weights);
+  });
 }
 
 }  // namespace lfa::detail

@@ -44,6 +44,7 @@ Problem with_named_transfers(Problem problem, const std::string& interpolation) 
 }
 
 Problem with_coarse_operator(Problem problem, bool galerkin) {
+  problem.coarse_operator.reset();
   problem.galerkin = galerkin;
   return problem;
 }

@@ -123,7 +123,7 @@ void fill_fixed_points(const SolverSetup& setup, const ProblemData& data, double
 
 RowSource fill_example(SolverSetup& setup, int example, double* f, double* u) {
   const Shape& shape = setup.discrete.fields[0];
-  const Stencil& op = setup.plan.method.hierarchy.levels[0].op.scalar();
+  const Stencil& op = setup.plan.method.hierarchy.levels[0].solved().scalar();
   if (setup.discrete.diffusion ||
       (is_uniform(setup.plan.problem.h) && laplacian_sign(power(setup.plan.problem.h[0], 2) * op) == 0))
     setup.notes.emplace_back(
@@ -147,7 +147,7 @@ RowSource fill_field(const SolverSetup& setup, const ProblemData& data, int inde
   if (data.boundary || data.exact) fill(shape, Points::boundary, boundary, u);
   if (data.rhs) fill(shape, Points::unknowns, rows(data.rhs, Points::unknowns), f);
   if (setup.request.options.zero_ghosts)
-    subtract_ghosts(shape, setup.plan.method.hierarchy.levels[0].op.scalar(), boundary, f);
+    subtract_ghosts(shape, setup.plan.method.hierarchy.levels[0].solved().scalar(), boundary, f);
   return exact;
 }
 
@@ -179,7 +179,7 @@ std::pair<std::vector<RowSource>, FaceData> fill_data(SolverSetup& setup, const 
     return {exact, nullptr};
   }
   const FaceData on_faces = subtract_face_data(setup, data, f);
-  const SystemStencil& op = setup.plan.method.hierarchy.levels[0].op;
+  const SystemStencil& op = setup.plan.method.hierarchy.levels[0].solved();
   if (op.is_scalar() && has_dirichlet_vertices(shape) && !setup.request.options.zero_ghosts &&
       largest_radius(op.scalar()) > 1 && (data.rhs || data.boundary))
     setup.notes.emplace_back(

@@ -83,7 +83,7 @@ ScalarTwoGrid::ScalarTwoGrid(ScalarSmoothing smoothing, const Level& fine, const
 std::optional<ScalarTwoGrid> ScalarTwoGrid::of(const Hierarchy& hierarchy) {
   const Level& fine = hierarchy.levels.front();
   const SystemStencil& coarse = hierarchy.levels.back().op;
-  if (hierarchy.levels.size() != 2 || !coarse.is_scalar() || !fine.interpolation.is_scalar() ||
+  if (hierarchy.levels.size() != 2 || fine.outer || !coarse.is_scalar() || !fine.interpolation.is_scalar() ||
       !fine.restriction.is_scalar())
     return std::nullopt;
   auto smoothing = ScalarSmoothing::of(fine);

@@ -121,7 +121,8 @@ Method described_method(const Json& method) {
                 .interpolation = text("interpolation"),
                 .restriction = text("restriction"),
                 .file = text("file"),
-                .as_given = method.contains("as_given") && method["as_given"] == true};
+                .as_given = method.contains("as_given") && method["as_given"] == true,
+                .outer_operator = text("outer_operator")};
   if (method.contains("levels")) result.levels = integer_member(method, "levels", 2, 30);
   if (method.contains("coarsening")) result.coarsening = joined(list_member(method, "coarsening"), "x");
   if (method.contains("coarse_degrees"))

@@ -20,6 +20,11 @@ struct FormulaScope {
   /// Every operator is in its real form, with each real part followed by its imaginary part.
   bool is_complex = false;
 
+  /// A stencil lists what a point gives to those around it, as an interpolation's does.
+  bool mirrors_stencils = false;
+  /// An operator on one field stands for the same on each.
+  bool repeats_stencils = false;
+
   /// The grid of one field, at the points of `grid`.
   Grid one_field(const Grid& grid) const;
 };

@@ -17,7 +17,7 @@ struct Method {
   std::optional<int> pre;                         ///< sweeps before the coarse-grid correction; 1
   std::optional<int> post;                        ///< sweeps after it; 1
   std::string coarsening;                         ///< "2", or for each axis "1x2"
-  std::string coarse_operator;                    ///< "rediscretize" or "galerkin"
+  std::string coarse_operator;                    ///< "rediscretize", "galerkin" or an operator
   std::optional<int> levels;                      ///< grids analysed; 2
   std::string cycle;                              ///< "V", "W" or "F"
   std::string interpolation;                      ///< a name or a stencil
@@ -42,6 +42,7 @@ struct Method {
   std::string sigma;                   ///< at the points, in place of the constant
   std::optional<int> coarsest;         ///< the grids end at the first with at most so many intervals a side
   std::optional<int> coarsest_sweeps;  ///< so many sweeps there take the place of the exact solve
+  std::string outer_operator;          ///< the cycle is built for `op`, and used on this one
 };
 
 }  // namespace lfa

@@ -55,6 +55,17 @@ Operator joined_blocks(const std::vector<BlockEntry>& entries, const FormulaScop
   return block(blocks, grid.fields);
 }
 
+Operator on_each_field(const Operator& a, const FormulaScope& scope, const Grid& grid) {
+  if (a.input() == grid || a.input() != scope.one_field(grid)) return a;
+  const SystemStencil own = explicit_stencil(a, "a transfer");
+  const int size = static_cast<int>(grid.fields.size());
+  SystemStencil whole(grid.dimension, size, size, own.period());
+  for (int first = 0; first < size; first += own.rows())
+    for (const SystemStencil::Place& place : own.places())
+      whole.at(place.point, first + place.row, first + place.column) = own.at(place);
+  return stencil_operator(whole, grid);
+}
+
 }  // namespace
 
 Operator build_in_scope(const Builder& build, const Definitions& definitions, FormulaScope scope,
@@ -91,10 +102,14 @@ Builder EntryReader::read_stencil(const toml::node& node, const std::string& wri
   notes.insert(notes.end(), stencil.notes.begin(), stencil.notes.end());
   note_names(stencil.names());
   is_complex = is_complex || stencil.is_complex();
-  return [stencil](const FormulaScope& scope, const Grid& grid) {
-    if (!stencil.is_complex()) return Operator(stencil.evaluate(scope.variables), scope.one_field(grid));
-    return stencil_operator(real_form(stencil.part(false).evaluate(scope.variables),
-                                      stencil.part(true).evaluate(scope.variables)),
+  return [stencil, half_shift](const FormulaScope& scope, const Grid& grid) {
+    const auto value = [&](const StencilText& part) {
+      const Stencil own = part.evaluate(scope.variables);
+      return scope.mirrors_stencils ? single_entry(grid.dimension, minus({}, half_shift), 1) * transposed(own)
+                                    : own;
+    };
+    if (!stencil.is_complex()) return Operator(value(stencil), scope.one_field(grid));
+    return stencil_operator(real_form(value(stencil.part(false)), value(stencil.part(true))),
                             scope.one_field(grid));
   };
 }
@@ -114,11 +129,21 @@ Builder EntryReader::read_periodic(const toml::table& table, const Offset& half_
     SystemStencil whole(grid.dimension, parts, parts, period);
     for (int i = 0; i < volume(period); ++i) {
       const SystemStencil own = explicit_stencil(points[i](scope, grid), "a periodic stencil");
+      // A mirrored entry belongs to the row of the point that gets it.
       for (const SystemStencil::Place& place : own.places())
-        whole.at(point_in(period, i), place.row, place.column) = own.at(place);
+        for (const auto& [offset, value] : own.at(place).entries())
+          whole
+              .at(minus(point_in(period, i), scope.mirrors_stencils ? offset : Offset{}), place.row,
+                  place.column)
+              .add(offset, value);
     }
     return stencil_operator(whole, scope.one_field(grid));
   };
+}
+
+Builder EntryReader::read_transfer_formula(const toml::node& node) {
+  if (contains(file_.text(node), "[")) return read_stencils_in_formula(node, {}, false);
+  return read_formula(node);
 }
 
 Builder EntryReader::read_named(const toml::node& node) {
@@ -157,13 +182,20 @@ Builder EntryReader::read_formula(const toml::node& node, const std::string& wri
   note_names(names);
   is_complex = is_complex || has_imaginary(formula);
   return [formula, on_one_field, place](const FormulaScope& scope, const Grid& grid) {
+    FormulaScope own = scope;
+    if (!on_one_field)
+      own.find = [&](const std::string& name) -> std::optional<Operator> {
+        const std::optional<Operator> found = scope.find(name);
+        return found && scope.repeats_stencils ? on_each_field(*found, scope, grid) : found;
+      };
     return at_place(
-        place, [&] { return evaluate_formula(formula, scope, on_one_field ? scope.one_field(grid) : grid); });
+        place, [&] { return evaluate_formula(formula, own, on_one_field ? scope.one_field(grid) : grid); });
   };
 }
 
 /// "c*[-1 2 -1] - k^2*[1 4 1]": each outermost bracket gets a name, and the rest is a formula.
-Builder EntryReader::read_stencils_in_formula(const toml::node& node, const Offset& half_shift) {
+Builder EntryReader::read_stencils_in_formula(const toml::node& node, const Offset& half_shift,
+                                              bool on_one_field) {
   Definitions stencils;
   std::string formula;
   std::string bracket;
@@ -177,7 +209,8 @@ Builder EntryReader::read_stencils_in_formula(const toml::node& node, const Offs
     formula += " " + name + " ";
   }
   if (depth != 0 || stencils.empty()) fail("{}: the brackets do not match", file_.place(node));
-  return [stencils, build = read_formula(node, formula, true)](const FormulaScope& outer, const Grid& grid) {
+  return [stencils, build = read_formula(node, formula, on_one_field)](const FormulaScope& outer,
+                                                                       const Grid& grid) {
     FormulaScope scope = outer;
     scope.find = [&](const std::string& name) {
       return stencils.contains(name) ? stencils.at(name)(outer, grid) : outer.find(name);
@@ -195,7 +228,7 @@ Builder EntryReader::read_entry(const toml::node& node, const Offset& half_shift
     return read_stencil(node, written, half_shift);
   } catch (const InputError& as_one_stencil) {
     try {
-      return read_stencils_in_formula(node, half_shift);
+      return read_stencils_in_formula(node, half_shift, true);
     } catch (const InputError&) {
       if (std::ranges::count(written, '[') > 1 && !contains(written, "[[")) throw;
       throw InputError(as_one_stencil.what());

@@ -28,6 +28,9 @@ class EntryReader {
   /// A formula on all fields.
   Builder read_formula(const toml::node& node) { return read_formula(node, file_.text(node), false); }
 
+  /// The same, which may hold stencils in brackets.
+  Builder read_transfer_formula(const toml::node& node);
+
   /// What the entries have shown so far.
   std::vector<std::string> notes;
   bool uses_mesh = false;
@@ -40,7 +43,7 @@ class EntryReader {
   Builder read_periodic(const toml::table& table, const Offset& half_shift);
   Builder read_named(const toml::node& node);
   Builder read_formula(const toml::node& node, const std::string& written, bool on_one_field);
-  Builder read_stencils_in_formula(const toml::node& node, const Offset& half_shift);
+  Builder read_stencils_in_formula(const toml::node& node, const Offset& half_shift, bool on_one_field);
   void note_names(const std::set<std::string>& names);
 
   const TomlReader& file_;

@@ -3,11 +3,14 @@
 #include <algorithm>
 
 #include "lfa/core/fail.hpp"
+#include "lfa/core/files.hpp"
 #include "lfa/core/text.hpp"
 #include "lfa/input/element_tables.hpp"
 #include "lfa/input/method_entries.hpp"
 #include "lfa/input/read_operator.hpp"
+#include "lfa/input/read_smoother.hpp"
 #include "lfa/input/source.hpp"
+#include "lfa/input/transfer_formula.hpp"
 #include "lfa/input/words.hpp"
 #include "lfa/model/operator_node.hpp"
 #include "lfa/notations/decode.hpp"
@@ -23,12 +26,32 @@ class Reader : TomlReader {
       : TomlReader(std::move(origin)), file_(file), method_(method) {}
 
   MethodFile read() {
-    require_keys(
-        file_, {"format_version", "title",  "dimension", "fields",        "positions",       "parameters",
-                "operator",       "define", "smoother",  "post_smoother", "omega",           "pre",
-                "post",           "levels", "cycle",     "coarsening",    "coarse_operator", "interpolation",
-                "restriction",    "h",      "element",   "grid",          "coarse_degrees",  "nodal",
-                "as_given"});
+    require_keys(file_, {"format_version",
+                         "title",
+                         "dimension",
+                         "fields",
+                         "positions",
+                         "parameters",
+                         "operator",
+                         "define",
+                         "smoother",
+                         "post_smoother",
+                         "omega",
+                         "pre",
+                         "post",
+                         "levels",
+                         "cycle",
+                         "coarsening",
+                         "coarse_operator",
+                         "interpolation",
+                         "restriction",
+                         "h",
+                         "element",
+                         "grid",
+                         "coarse_degrees",
+                         "nodal",
+                         "as_given",
+                         "outer_operator"});
     const toml::node& version = required("format_version");
     if (text(version) != std::to_string(method_format_version))
       fail("{}: format_version is {}, but this release reads version {}", place(version), text(version),
@@ -49,15 +72,18 @@ class Reader : TomlReader {
     if (file_.contains("element"))
       read_element_operator();
     else if (!is_whole)
-      read_operator(entries);
+      read_operator(entries, required("operator"), result_);
     const bool becomes_complex = entries.is_complex && !result_.crystal.is_complex;
     if (becomes_complex && (is_whole || file_.contains("element")))
       fail("{}: [define] has an imaginary number, but the operator is real", origin());
     read_grids(entries);
     read_options(entries);
+    MethodFile whole{.formulas = formulas_, .coarse_smoothers = coarse_smoothers_};
+    read_further_formulas(entries, whole);
     if (becomes_complex) make_complex(result_);
     result_.notes.insert(result_.notes.end(), entries.notes.begin(), entries.notes.end());
-    return {result_, formulas_, coarse_smoothers_};
+    whole.discretization = result_;
+    return whole;
   }
 
  private:
@@ -161,14 +187,12 @@ class Reader : TomlReader {
       result_.coarse_grids = [grids](const std::vector<int>&, const Offset&) { return grids; };
   }
 
-  void read_operator(EntryReader& entries) {
-    const toml::node& node = required("operator");
+  void read_operator(EntryReader& entries, const toml::node& node, Discretization& target) const {
     const Builder build = entries.read_matrix(node);
-    result_.uses_mesh = entries.uses_mesh;
-    result_.per_axis = entries.uses_mesh && !entries.uses_h;
-    result_.at = [build, definitions = definitions_, fields = result_.crystal,
-                  is_complex = entries.is_complex, at = place(node),
-                  plain = !entries.uses_mesh](const Mesh& mesh, const Variables& variables) {
+    target.uses_mesh = entries.uses_mesh;
+    target.per_axis = entries.uses_mesh && !entries.uses_h;
+    target.at = [build, definitions = definitions_, fields = result_.crystal, is_complex = entries.is_complex,
+                 at = place(node), plain = !entries.uses_mesh](const Mesh& mesh, const Variables& variables) {
       const Grid grid = (is_complex ? complex_crystal(fields) : fields).grid();
       const SystemStencil op =
           explicit_stencil(build_in_scope(build, *definitions, {with_mesh(variables, mesh), {}, is_complex},
@@ -203,6 +227,33 @@ class Reader : TomlReader {
     };
   }
 
+  /// Transfers and second operators that are formulas, in the file or on the command line.
+  void read_further_formulas(EntryReader& entries, MethodFile& whole) const {
+    const auto if_formula = [&](const char* key, const std::string& option, const auto& read) {
+      if (!is_operator_formula(option, *definitions_)) return;
+      const toml::value<std::string> given(option);
+      read(file_.contains(key) && text(*file_.get(key)) == option ? *file_.get(key)
+                                                                  : static_cast<const toml::node&>(given));
+    };
+    for (const TransferRole role : {TransferRole::interpolation, TransferRole::restriction}) {
+      const bool interpolates = role == TransferRole::interpolation;
+      if_formula(interpolates ? "interpolation" : "restriction",
+                 interpolates ? method_.interpolation : method_.restriction, [&](const toml::node& node) {
+                   whole.transfers[static_cast<int>(role)] =
+                       formula_transfer(role, entries.read_transfer_formula(node), definitions_, place(node));
+                 });
+    }
+    for (const auto& [key, option] : {std::pair("coarse_operator", &method_.coarse_operator),
+                                      {"outer_operator", &method_.outer_operator}}) {
+      Discretization second{result_.crystal};
+      if_formula(key, *option, [&](const toml::node& node) { read_operator(entries, node, second); });
+      if (!second.at) continue;
+      if (entries.is_complex && !second.crystal.is_complex) make_complex(second);
+      second.parameters = result_.parameters;
+      whole.operators[*option] = second;
+    }
+  }
+
   void read_options(EntryReader& entries) {
     Method& method = method_;
     if (result_.crystal.size() == 1 && !result_.crystal.is_element && !result_.coarse_grids)
@@ -210,6 +261,12 @@ class Reader : TomlReader {
     // A smoother from the command line replaces the file's, with its weight.
     const bool own_smoother = method.smoother.empty();
     read_smoother(entries, file_.get("smoother"), method.smoother);
+    for (std::string* option : {&method.smoother, &method.post_smoother})
+      if (!formulas_.contains(*option) && is_operator_formula(*option, *definitions_) &&
+          !is_named_smoother(*option) && !path_exists(*option)) {
+        const toml::value<std::string> given(std::exchange(*option, {}));
+        read_smoother(entries, &given, *option);
+      }
     if (own_smoother) read_smoother(entries, file_.get("post_smoother"), method.post_smoother);
     for (const auto& [key, option] : std::initializer_list<std::pair<const char*, std::string*>>{
              {own_smoother ? "omega" : "", &method.omega},
@@ -217,6 +274,7 @@ class Reader : TomlReader {
              {"coarse_degrees", &method.coarse_degrees},
              {"coarsening", &method.coarsening},
              {"coarse_operator", &method.coarse_operator},
+             {"outer_operator", &method.outer_operator},
              {"interpolation", &method.interpolation},
              {"restriction", &method.restriction},
              {"h", &method.h}})

@@ -11,6 +11,10 @@ struct MethodFile {
   std::map<std::string, Smoother> formulas;
   /// By the number of a coarse grid, from 1: the words for its own smoother and ω.
   std::map<int, std::pair<std::string, std::string>> coarse_smoothers;
+  /// The same for the interpolation and the restriction.
+  std::array<std::optional<Transfer>, 2> transfers;
+  /// Further operators that use the file's definitions, by their text.
+  std::map<std::string, Discretization> operators;
 };
 
 /// Reads the TOML of docs/method-files.md, and fills the options that `method` leaves empty.

@@ -42,7 +42,8 @@ Method method_from(const OptionValues& values) {
                 .fixed = text("fixed"),
                 .sigma = text("sigma"),
                 .coarsest = integer("coarsest", 2, limits::coarsest),
-                .coarsest_sweeps = integer("coarsest-sweeps", 1, limits::coarsest_sweeps)};
+                .coarsest_sweeps = integer("coarsest-sweeps", 1, limits::coarsest_sweeps),
+                .outer_operator = text("outer-operator")};
   for (const std::string& setting : all("set")) {
     const auto equals = setting.find('=');
     if (equals == std::string::npos) fail("--set '{}': expected NAME=VALUE", excerpt(setting));

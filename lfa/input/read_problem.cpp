@@ -9,6 +9,7 @@
 #include "lfa/input/read_operator.hpp"
 #include "lfa/input/read_smoother.hpp"
 #include "lfa/input/restore.hpp"
+#include "lfa/input/second_operator.hpp"
 #include "lfa/input/words.hpp"
 #include "lfa/notations/decode.hpp"
 
@@ -55,7 +56,7 @@ void read_parameters(const Method& method, Problem& problem) {
   }
 }
 
-void read_cycle(const Method& method, Problem& problem) {
+void read_cycle(const Method& method, const MethodFile& file, Problem& problem) {
   problem.automatic_coarsening = same_name(method.coarsening, "auto");
   problem.coarsening = read_coarsening(
       problem.automatic_coarsening ? "2" : or_default(method.coarsening, "2"), problem.dimension());
@@ -73,15 +74,14 @@ void read_cycle(const Method& method, Problem& problem) {
     require_range("--coarsest-sweeps", problem.coarsest_sweeps, 1, limits::coarsest_sweeps);
   Labels& labels = problem.labels;
   labels.interpolation = or_default(method.interpolation, "linear");
-  problem.interpolation =
-      read_transfer(TransferRole::interpolation, labels.interpolation, problem.dimension());
-  labels.restriction =
-      or_default(method.restriction, problem.interpolation.follows_operator ? "transpose" : "full-weighting");
-  problem.restriction = read_transfer(TransferRole::restriction, labels.restriction, problem.dimension());
-  if (!method.coarse_operator.empty())
-    problem.galerkin =
-        !same_name(method.coarse_operator, "rediscretise") &&
-        find_name("coarse operator", method.coarse_operator, {"rediscretize", "galerkin"}) == 1;
+  const auto transfer = [&](TransferRole role, const std::string& text) {
+    const std::optional<Transfer>& formula = file.transfers[static_cast<int>(role)];
+    return formula ? *formula : read_transfer(role, text, problem.dimension());
+  };
+  problem.interpolation = transfer(TransferRole::interpolation, labels.interpolation);
+  const bool is_transposed = problem.interpolation.follows_operator || problem.interpolation.is_formula;
+  labels.restriction = or_default(method.restriction, is_transposed ? "transpose" : "full-weighting");
+  problem.restriction = transfer(TransferRole::restriction, labels.restriction);
   problem.stated = {!method.h.empty(), method.pre || method.post, !method.coarsening.empty(),
                     !method.interpolation.empty() || !method.restriction.empty(), method.levels.has_value()};
 }
@@ -243,8 +243,8 @@ void label_operator(const Method& given, const Method& settled, Problem& problem
     if (const auto text = text_in_place_of(value, names_of(table))) labels.file_texts[option] = *text;
   };
   if (problem.matrix() == nullptr) keep_text("operator", given.op, named_operators());
-  keep_text("interpolation", settled.interpolation, named_transfers());
-  keep_text("restriction", settled.restriction, named_transfers());
+  if (!problem.interpolation.is_formula) keep_text("interpolation", settled.interpolation, named_transfers());
+  if (!problem.restriction.is_formula) keep_text("restriction", settled.restriction, named_transfers());
   if (settled.smoother == "-") keep_text("smoother", settled.smoother, named_smoothers());
   labels.smoother_is_in_file = given.smoother.empty() && !settled.smoother.empty();
   labels.post_smoother_is_in_file = given.post_smoother.empty() && !settled.post_smoother.empty();
@@ -306,7 +306,8 @@ Problem read_problem(Method method, Purpose purpose) {
   take_restored_parameters(restored, problem.discretization, method);
   read_parameters(method, problem);
   read_medium(method, problem);
-  read_cycle(method, problem);
+  read_second_operators(method, file, problem);
+  read_cycle(method, file, problem);
   read_coarse_grids(method, problem);
   note_misleading_interpolation(problem);
   // A file that spells out the default cycle asks for nothing more than one that does not.

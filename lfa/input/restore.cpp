@@ -89,8 +89,8 @@ void take_operator(const Method& stored, Method& method) {
 }
 
 void take_cycle(const Method& stored, Method& method) {
-  for (const auto option :
-       {&Method::coarsening, &Method::coarse_operator, &Method::cycle, &Method::coarse_degrees})
+  for (const auto option : {&Method::coarsening, &Method::coarse_operator, &Method::outer_operator,
+                            &Method::cycle, &Method::coarse_degrees})
     if ((method.*option).empty()) method.*option = stored.*option;
   for (const auto option : {&Method::pre, &Method::post})
     if (!(method.*option)) method.*option = stored.*option;
@@ -153,7 +153,9 @@ std::optional<std::string> other_cycle_note(const DesignFile& file, const Proble
   if (made.coarsening != same_mesh)
     compare("the coarsening", made.coarsening, sizes_text(problem.coarsening, problem.dimension()));
   if (!problem.lacks_transfers())
-    compare("the coarse operator", made.coarse_operator, is_galerkin(problem) ? "galerkin" : "rediscretize");
+    compare("the coarse operator", made.coarse_operator, coarse_operator_name(problem));
+  compare("the outer operator", made.outer_operator,
+          problem.outer_operator ? problem.outer_operator->label : "");
   if (problem.coarse_grids.empty() && !problem.smoother->transfers) {
     compare("the interpolation", made.interpolation, problem.labels.interpolation);
     compare("the restriction", made.restriction, problem.labels.restriction);

@@ -16,7 +16,8 @@ class TomlReader {
 
   const std::string& origin() const { return origin_; }
   std::string place(const toml::node& node) const {
-    return fmt::format("{}:{}", origin_, node.source().begin.line);
+    const auto line = node.source().begin.line;
+    return line == 0 ? "an option for " + origin_ : fmt::format("{}:{}", origin_, line);
   }
 
   std::string text(const toml::node& node) const {

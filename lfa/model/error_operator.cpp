@@ -52,6 +52,11 @@ SystemStencil within_blocks(const HybridStage& stage, const SystemStencil& op) {
   return result;
 }
 
+/// A⁻¹ outer.
+Operator outer_over_own(const Level& level, const Operator& a) {
+  return inverse(a) * stencil_operator(*level.outer, level.grid());
+}
+
 Operator weighted_interpolation(const Level& level, const Grid& coarse) {
   const Operator p = interpolation_operator(level.interpolation, coarse, level.grid());
   return level.correction_weight == 1 ? p : scaled(Rational::from_double(level.correction_weight), p);
@@ -227,7 +232,9 @@ Operator cycle_error(const Hierarchy& hierarchy, const Smoothing& smoothing) {
     v_cycle = v_cycle ? with_coarse_error(v_cycle) : cycle;
     coarse_a = a;
   }
-  return *cycle;
+  if (!levels[0].outer) return *cycle;
+  const Operator unit = identity(levels[0].grid());
+  return unit - (unit - *cycle) * outer_over_own(levels[0], coarse_a);
 }
 
 std::vector<CyclePieces> cycle_pieces(const Hierarchy& hierarchy) {
@@ -237,10 +244,15 @@ std::vector<CyclePieces> cycle_pieces(const Hierarchy& hierarchy) {
     const Level& below = hierarchy.levels[i + 1];
     const Operator a = stencil_operator(level.op, level.grid());
     const auto [pre, post] = level_smoothing(level, a);
-    const Operator smoothing = post * pre;
+    Operator smoothing = post * pre;
     const Operator up = post * weighted_interpolation(level, below.grid());
-    const Operator down = inverse(stencil_operator(below.op, below.grid())) *
-                          (restriction_operator(level.restriction, level.grid(), below.grid()) * a) * pre;
+    Operator down = inverse(stencil_operator(below.op, below.grid())) *
+                    (restriction_operator(level.restriction, level.grid(), below.grid()) * a) * pre;
+    if (level.outer) {
+      const Operator defect = outer_over_own(level, a);
+      smoothing = identity(level.grid()) - defect + smoothing * defect;
+      down = down * defect;
+    }
     pieces.push_back({smoothing, up, down, smoothing - up * down});
   }
   return pieces;

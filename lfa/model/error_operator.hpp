@@ -36,11 +36,13 @@ Operator restriction_operator(const SystemStencil& stencil, const Grid& fine, co
 using Smoothing = std::function<std::pair<Operator, Operator>(const Level& level, const Operator& a)>;
 std::pair<Operator, Operator> level_smoothing(const Level& level, const Operator& a);
 
-/// The error operator of one cycle: post (I - P (I - E_coarse) Ac⁻¹ R A) pre.
+/// The error operator of one cycle: post (I - P (I - E_coarse) Ac⁻¹ R A) pre. With an outer operator it is
+/// I - B outer, where B = (I - E) A⁻¹.
 Operator cycle_error(const Hierarchy& hierarchy, const Smoothing& smoothing = level_smoothing);
 
 /// The two-grid error operator of a level, S - U V, and the nodes of that formula: S = post pre, U = post P
-/// with the correction's weight, and V = Ac⁻¹ R A pre.
+/// with the correction's weight, and V = Ac⁻¹ R A pre. With D = A⁻¹ outer, S becomes I - D + S D, and V
+/// becomes V D.
 struct CyclePieces {
   Operator smoothing;
   Operator up;

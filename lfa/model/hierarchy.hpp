@@ -36,7 +36,10 @@ struct Level {
 
   /// Multiplies the coarse-grid correction.
   double correction_weight = 1;
+  /// On the finest level: the operator that the cycle is used on, if that is not `op`.
+  std::optional<SystemStencil> outer;
 
+  const SystemStencil& solved() const { return outer ? *outer : op; }
   Grid grid() const { return crystal.grid(); }
 };
 

@@ -92,7 +92,12 @@ Level level_below(const Problem& problem, Level& fine, std::size_t index, bool g
   if (own != nullptr) level.crystal = own->crystal;
   const Offset spacing = level.crystal.spacing = times(fine.crystal.spacing, fine.coarsening);
   level.mesh = mesh_on(problem, problem.h, spacing);
-  if (own != nullptr && own->element) {
+  if (problem.coarse_operator) {
+    level.op = problem.coarse_operator->at(level.mesh, problem.variables);
+    if (level.op.rows() != level.crystal.size())
+      fail("--coarse-operator has {} unknown(s) in a cell, but grid {} has {}", level.op.rows(), index + 2,
+           level.crystal.size());
+  } else if (own != nullptr && own->element) {
     level.element = own->element(level.mesh, problem.variables);
     level.op = assembled(*level.element, problem.dimension(), level.crystal.size());
   } else {
@@ -111,6 +116,13 @@ std::function<SystemStencil(const Mesh&, const Variables&)> constant_operator(co
   return [numbers, order](const Mesh& mesh, const Variables&) {
     return order == 0 ? numbers : scaled(power(mesh[0], -order), numbers);
   };
+}
+
+SystemStencil SecondOperator::at(const Mesh& mesh, const Variables& variables) const {
+  Variables values = source.defaults;
+  for (const std::string& name : shared)
+    if (variables.contains(name)) values[name] = variables.at(name);
+  return at_place(excerpt(label), [&] { return source.at(mesh, values); });
 }
 
 void make_complex(Discretization& discretization) {
@@ -154,9 +166,13 @@ bool has_parameter(const Problem& problem, const std::string& name) {
   const auto is_in = [&](const std::optional<Smoother>& smoother) {
     return smoother && smoother->parameters.contains(name);
   };
-  return problem.discretization.parameters.contains(name) ||
-         problem.interpolation.parameters.contains(name) || problem.restriction.parameters.contains(name) ||
-         is_in(problem.smoother) || is_in(problem.post_smoother);
+  const auto is_shared = [&](const std::optional<SecondOperator>& second) {
+    return second && second->shared.contains(name);
+  };
+  return problem.discretization.parameters.contains(name) || is_shared(problem.coarse_operator) ||
+         is_shared(problem.outer_operator) || problem.interpolation.parameters.contains(name) ||
+         problem.restriction.parameters.contains(name) || is_in(problem.smoother) ||
+         is_in(problem.post_smoother);
 }
 
 Variables with_mesh(Variables variables, const Mesh& mesh) {
@@ -178,6 +194,12 @@ std::string mesh_text(const Mesh& h, int dimension) {
 
 SystemStencil finest_operator(const Problem& problem) { return operator_on(problem, unit_box); }
 
+SystemStencil solved_operator(const Problem& problem) {
+  if (!problem.outer_operator) return finest_operator(problem);
+  const bool is_as_given = problem.as_given && !problem.outer_operator->source.uses_mesh;
+  return problem.outer_operator->at(is_as_given ? Mesh{1, 1, 1} : problem.h, problem.variables);
+}
+
 Stencil scalar_operator(const Problem& problem, const std::string& purpose) {
   const SystemStencil op = finest_operator(problem);
   if (!op.is_scalar())
@@ -187,6 +209,7 @@ Stencil scalar_operator(const Problem& problem, const std::string& purpose) {
 }
 
 bool is_galerkin(const Problem& problem) {
+  if (problem.coarse_operator) return false;
   if (problem.galerkin == true) return true;
   if (!problem.coarse_grids.empty() && (!problem.galerkin || problem.coarse_grids[0].element))
     return !problem.galerkin;
@@ -196,6 +219,11 @@ bool is_galerkin(const Problem& problem) {
   if (problem.galerkin && !obstacle.empty())
     fail("cannot rediscretize this operator: {}; {}use --coarse-operator galerkin", obstacle, advice);
   return !obstacle.empty();
+}
+
+std::string coarse_operator_name(const Problem& problem) {
+  if (problem.coarse_operator) return problem.coarse_operator->label;
+  return is_galerkin(problem) ? "galerkin" : "rediscretize";
 }
 
 std::vector<std::string> notes_on(const Problem& problem) {
@@ -225,6 +253,18 @@ void require_consistent(const Problem& problem) {
         "entries with hx, hy, hz",
         mesh_text(problem.h, problem.dimension()));
   if (diagonal_size(finest_operator(problem)).is_zero()) fail("the operator is zero");
+  for (const auto& [option, second] : {std::pair("--coarse-operator", &problem.coarse_operator),
+                                       {"--outer-operator", &problem.outer_operator}}) {
+    if (!*second) continue;
+    if (!problem.coefficient.empty() || problem.variation() != nullptr)
+      fail("{} takes an operator only beside one whose coefficients are constant or periodic", option);
+    const bool is_cubic = is_uniform(problem.h) &&
+                          (second == &problem.outer_operator ||
+                           problem.coarsening == on_axes(problem.dimension(), problem.coarsening[0], 1));
+    if (!is_cubic && !((*second)->source.per_axis && (*second)->source.uses_mesh))
+      fail("{} is taken on cells that are no cubes, so write its entries with hx, hy, hz", option);
+    if (diagonal_size((*second)->at(problem.h, problem.variables)).is_zero()) fail("{} is zero", option);
+  }
   if (problem.pre + problem.post == 0) fail("--pre and --post are both 0, so nothing smooths");
   is_galerkin(problem);
 }
@@ -241,6 +281,7 @@ Hierarchy build_levels(const Problem& problem, int count) {
   if (!problem.as_given)
     level.stencil_scale = power(*std::min_element(problem.h.begin(), problem.h.end()),
                                 order.value_or(problem.discretization.uses_mesh ? 2 : 0));
+  if (problem.outer_operator) level.outer = solved_operator(problem);
   const bool galerkin = count > 1 && is_galerkin(problem);
   if (problem.discretization.element)
     level.element = problem.discretization.element(problem.h, problem.variables);

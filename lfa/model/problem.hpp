@@ -55,12 +55,23 @@ void make_complex(Discretization& discretization);
 /// For Discretization::at: plain numbers, which a scalar operator of known order p scales by h^-p.
 std::function<SystemStencil(const Mesh&, const Variables&)> constant_operator(const SystemStencil& numbers);
 
+/// An operator beside the problem's own, on the same kind of grid.
+struct SecondOperator {
+  std::string label;
+  Discretization source;
+  /// The parameters whose values are the problem's.
+  std::set<std::string> shared;
+
+  SystemStencil at(const Mesh& mesh, const Variables& variables) const;
+};
+
 /// The interpolation or the restriction of a level. A restriction may use the level's interpolation.
 struct Transfer {
   std::function<SystemStencil(const Level& fine, const Variables&)> on;
   bool cell_centred = false;
   bool follows_operator = false;
   std::set<std::string> parameters;
+  bool is_formula = false;  // of a method file
 };
 
 struct Weight {
@@ -123,6 +134,10 @@ struct Problem {
   Offset coarsening = unit_box;
   /// By default, the operator is rediscretised where that is defined.
   std::optional<bool> galerkin;
+  /// If set, it is rediscretised in place of the operator.
+  std::optional<SecondOperator> coarse_operator;
+  /// If set, it is the operator of the equations, and the cycle only serves them.
+  std::optional<SecondOperator> outer_operator;
   Transfer interpolation;
   Transfer restriction;
   int levels = 2;
@@ -186,11 +201,16 @@ inline bool is_uniform(const Mesh& h) { return h[0] == h[1] && h[0] == h[2]; }
 std::string mesh_text(const Mesh& h, int dimension);
 
 SystemStencil finest_operator(const Problem& problem);
-/// The same, for work that needs one constant stencil. Fails, naming `purpose`, on anything else.
+/// That of the equations: the outer operator, if there is one.
+SystemStencil solved_operator(const Problem& problem);
+/// The finest operator, for work that needs one constant stencil. Fails, naming `purpose`, on anything else.
 Stencil scalar_operator(const Problem& problem, const std::string& purpose);
 
 /// True if the coarse operator is R A P. Fails if it is to be rediscretised, and cannot be.
 bool is_galerkin(const Problem& problem);
+/// As --coarse-operator takes it.
+std::string coarse_operator_name(const Problem& problem);
+
 /// The notes from reading, and those on the operator's scale and on the coarse operator.
 std::vector<std::string> notes_on(const Problem& problem);
 /// Fails on settings that contradict each other.

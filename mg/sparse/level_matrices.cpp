@@ -42,6 +42,8 @@ class LevelAssembler {
   std::vector<LevelMatrices> run() {
     for (std::size_t i = 0; i < levels_.size(); ++i) {
       set_operator(i);
+      if (request_.hierarchy.levels[i].outer)
+        levels_[i].outer = operator_matrix(request_.equations.rule, request_.grids[i]);
       if (i + 1 == levels_.size()) break;
       add_transfers(i);
       add_smoothers(i);
@@ -229,9 +231,8 @@ class LevelAssembler {
       return direct_correction(entries_of(Sparse(op + diagonal_matrix(shift * op.diagonal()))), last, {},
                                "the coarsest grid");
     }
-    const NullFields null = request_.hierarchy.levels[0].crystal.is_element
-                                ? null_fields(op, last)
-                                : null_fields(levels_[0].op, request_.grids[0]);
+    const NullFields null =
+        request_.has_own_kernels ? null_fields(op, last) : null_fields(levels_[0].op, request_.grids[0]);
     return direct_correction(entries_of(op), last, null, "the coarsest grid");
   }
 

@@ -7,6 +7,7 @@ namespace lfa::detail {
 
 struct LevelMatrices {
   Sparse op, interpolation, restriction;
+  Sparse outer;  // on the finest level: the operator of the equations, if that is not `op`
   std::vector<Correction> pre, post;
   Correction solve;  // on the last level, unless that has sweeps
 };

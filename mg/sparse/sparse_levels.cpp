@@ -24,10 +24,11 @@ class SparseLevels final : public Levels {
       : equations_(request.equations),
         grids_(request.grids),
         matrices_(level_matrices(request)),
+        solved_(matrices_[0].outer.rows() > 0 ? matrices_[0].outer : matrices_[0].op),
         has_smooth_solution_(request.hierarchy.levels[0].op.is_scalar() &&
                              !request.hierarchy.levels[0].crystal.is_element && request.matrix == nullptr &&
                              !request.diffusion),
-        row_sizes_(matrices_[0].op.cwiseAbs() * Dense::Ones(grids_[0].size())),
+        row_sizes_(solved_.cwiseAbs() * Dense::Ones(grids_[0].size())),
         right_side_(grids_[0].size()),
         direction_(grids_[0].size()) {
     for (const Numbering& grid : grids_)
@@ -47,7 +48,7 @@ class SparseLevels final : public Levels {
   void load_residual(double* copy) override {
     const Vectors& own = vectors_[0];
     equations_.gather(iterate_, own.spare.data());
-    subtract_product(matrices_[0].op, own.spare.data(), right_side_.data(), own.r.data());
+    subtract_product(solved_, own.spare.data(), right_side_.data(), own.r.data());
     if (copy != nullptr) equations_.scatter(own.r.data(), copy);
   }
 
@@ -62,7 +63,7 @@ class SparseLevels final : public Levels {
     const Eigen::Map<const Dense> r(vectors_[0].r.data(), f.size());
     Dense u(f.size());
     equations_.gather(iterate_, u.data());
-    const Dense rounding = 0x1p-52 * (matrices_[0].op.cwiseAbs() * u.cwiseAbs() + f.cwiseAbs());
+    const Dense rounding = 0x1p-52 * (solved_.cwiseAbs() * u.cwiseAbs() + f.cwiseAbs());
     const Dense inverses = (row_sizes_.array() > 0).select(row_sizes_.cwiseInverse(), 0);
     return {f.norm(), rounding.norm(), r.cwiseProduct(inverses).norm(),
             rounding.cwiseProduct(inverses).norm()};
@@ -71,13 +72,13 @@ class SparseLevels final : public Levels {
   void negative_image(const double* v, double* result) override {
     const Vectors& own = vectors_[0];
     equations_.gather(v, own.spare.data());
-    subtract_product(matrices_[0].op, own.spare.data(), nullptr, direction_.data());
+    subtract_product(solved_, own.spare.data(), nullptr, direction_.data());
     equations_.scatter(direction_.data(), result);
   }
 
   SearchProducts search_products() override {
     const Vectors& own = vectors_[0];
-    multiply(matrices_[0].op, own.e.data(), own.spare.data());
+    multiply(solved_, own.e.data(), own.spare.data());
     return {inner_product_of(own.r, own.e), inner_product_of(own.r, direction_),
             inner_product_of(own.spare, own.e), inner_product_of(own.spare, direction_)};
   }
@@ -175,6 +176,7 @@ class SparseLevels final : public Levels {
   Equations equations_;
   std::vector<Numbering> grids_;
   std::vector<LevelMatrices> matrices_;
+  const Sparse& solved_;
   bool has_smooth_solution_;
   Dense row_sizes_;
   std::vector<Vectors> vectors_;

@@ -18,7 +18,8 @@ struct SparseRequest {
   /// Sequential smoothers are those of the infinite grid: on a periodic one they have no first point, and ILU
   /// keeps its constant factors.
   bool seamless = false;
-  bool symmetric = false;  // the cycle is, and must stay so
+  bool symmetric = false;        // the cycle is, and must stay so
+  bool has_own_kernels = false;  // the coarse operators need not share the constants of the finest
   /// If set, it takes the place of a direct solve on the last grid.
   Correction coarsest;
 };

@@ -37,6 +37,7 @@ struct Equations {
   /// If the rule is one stencil of radius 1 that no wall mirrors: its terms at the origin, which are quicker
   /// to read.
   std::vector<Term> plain_terms;
+  bool is_complex = false;  // each real part's field is followed by that of the imaginary part
 
   std::size_t array_size() const { return numbering.field_count() * numbering.field(0).size(); }
   /// Moves the faces' data to the right-hand side, which is an array.

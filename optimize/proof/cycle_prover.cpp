@@ -123,6 +123,7 @@ FactorBounds proved_bounds(const Hierarchy& hierarchy, const ExactMethod& method
   constexpr double largest_factor = 1e6;
   const bool is_smoothing = kind == FactorKind::smoothing;
   if (!is_smoothing && hierarchy.levels.size() > 2) fail("proofs take two grids; give --levels 2");
+  if (!is_smoothing && hierarchy.levels[0].outer) fail("proofs take no outer operator");
   if (!is_smoothing && !method.coarse) fail("proofs take a coarse operator of period 1");
   const Peak peak =
       highest(is_smoothing ? smoothing_landscape(hierarchy.levels[0]) : cycle_landscape(hierarchy), {});

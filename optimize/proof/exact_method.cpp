@@ -133,7 +133,7 @@ ExactMethod exact_method(const Hierarchy& hierarchy, double omega) {
   for (const auto& place : stretched.places())
     for (const auto& [offset, value] : coarse.at(place).entries())
       stretched.at(place).add(times(offset, fine.coarsening), value);
-  if (coarse.period() == unit_box && is_covered_stencil(stretched) &&
+  if (!fine.outer && coarse.period() == unit_box && is_covered_stencil(stretched) &&
       is_covered_stencil(fine.interpolation) && is_covered_stencil(fine.restriction))
     method.coarse = {writer.stencil(scaled(simplest_weight(fine.correction_weight), fine.interpolation)),
                      writer.stencil(fine.restriction), writer.stencil(stretched)};

@@ -44,7 +44,7 @@ std::string scale_text(const Problem& problem) {
   if (problem.matrix() != nullptr) return "the matrix's numbers as given";
   const std::string h = "h = " + mesh_text(problem.h, problem.dimension());
   if (problem.discretization.uses_mesh) return h;
-  const SystemStencil op = finest_operator(problem);
+  const SystemStencil op = solved_operator(problem);
   const std::optional<int> order = op.is_scalar() ? differential_order(op.scalar()).value : std::nullopt;
   if (problem.as_given || !order) return h + " and the operator's numbers as given";
   return fmt::format("{} and the operator's numbers times h^-{}", h, *order);

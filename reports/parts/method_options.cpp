@@ -21,7 +21,11 @@ void add_parameters(const Problem& method, OptionWords& options) {
   for (const auto& [name, value] : method.variables) {
     const bool is_default =
         source.defaults.contains(name) && source.defaults.at(name) == value && !source.ranges.contains(name);
-    if (!is_default && has_parameter(method, name))
+    const auto is_in = [&, &parameter = name](const std::optional<SecondOperator>& second) {
+      return second && second->shared.contains(parameter);
+    };
+    if ((!is_default || is_in(method.coarse_operator) || is_in(method.outer_operator)) &&
+        has_parameter(method, name))
       options.emplace_back("set", name + "=" + value.to_string());
   }
 }
@@ -48,8 +52,8 @@ void add_cycle(const Problem& method, OptionWords& options) {
     options.emplace_back("coarsening", short_sizes(method.coarsening, dimension));
   if (!method.coarse_degrees.empty())
     options.emplace_back("coarse-degrees", fmt::format("{}", fmt::join(method.coarse_degrees, ",")));
-  if (method.galerkin)
-    options.emplace_back("coarse-operator", *method.galerkin ? "galerkin" : "rediscretize");
+  if (method.galerkin) options.emplace_back("coarse-operator", coarse_operator_name(method));
+  if (method.outer_operator) options.emplace_back("outer-operator", method.outer_operator->label);
   const bool transfers_are_designed = method.smoother && method.smoother->transfers;
   if (method.stated.transfers && method.coarse_grids.empty() && !transfers_are_designed)
     options.insert(options.end(), {{"interpolation", method.labels.interpolation},

@@ -45,7 +45,9 @@ std::string cycle_text(const Problem& problem, const Level& level, int levels) {
                               (problem.automatic_coarsening
                                    ? "of the strong axes"
                                    : sizes_text(coarsening_at(problem, levels - 2), problem.dimension())),
-             is_galerkin(problem) ? "Galerkin" : "rediscretised") +
+             problem.coarse_operator ? "the coarse operator " + excerpt(problem.coarse_operator->label)
+                                     : (is_galerkin(problem) ? "Galerkin" : "rediscretised")) +
+         (problem.outer_operator ? ", used on " + excerpt(problem.outer_operator->label) : "") +
          (problem.coarsest_sweeps == 0
               ? ""
               : fmt::format(", {} sweep(s) on the last grid", problem.coarsest_sweeps));

@@ -84,7 +84,7 @@ void add_qualifiers(Json& json, std::initializer_list<std::pair<const char*, Pea
 Json with_method(const char* command, const Problem& problem, const Level& level, const TunedMethod* tuned) {
   const Labels& given = problem.labels;
   const Sampling& sampling = problem.sampling;
-  const char* coarse_operator = is_galerkin(problem) ? "galerkin" : "rediscretize";
+  const std::string coarse_operator = coarse_operator_name(problem);
   const auto shortened = [](const std::string& text) { return text.size() > 2000 ? "(inline)" : text; };
   Json method{
       {given.file.empty() ? "operator" : "file", shortened(given.file.empty() ? given.op : given.file)}};
@@ -106,6 +106,7 @@ Json with_method(const char* command, const Problem& problem, const Level& level
        {"cycle", cycle_name(problem.cycle)},
        {"interpolation", given.interpolation},
        {"restriction", given.restriction}});
+  if (problem.outer_operator) method["outer_operator"] = shortened(problem.outer_operator->label);
   if (problem.as_given) method["as_given"] = true;
   if (problem.crystal().is_element) method["elements"] = true;
   if (!problem.coarse_degrees.empty()) method["coarse_degrees"] = problem.coarse_degrees;

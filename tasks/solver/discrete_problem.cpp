@@ -106,7 +106,7 @@ double DiscreteProblem::unknowns() const {
 DiscreteProblem box_problem(const Problem& problem, const Box& box, const SolverOptions& options,
                             const std::shared_ptr<const Diffusion>& diffusion) {
   constexpr double tolerated_by_points = 8;  // the change in the ratio of two axes' k
-  const SystemStencil op = finest_operator(problem);
+  const SystemStencil op = solved_operator(problem);
   DiscreteProblem discrete{fmt::format("a grid of {} intervals", sizes_text(box.intervals, box.dimension))};
   require_fitting_box(problem.crystal(), op, box, discrete.name);
   discrete.fields = field_shapes(box, problem.crystal(), op);
@@ -119,16 +119,19 @@ DiscreteProblem box_problem(const Problem& problem, const Box& box, const Solver
   discrete.equations = {Numbering(discrete.fields),
                         diffusion ? diffusion_rule(diffusion, shape) : stencil_rule(op, discrete.fields),
                         std::ranges::max(radius(op))};
+  discrete.equations.is_complex = problem.crystal().is_complex;
   if (!diffusion && op.is_scalar() && discrete.equations.reach == 1 && has_dirichlet_vertices(shape))
     for (const auto& [offset, value] : op.scalar().entries())
       discrete.equations.plain_terms.push_back({0, streamed(offset, box.dimension), value.to_double()});
-  discrete.typical = diffusion ? finest_operator(typical_problem(problem, *diffusion)) : op;
+  discrete.typical =
+      diffusion ? finest_operator(typical_problem(problem, *diffusion)) : finest_operator(problem);
   discrete.diffusion = diffusion;
   discrete.varies = diffusion != nullptr;
   discrete.changes_direction = diffusion && ratios_vary(*diffusion, tolerated_by_points);
   if (diffusion)
     set_rows(discrete, diffusion_rows(diffusion, shape));
-  else if (op.is_scalar() && !problem.crystal().is_element && discrete.equations.reach <= 1)
+  else if (op.is_scalar() && !problem.crystal().is_element && discrete.equations.reach <= 1 &&
+           !problem.outer_operator)
     set_rows(discrete, rows_of(varying_operator(op.scalar(), shape),
                                is_symmetric(op.scalar()) && closure_is_symmetric(op, shape)));
   else

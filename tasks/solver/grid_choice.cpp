@@ -33,7 +33,7 @@ bool can_halve(const Problem& problem, const DiscreteProblem& discrete) {
 }
 
 bool has_tail(const Problem& problem, const DiscreteProblem& discrete, const std::vector<Shape>& nested) {
-  return discrete.rows && !discrete.varies && !discrete.grid().has_cells() &&
+  return discrete.rows && !discrete.varies && !discrete.grid().has_cells() && !problem.coarse_operator &&
          is_diffusive(discrete.typical.scalar()) && (is_textbook(discrete) || can_halve(problem, discrete)) &&
          !has_formula(problem) && nested.size() > 1 && !is_cheap_to_factor(nested.back()) &&
          !(problem.stated.levels && problem.levels >= static_cast<int>(nested.size()));

@@ -133,6 +133,8 @@ LevelKind kind_for(const Plan& plan, const SolverRequest& request, const Discret
   if (!discrete.rows || discrete.varies || discrete.matrix || plan.problem.rounded_intervals != Offset{} ||
       (!is_textbook(discrete) && is_galerkin(plan.problem)))
     return LevelKind::assembled;
+  // Streamed levels take the kernel of the last grid for that of the first.
+  if (plan.problem.coarse_operator && !discrete.null.right.empty()) return LevelKind::assembled;
   for (std::size_t i = 0; i + 1 < levels.size(); ++i)
     if (!can_stream(levels[i], levels[i + 1], plan.grids[i].shape) ||
         any_stage(levels[i], [&](const Stage& stage) { return needs_assembly(stage, request, discrete); }))

@@ -38,7 +38,9 @@ void require_consistent(const SolverRequest& request) {
   if (problem.stated.h && !on_matrix) fail("the solver's mesh size is 1/N, or comes from --size; drop --h");
   if (problem.lacks_transfers()) fail("{}", missing_transfers_text());
   require_solver_options(options);
+  if (problem.outer_operator && options.full_multigrid) fail("full multigrid takes no outer operator");
   if (!on_matrix) return;
+  if (problem.outer_operator) fail("--outer-operator needs a box; give --n");
   if (problem.matrix()->entries.is_complex() && !request.as_analysed)
     fail("the solver takes a complex matrix only as its interior operator on a box; give --n");
   if (options.periodic || !(options.bc + options.grid + options.size).empty() || options.zero_ghosts ||

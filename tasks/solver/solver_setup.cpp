@@ -49,7 +49,8 @@ std::unique_ptr<Levels> assembled_levels(const SolverRequest& request, const Dis
                        discrete.matrix ? &*discrete.matrix : nullptr,
                        is_galerkin(plan.problem),
                        is_seamless(request, discrete),
-                       plan.symmetric};
+                       plan.symmetric,
+                       hierarchy.levels[0].crystal.is_element || plan.problem.coarse_operator};
   for (std::size_t i = 1; i < hierarchy.levels.size(); ++i) {
     const Level& level = hierarchy.levels[i];
     const Shape& shape = plan.grids[i].shape;
