@@ -97,10 +97,11 @@ ElementBuilder read_elements(const TomlReader& reader, const toml::node& tables,
   };
   std::vector<ElementNode> all;
   std::vector<Entry> entries;
+  std::vector<std::vector<std::size_t>> parts;
   for (const toml::node& item : reader.list(tables)) {
     const toml::table& table = reader.table(item);
     reader.require_keys(table, {"nodes", "matrix", "factor"});
-    std::vector<std::size_t> numbers;
+    std::vector<std::size_t>& numbers = parts.emplace_back();
     for (const ElementNode& node : read_nodes(reader, reader.member(table, "nodes"), crystal)) {
       numbers.push_back(std::find(all.begin(), all.end(), node) - all.begin());
       if (numbers.back() == all.size()) all.push_back(node);
@@ -115,8 +116,8 @@ ElementBuilder read_elements(const TomlReader& reader, const toml::node& tables,
       ++k;
     }
   }
-  return [all, entries](const Mesh& mesh, const Variables& variables) {
-    ElementMatrix element{all, std::vector<Rational>(all.size() * all.size())};
+  return [all, entries, parts](const Mesh& mesh, const Variables& variables) {
+    ElementMatrix element{all, std::vector<Rational>(all.size() * all.size()), parts};
     const Variables values = with_mesh(variables, mesh);
     for (const Entry& entry : entries)
       element.values[entry.row * all.size() + entry.column] += entry_value(entry.value, values, entry.place);

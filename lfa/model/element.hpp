@@ -15,6 +15,8 @@ struct ElementNode {
 struct ElementMatrix {
   std::vector<ElementNode> nodes;
   std::vector<Rational> values;  // nodes × nodes, row by row
+  /// If the cell is several elements: the numbers of the nodes of each.
+  std::vector<std::vector<std::size_t>> parts;
 };
 
 /// Adds the element to each cell.

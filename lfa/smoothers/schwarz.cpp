@@ -1,6 +1,8 @@
 #include "lfa/smoothers/schwarz.hpp"
 
 #include <algorithm>
+#include <numeric>
+#include <set>
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/limits.hpp"
@@ -25,16 +27,59 @@ int only_pressure(const Level& level) {
   return found[0];
 }
 
+/// The nodes of the elements that a pressure belongs to, from its cell.
+std::set<ElementNode> nodes_around(const ElementMatrix& element, int pressure) {
+  std::vector<std::vector<std::size_t>> parts = element.parts;
+  if (parts.empty()) {
+    parts.emplace_back(element.nodes.size());
+    std::iota(parts[0].begin(), parts[0].end(), 0);
+  }
+  std::set<ElementNode> nodes;
+  for (const std::vector<std::size_t>& part : parts)
+    for (const std::size_t own : part)
+      for (const std::size_t other : part)
+        if (element.nodes[own].unknown == pressure)
+          nodes.insert(
+              {minus(element.nodes[other].cell, element.nodes[own].cell), element.nodes[other].unknown});
+  return nodes;
+}
+
+/// The unknowns in a pressure's row, with those whose entries cancel on elements. In a matrix, these are the
+/// other fields at the same places, and the kinds that are still left out, where they are coupled to two
+/// places: the vertices of triangles.
+std::set<ElementNode> row_of(const Level& level, int pressure) {
+  if (level.element && level.crystal.is_element) return nodes_around(*level.element, pressure);
+  const SystemStencil& op = level.op;
+  std::set<ElementNode> row;
+  for (const SystemStencil::Place& place : op.places())
+    for (const Offset& cell : place.row == pressure ? support(op.at(place)) : std::vector<Offset>{})
+      row.insert({cell, place.column});
+  if (!level.crystal.is_element) return row;
+  const std::vector<Unknown>& unknowns = level.crystal.unknowns;
+  for (const ElementNode& member : std::set(row))
+    for (int unknown = 0; unknown < level.crystal.size(); ++unknown)
+      if (unknowns[unknown].position == unknowns[member.unknown].position) row.insert({member.cell, unknown});
+  std::map<ElementNode, std::set<std::pair<Offset, CellPosition>>> neighbours;
+  for (int unknown = 0; unknown < level.crystal.size(); ++unknown) {
+    if (std::ranges::count(row, unknown, &ElementNode::unknown) > 0) continue;
+    for (const ElementNode& member : row)
+      for (const Offset& step : support(op.at(member.cell, member.unknown, unknown)))
+        neighbours[{plus(member.cell, step), unknown}].emplace(member.cell,
+                                                               unknowns[member.unknown].position);
+  }
+  for (const auto& [node, places] : neighbours)
+    if (places.size() > 1) row.insert(node);
+  return row;
+}
+
 Members members_of(const Schwarz& parameters, const Level& level) {
   const Crystal& crystal = level.crystal;
   const bool is_coupled = parameters.patch == Schwarz::Patch::coupled;
   const int pressure = parameters.patch == Schwarz::Patch::vanka || is_coupled ? only_pressure(level) : -1;
+  const std::set<ElementNode> row = is_coupled ? row_of(level, pressure) : std::set<ElementNode>{};
   const auto holds = [&](const Offset& cell, int unknown) {
     if (unknown == pressure) return cell == Offset{};
-    if (is_coupled)
-      return std::ranges::any_of(points_of(level.op.period()), [&](const Offset& point) {
-        return !level.op.at(point, pressure, unknown).at(cell).is_zero();
-      });
+    if (is_coupled) return row.contains({cell, unknown});
     for (int axis = 0; axis < crystal.dimension; ++axis) {
       const Rational x = cell[axis] + crystal.unknowns[unknown].position[axis];
       const int low = pressure >= 0 && crystal.unknowns[pressure].position[axis].is_zero() ? -1 : 0;
@@ -46,7 +91,8 @@ Members members_of(const Schwarz& parameters, const Level& level) {
   Members members;
   for (const Offset& cell :
        is_block ? parameters.cells
-                : offsets_within(is_coupled ? radius(level.op) : on_axes(crystal.dimension, 2, 0)))
+                : offsets_within(is_coupled ? plus(radius(level.op), on_axes(crystal.dimension, 1, 0))
+                                            : on_axes(crystal.dimension, 2, 0)))
     for (int unknown = 0; unknown < crystal.size(); ++unknown)
       if (is_block || holds(cell, unknown)) members.push_back({cell, unknown});
   if (members.size() > limits::patch_unknowns)

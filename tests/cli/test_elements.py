@@ -175,7 +175,7 @@ def test_a_mask_gives_one_patch_at_each_point():
     assert result(f"verify {cross},order=multiplicative' --bc periodic --n 32")["agrees"]
 
 
-@pytest.mark.parametrize(("operator", "size"), [("stokes2d", 5), ("taylor-hood2d", 25)])
+@pytest.mark.parametrize(("operator", "size"), [("stokes2d", 5), ("taylor-hood2d", 51)])
 def test_a_coupled_patch_holds_the_row_of_its_pressure(operator, size):
     method = f"--operator {operator} --smoother schwarz:patch=coupled --omega 0.6"
     assert result(f"analyze {method}")["patch_size"] == size
