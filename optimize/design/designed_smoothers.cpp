@@ -28,7 +28,10 @@ std::vector<Sweep> LevelDesigner::design_for(const Level& level, const DesignGoa
   if (auto sweeps = scaled_to(known, level)) return *sweeps;
   auto here = hierarchy_.levels.begin();
   while (here->crystal != level.crystal) ++here;
-  known.emplace_back(level.op, design_stencils({{{level, *(here + 1)}, hierarchy_.cycle}}, goal).sweeps);
+  // The search takes its frequencies on the finest lattice.
+  Hierarchy pair{{level, *(here + 1)}, hierarchy_.cycle};
+  for (Level& own : pair.levels) own.crystal.spacing = divide(own.crystal.spacing, level.crystal.spacing);
+  known.emplace_back(level.op, design_stencils({pair}, goal).sweeps);
   return as_sweeps(known.back().second, 1);
 }
 
