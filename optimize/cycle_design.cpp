@@ -258,7 +258,9 @@ std::vector<Choices> hints_for(const Problem& problem, int grids, double omega, 
 DesignedWeights best_cycle_weights(const Problem& problem, int grids, double omega, const CycleGoal& goal) {
   const CycleFamily family(problem, grids, omega, goal.free);
   const Choices beside = perturbed_start(family, 0);
-  const bool softens = goal.whole_cycle && has_small_pieces(family.hierarchy(beside));
+  // One weight is found sooner by bracketing.
+  const bool softens =
+      goal.whole_cycle && (family.size() > 1 || goal.quick) && has_small_pieces(family.hierarchy(beside));
   if (const std::size_t most = softens ? 48 : 16; family.size() > most)
     fail("this design has {} free weights; the limit is {}", family.size(), most);
   Group symmetries;

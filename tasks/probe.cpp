@@ -36,6 +36,9 @@ Problem stated_method(const ProbeRequest& request, const std::optional<Stencil>&
   Problem problem = read_problem(method);
   if (problem.dimension() != request.dimension)
     fail("the operator is {}D, but --shape is {}D", problem.dimension(), request.dimension);
+  if (problem.crystal().size() > 1)
+    fail("a probed code has one real unknown at each point, but this operator has {}",
+         problem.crystal().size());
   return problem;
 }
 

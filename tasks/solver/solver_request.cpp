@@ -38,6 +38,9 @@ void require_consistent(const SolverRequest& request) {
   if (problem.stated.h && !on_matrix) fail("the solver's mesh size is 1/N, or comes from --size; drop --h");
   if (problem.lacks_transfers()) fail("{}", missing_transfers_text());
   require_solver_options(options);
+  for (const std::optional<Smoother>* smoother : {&problem.smoother, &problem.post_smoother})
+    if (*smoother && (*smoother)->is_two_level && !request.box.all(Face::Kind::periodic))
+      fail("bddc has no subdomains for walls; use --bc periodic");
   if (problem.outer_operator && options.full_multigrid) fail("full multigrid takes no outer operator");
   if (!on_matrix) return;
   if (problem.outer_operator) fail("--outer-operator needs a box; give --n");

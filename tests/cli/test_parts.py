@@ -112,9 +112,8 @@ def test_the_spectrum_is_that_of_the_cycle_times_the_outer_operator():
 def test_the_shifted_laplacian_solves_helmholtzs_equation():
     n, k = 64, 40
     waves = f"--operator helmholtz2d:k={k},beta=0.5 --outer-operator helmholtz2d:k={k},beta=0"
-    run(
-        f"solve {waves} --n {n} --smoother jacobi --omega 0.5 --krylov gmres --rhs '1; 0' --tol 1e-8 --solution u.npy"
-    )
+    cycle = "--smoother jacobi --omega 0.5 --krylov gmres"
+    run(f"solve {waves} {cycle} --n {n} --rhs '1; 0' --tol 1e-8 --solution u.npy")
     u = np.load("u.npy")
     u = u if np.iscomplexobj(u) else u[0] + 1j * u[1]
     inner = u[1:-1, 1:-1]

@@ -83,7 +83,7 @@ def test_vanka_patches_on_taylor_hood_triangles():
     scipy.io.mmwrite("p.mtx", sp.block_diag([c.probes(f.doflocs) for f, c in zip(fine, coarse, strict=True)]))
     for name, bases in (("fine.txt", fine), ("coarse.txt", coarse)):
         np.savetxt(name, np.hstack([basis.doflocs for basis in bases]).T)
-    words = "--operator a.mtx --points fine.txt --interpolation p.mtx --coarse-points coarse.txt --omega 0.8 --samples 8"
+    words = "--operator a.mtx --points fine.txt --interpolation p.mtx --coarse-points coarse.txt"
     for patch, size, factor in (("coupled", 39, 1.099710), ("vanka", 51, 0.781882)):
-        found = result(f"analyze {words} --smoother schwarz:patch={patch}")
+        found = result(f"analyze {words} --smoother schwarz:patch={patch} --omega 0.8 --samples 8")
         assert (found["patch_size"], found["convergence_factor"]) == pytest.approx((size, factor), abs=1e-6)
