@@ -36,7 +36,7 @@ struct Method {
   std::string coarse_points;  ///< the same for the columns of an interpolation that is a matrix
   std::optional<int> order;   ///< of the differences for an equation; 2
   bool upwind = false;        ///< its first derivatives lean against the flow
-  /// The domain of a diffusion operator in the solver, each as a formula or a .npy file (docs/domains.md).
+  /// The domain of a diffusion operator in the solver, each as a formula or a .npy file (docs/boxes.md).
   std::string solid;                   ///< cells where it is not zero hold no unknown
   std::string fixed;                   ///< points where it is not zero keep their value
   std::string sigma;                   ///< at the points, in place of the constant

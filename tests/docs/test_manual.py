@@ -21,7 +21,9 @@ def blocks(page, kind):
 )
 def test_commands(page):
     Path("examples").symlink_to(ROOT / "examples")
-    environment = os.environ | {"PATH": f"{PROGRAM.parent}:{os.environ['PATH']}"}
+    environment = os.environ | {
+        "PATH": f"{PROGRAM.parent}:{Path(sys.executable).parent}:{os.environ['PATH']}"
+    }
     for entry in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.M)[1:]:
         command, *shown = entry.splitlines()
         done = subprocess.run(
@@ -31,7 +33,7 @@ def test_commands(page):
             text=True,
             capture_output=True,
         )
-        assert done.returncode == 0, command + done.stderr
+        assert done.returncode == (1 if " probe " in command else 0), command + done.stderr
         printed = " ".join((done.stdout + done.stderr).split())
         for line in shown:
             assert " ".join(line.split()).removesuffix("...") in printed, f"{command}\n{done.stdout}"
@@ -47,6 +49,9 @@ def test_python(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_and_quoted_files(page):
     assert all((page.parent / link).exists() for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()))
+    for name, anchor in re.findall(r"\]\(([^)#:]*)#([^)]+)\)", page.read_text()):
+        headings = re.findall(r"^#+ (.*)", (page.parent / name if name else page).read_text(), re.M)
+        assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
     examples = " ".join(
         " ".join(file.read_text().split())
         for file in (ROOT / "examples").rglob("*.*")
