@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(lfa-design VERSION 0.2.0 LANGUAGES CXX
+project(lfa-design VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "Local Fourier analysis and smoother design for multigrid")
 
 option(LFA_BUILD_CLI "Build the lfa-design command" ${PROJECT_IS_TOP_LEVEL})

@@ -1,14 +1,17 @@
-"""What was written against the first release runs unchanged."""
+"""What was written against a release runs unchanged."""
 
 import json
 import runpy
 import subprocess
 from pathlib import Path
 
+import pytest
 from program import ROOT, build_against, install, output_of, result, run
 
 STORED = ROOT / "tests/stored/version1"
 RELEASED = json.loads((STORED / "commands.json").read_text())
+SECOND = ROOT / "tests/stored/0.2.0"
+each_release = pytest.mark.parametrize("folder", [STORED, SECOND], ids=lambda folder: folder.name)
 
 
 def typed_keys(value, path=""):
@@ -20,20 +23,39 @@ def typed_keys(value, path=""):
     return {f"{path}: {kind}"}
 
 
-def test_flags():
-    for command, flags in RELEASED["flags"].items():
+@each_release
+def test_flags(folder):
+    for command, flags in json.loads((folder / "commands.json").read_text())["flags"].items():
         assert set(flags) <= set(run([command, "--help"]).stdout.replace(",", " ").split())
 
 
-def test_json_keys():
-    for entry in RELEASED["runs"]:
-        assert set(entry["keys"]) - typed_keys(result(entry["command"], cwd=STORED)) == set(), entry[
-            "command"
-        ]
+@each_release
+def test_json_keys(folder):
+    for entry in json.loads((folder / "commands.json").read_text())["runs"]:
+        found = result(entry["command"], cwd=folder)
+        assert set(entry["keys"]) - typed_keys(found) == set(), entry["command"]
+        if "convergence_factor" in entry:
+            assert found["convergence_factor"] == pytest.approx(entry["convergence_factor"], abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "name", ["proof", "sweeps", "cycle", "patches", "element", "system", "matrix", "roots"]
+)
+def test_designs_give_their_factors(name):
+    stored = json.loads((SECOND / f"{name}.json").read_text())["convergence_factor"]
+    assert result(f"analyze --method {name}.json", cwd=SECOND)["convergence_factor"] == pytest.approx(
+        stored, abs=1e-6
+    )
+    assert result(f"solve --method {name}.json --n 16", cwd=SECOND)["converged"]
+
+
+def test_proofs_hold():
+    assert all(result(f"check {SECOND}/{name}.json")["valid"] for name in ("proof", "weight-proof"))
 
 
 def test_python_calls():
     assert abs(runpy.run_path(STORED / "manual.py")["best"].smoothing_factor - 0.159526611) < 1e-9
+    runpy.run_path(SECOND / "manual.py")
     runpy.run_path(STORED / "scipy_cg.py", run_name="__main__")
 
 
