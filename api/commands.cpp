@@ -373,6 +373,8 @@ Outcome run_command(const std::string& command, const Arguments& arguments, cons
                     Pictures pictures, const StepFunction& step) {
   const CommandInfo& info = command_infos()[find_name("command", command, names_of(command_infos()))];
   const Session session(arguments, progress, pictures, step);
+  // A bad range is refused before any work.
+  if (arguments.has("in-terms-of")) read_parameter_range(arguments.text("in-terms-of"));
   if (info.run != run_report) session.check_outputs();  // its output is a folder
   return info.run(session);
 }

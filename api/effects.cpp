@@ -111,7 +111,7 @@ std::string without_decimals(const Arguments& arguments, const RunFacts& facts) 
 
 std::string without_convection(const Arguments& /*unused*/, const RunFacts& facts) {
   if (facts.problem == nullptr) return "";
-  const SystemStencil op = finest_operator(*facts.problem);
+  const SystemStencil op = solved_operator(*facts.problem);
   return std::ranges::all_of(op.blocks(), is_symmetric) ? "the equation has no first derivative" : "";
 }
 

@@ -86,10 +86,7 @@ FailedSolve method_cause(const SolverSetup& setup) {
 
 /// The request with the method left to `auto`. A method file's cycle stays, as do a system's transfers.
 SolverRequest with_automatic_method(SolverRequest request) {
-  Problem& problem = request.problem = with_sole_smoother(request.problem, std::nullopt);
-  problem.automatic_smoother = true;
-  problem.labels.set_smoother("auto");
-  problem.labels.post_smoother = problem.labels.omega = "";
+  Problem& problem = request.problem = with_automatic_smoother(request.problem);
   problem.coarsest = problem.coarsest_sweeps = 0;
   set_krylov(request.options, Krylov::none);
   request.options.plain_cycles = false;
@@ -100,6 +97,7 @@ SolverRequest with_automatic_method(SolverRequest request) {
   problem.stated.coarsening = problem.stated.transfers = false;
   problem.coarsening = on_axes(problem.dimension(), 2, 1);
   if (problem.matrix() == nullptr) problem.galerkin.reset();
+  problem.coarse_operator.reset();
   problem.interpolation = named_transfer(TransferRole::interpolation, TransferKind::linear);
   problem.restriction = named_transfer(TransferRole::restriction, TransferKind::full_weighting);
   return request;

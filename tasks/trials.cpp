@@ -174,11 +174,8 @@ class Trials {
 
   /// If `auto` had to move on, the method that it ended with is run by itself too.
   void run_automatic() {
-    Candidate own{with_sole_smoother(result_.asked.problem, std::nullopt)};
+    Candidate own{with_automatic_smoother(result_.asked.problem)};
     own.method.h = result_.problem.h;
-    own.method.automatic_smoother = true;
-    own.method.labels.set_smoother("auto");
-    own.method.labels.post_smoother = own.method.labels.omega = "";
     request_.progress("running auto");
     try {
       SolverSetup setup = set_up_solver(trial_request(own), 2);

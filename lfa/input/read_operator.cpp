@@ -113,9 +113,13 @@ bool is_named_operator(const std::string& text) {
   });
 }
 
+bool is_read_as_equation(const std::string& text) {
+  return !path_exists(text) && is_equation(text) && !contains(text, ":");
+}
+
 Discretization read_discretization(const std::string& option, const std::string& value,
                                    const Method& method) {
-  if (!path_exists(value) && is_equation(value) && !contains(value, ":"))
+  if (is_read_as_equation(value))
     return at_place(option, [&] { return equation_discretization(value, method); });
   const bool is_placed = !method.shape.empty() || !method.points.empty();
   Source source = open_source(option, value, names_of(named_operators()),

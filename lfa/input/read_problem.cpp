@@ -20,9 +20,16 @@ std::string or_default(const std::string& option, const char* value) {
   return option.empty() ? value : option;
 }
 
+/// --order is that of the equation that is solved. One that only serves the cycle has the lowest.
+Discretization own_operator(Method method) {
+  if (is_read_as_equation(method.outer_operator)) method.order.reset();
+  return read_discretization("--operator", method.op, method);
+}
+
 /// Refuses the options for another kind of operator, and sets those that a matrix implies.
 void settle_operator_options(const Discretization& source, Method& method) {
-  if (!source.is_equation && (method.order || method.upwind))
+  if (!source.is_equation && !is_read_as_equation(method.outer_operator) &&
+      (method.order || (method.upwind && !is_read_as_equation(method.coarse_operator))))
     fail("--order and --upwind are for an operator that is an equation, such as \"-u_xx - u_yy\"");
   if (!source.matrix) {
     if (!(method.shape + method.points + method.coarse_points).empty())
@@ -293,9 +300,8 @@ Problem read_problem(Method method, Purpose purpose) {
   if (method.h.empty()) method.h = restored.h;
   if (!method.levels) method.levels = restored.levels;
   const Source text = method.file.empty() ? Source{} : open_method(method.file);
-  const MethodFile file = method.file.empty()
-                              ? MethodFile{read_discretization("--operator", method.op, method)}
-                              : read_method_file(text.bytes, text.origin, method);
+  const MethodFile file = method.file.empty() ? MethodFile{own_operator(method)}
+                                              : read_method_file(text.bytes, text.origin, method);
   settle_operator_options(file.discretization, method);
   Problem problem{file.discretization};
   problem.h = read_mesh(or_default(method.h, "1"), problem.dimension());

@@ -25,7 +25,10 @@ void take_as_complex(Discretization& source) {
 SecondOperator second_operator(const std::string& option, const std::string& text, const Method& method,
                                const MethodFile& file, Problem& problem) {
   const bool is_in_file = file.operators.contains(text);
-  const Method reading{.parameters = method.parameters, .snap = method.snap};
+  const Method reading{.parameters = method.parameters,
+                       .snap = method.snap,
+                       .order = option == "--outer-operator" ? method.order : std::nullopt,
+                       .upwind = method.upwind};
   SecondOperator second{text,
                         is_in_file ? file.operators.at(text) : read_discretization(option, text, reading)};
   const Discretization& source = second.source;

@@ -122,7 +122,7 @@ SystemStencil SecondOperator::at(const Mesh& mesh, const Variables& variables) c
   Variables values = source.defaults;
   for (const std::string& name : shared)
     if (variables.contains(name)) values[name] = variables.at(name);
-  return at_place(excerpt(label), [&] { return source.at(mesh, values); });
+  return source.at(mesh, values);
 }
 
 void make_complex(Discretization& discretization) {
@@ -298,6 +298,14 @@ Problem with_sole_smoother(Problem problem, std::optional<Smoother> smoother) {
   problem.coarse_smoothers.clear();
   problem.omega = {};
   return problem;
+}
+
+Problem with_automatic_smoother(const Problem& problem) {
+  Problem result = with_sole_smoother(problem, std::nullopt);
+  result.automatic_smoother = true;
+  result.labels.set_smoother("auto");
+  result.labels.post_smoother = result.labels.omega = "";
+  return result;
 }
 
 Problem with_fixed_coarsening(Problem problem) {

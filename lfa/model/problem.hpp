@@ -230,6 +230,9 @@ Hierarchy build_levels(const Problem& problem, int count);
 
 /// With this smoother at its usual ω, before and after the correction and on every grid.
 Problem with_sole_smoother(Problem problem, std::optional<Smoother> smoother);
+/// With its smoother left to the solver.
+Problem with_automatic_smoother(const Problem& problem);
+
 /// With the coarsening that `auto` starts from in its place, which can be analysed.
 Problem with_fixed_coarsening(Problem problem);
 /// True if a smoother is a formula of a method file.

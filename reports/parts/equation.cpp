@@ -16,8 +16,8 @@ std::string equation_text(const Problem& problem, const Level& level) {
     return sigma == 0 ? "-div(k grad u) = f"
                       : fmt::format("-div(k grad u) {} {:.6g} u = f", sigma < 0 ? '-' : '+', std::abs(sigma));
   }
-  if (!level.op.is_scalar()) return fmt::format("A ({}) = f", join(level.crystal.names(), ", "));
-  const Stencil& op = level.op.scalar();
+  if (!level.solved().is_scalar()) return fmt::format("A ({}) = f", join(level.crystal.names(), ", "));
+  const Stencil& op = level.solved().scalar();
   std::string text;
   for (int order = 0; order <= 6 * largest_radius(op); ++order) {
     std::string terms;
@@ -43,7 +43,7 @@ std::string equation_text(const Problem& problem, const Level& level) {
 std::string scale_text(const Problem& problem) {
   if (problem.matrix() != nullptr) return "the matrix's numbers as given";
   const std::string h = "h = " + mesh_text(problem.h, problem.dimension());
-  if (problem.discretization.uses_mesh) return h;
+  if ((problem.outer_operator ? problem.outer_operator->source : problem.discretization).uses_mesh) return h;
   const SystemStencil op = solved_operator(problem);
   const std::optional<int> order = op.is_scalar() ? differential_order(op.scalar()).value : std::nullopt;
   if (problem.as_given || !order) return h + " and the operator's numbers as given";

@@ -226,7 +226,9 @@ class Rules {
     const auto is_near = [&](double factor) { return std::abs(std::log2(scale / factor)) < 0.4; };
     if (scale < 0) return "Look at the sign of the residual, and at whether the correction is added.";
     if (is_near(0.25))
-      return "Look for a missing factor 4 = (2h/h)²: the coarse equation must have the coarse mesh size.";
+      return "Look for a missing factor 4 = (2h/h)²: the coarse equation must have the coarse mesh size. "
+             "Aggregates of three or more points a side fall as short, unless their interpolation is "
+             "smoothed.";
     if (is_near(1 << dimension_))
       return fmt::format("Look for a restriction that sums where it should average{}.",
                          std::array{", or injection after red-black",

@@ -99,6 +99,19 @@ def test_defect_correction_solves_the_outer_equations():
     assert errors[0] / errors[1] == pytest.approx(16, rel=0.02)
 
 
+def test_the_printed_equation_is_the_outer_one():
+    assert (
+        result("solve --operator laplace2d --outer-operator shifted2d:sigma=3 --n 8")["equation"]
+        == "-u_xx - u_yy + 3 u = f"
+    )
+
+
+def test_the_order_belongs_to_the_equation_that_is_solved():
+    for inner in ("laplace2d", "'-u_xx - u_yy'"):
+        words = f"--operator {inner} --outer-operator '-u_xx - u_yy' --order 4 --smoother gs"
+        assert factor(words) == pytest.approx(0.417575803, abs=1e-6)
+
+
 def test_the_spectrum_is_that_of_the_cycle_times_the_outer_operator():
     own, doubled = (
         result(f"analyze --operator laplace2d --spectrum {outer}")["spectrum"]["cycle"]
