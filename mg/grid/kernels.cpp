@@ -41,8 +41,9 @@ HWY_INLINE Lanes<Real> step_length(Lanes<Real> factor, Lanes<Real> diagonal) {
 
 enum class Weights { constant, constant_sums, any };
 
-/// For a few taps, whose addresses and constants stay in registers. A relaxation needs no differences: its
-/// rounding errors are no larger than those of storing its result.
+/// For a few taps, whose addresses and constants stay in registers. Those are the weights of the first
+/// vector. A relaxation needs no differences: its rounding errors are no larger than those of storing its
+/// result.
 template <class Real, bool relaxes, Weights weights, int count>
 HWY_NOINLINE void few_differences(const Differences<Real>& row, long from, long to) {
   const Tag<Real> d;
@@ -50,7 +51,7 @@ HWY_NOINLINE void few_differences(const Differences<Real>& row, long from, long 
   const Lanes<Real> factor = hn::Set(d, row.factor);
   const Lanes<Real> kept = hn::Set(d, 1 - row.factor);
   Lanes<Real> a[count];
-  Lanes<Real> sum = hn::Set(d, row.sums[from]);
+  Lanes<Real> sum = hn::LoadU(d, row.sums + from);
   Lanes<Real> diagonal = sum;
   const Real* taps[count];
   const Real* couplings[count];
@@ -58,7 +59,7 @@ HWY_NOINLINE void few_differences(const Differences<Real>& row, long from, long 
   for (int t = 0; t < count; ++t) {
     taps[t] = row.centre + row.shifts[t];
     couplings[t] = row.couplings + row.coupling_shifts[t];
-    if (constant) diagonal = diagonal - (a[t] = hn::Set(d, couplings[t][from]));
+    if (constant) diagonal = diagonal - (a[t] = hn::LoadU(d, couplings[t] + from));
   }
   Lanes<Real> step = relaxes && constant ? step_length<Real>(factor, diagonal) : factor;
   Real* const out = row.out;
@@ -136,6 +137,8 @@ HWY_NOINLINE void any_differences(Differences<Real> row, long from, long to) {
   }
 }
 
+HWY_INLINE bool has_few_taps(int count) { return count == 4 || count == 6 || count == 8; }
+
 template <class Real, bool relaxes, Weights weights>
 HWY_INLINE void differences_on(const Differences<Real>& row, int from, int to) {
   if (from >= to) return;
@@ -152,8 +155,12 @@ void differences(const Differences<Real>& row) {
     differences_on<Real, relaxes, Weights::constant_sums>(row, middle.begin, middle.end);
   else
     differences_on<Real, relaxes, Weights::constant>(row, middle.begin, middle.end);
-  differences_on<Real, relaxes, Weights::any>(row, 0, middle.begin);
-  differences_on<Real, relaxes, Weights::any>(row, middle.end, row.length);
+  // Shared rows have the same weights in their one vector at a wall, too.
+  for (const Span& end : {Span{0, middle.begin}, Span{middle.end, row.length}})
+    if (!row.couplings_vary && end.end - end.begin == lanes<Real> && has_few_taps(row.count))
+      differences_on<Real, relaxes, Weights::constant>(row, end.begin, end.end);
+    else
+      differences_on<Real, relaxes, Weights::any>(row, end.begin, end.end);
 }
 
 /// On so many vectors, which follow each other in a row, or lie at the same place in rows that do.

@@ -33,7 +33,9 @@ SharedRows line_factors(const VaryingStencil& op, int axis, double unit, std::op
   };
   if (axis == 0)
     return {op.size(), 3, [&](int j, int k, std::vector<int>& key) { key = {op.rows.id(j, k)}; }, fill};
-  factors.fill_all(op.size(), 3, fill, axis == 2);
+  factors.fill_all(op.size(), 3, fill, axis == 2, [&](int j, int k, std::vector<int>& key) {
+    key = {op.rows.id(j, k), (axis == 1 ? j : k) == 0 ? -1 : factors.id(j - step[1], k - step[2])};
+  });
   return factors;
 }
 

@@ -88,9 +88,8 @@ class StreamedGrid {
     steps_.pop_back();
     steps_.back() = {std::max(steps_.back().reach, second.reach),
                      [first = steps_.back(), second](const RowRun& run) {
-                       for (int j = run.begin; j < run.end; ++j)
-                         for (const RowStep* step : {&first, &second})
-                           step->run({run.k, j, j + 1, run.worker});
+                       first.run(run);
+                       second.run(run);
                      }};
   }
   /// The steps of this pass get all rows of a plane at once.

@@ -1,6 +1,7 @@
 #include "mg/walls/shared_rows.hpp"
 
 #include <algorithm>
+#include <map>
 #include <mutex>
 #include <string_view>
 #include <unordered_map>
@@ -45,15 +46,23 @@ SharedRows::SharedRows(const Offset& size, int width, const Key& key, const Fill
   });
 }
 
-void SharedRows::fill_all(const Offset& size, int width, const Fill& fill, bool in_order) {
+void SharedRows::fill_all(const Offset& size, int width, const Fill& fill, bool in_order, const Key& key) {
   ids_.resize(static_cast<std::size_t>(size[1]) * size[2]);
   allocate(size, width, ids_.size());  // pages that are never written take no memory
   distinct_ = 0;
   std::unordered_multimap<std::size_t, int> known;
+  std::vector<std::map<std::vector<int>, int>> keys(size[2]);
   std::mutex guard;
   const auto fill_plane = [&](std::size_t k) {
     std::vector<double> values(row_length_);
+    std::map<std::vector<int>, int>& by_key = keys[in_order ? 0 : k];
     for (int j = 0; j < size[1]; ++j) {
+      std::vector<int> parts;
+      if (key) key(j, static_cast<int>(k), parts);
+      if (const auto same = by_key.find(parts); key && same != by_key.end()) {
+        ids_[j + size[1] * k] = same->second;
+        continue;
+      }
       std::fill(values.begin(), values.end(), 0.0);
       fill(j, static_cast<int>(k), values.data());
       const std::size_t hash = std::hash<std::string_view>()(bytes_of(values.data(), values.size()));
@@ -64,7 +73,7 @@ void SharedRows::fill_all(const Offset& size, int width, const Fill& fill, bool 
         std::copy(values.begin(), values.end(), storage(distinct_));
         entry = known.emplace(hash, distinct_++);
       }
-      ids_[j + size[1] * k] = entry->second;
+      by_key[parts] = ids_[j + size[1] * k] = entry->second;
     }
   };
   if (!in_order) return parallel_for(size[2], fill_plane);

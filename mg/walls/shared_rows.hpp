@@ -22,7 +22,8 @@ class SharedRows {
   /// Fills one row for each distinct key.
   SharedRows(const Offset& size, int width, const Key& key, const Fill& fill);
   /// Fills every row, and compares the values. With `in_order`, a row may read those before it from `*this`.
-  void fill_all(const Offset& size, int width, const Fill& fill, bool in_order = false);
+  /// So may its key, with which a row that is known is not filled again.
+  void fill_all(const Offset& size, int width, const Fill& fill, bool in_order = false, const Key& key = {});
 
   const Offset& size() const { return size_; }
   /// From one of a row's arrays to the next.

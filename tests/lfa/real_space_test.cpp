@@ -77,7 +77,7 @@ TEST_CASE("every example has the spectrum of its real iteration matrix", "[lfa]"
     if (file.path().extension() != ".toml") continue;
     ++count;
     for (const std::string coarse : {"", " --coarse-operator galerkin --levels 3"})
-      check_spectrum("--method " + file.path().filename().string() + coarse, 8);
+      check_spectrum("--method " + file.path().filename().string() + coarse, file.path().stem() == "smoothed-aggregation" ? 9 : 8);
   }
   CHECK(count >= 5);
   for (const std::string smoother :
