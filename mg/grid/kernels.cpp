@@ -25,11 +25,12 @@ constexpr int lanes = static_cast<int>(hn::MaxLanes(Tag<Real>()));
 /// A loop over any number of taps works on this many vectors, so that it reads each tap's address less often.
 constexpr int block = 4;
 
-/// The whole vectors within a span.
+/// The whole groups of so many vectors within a span.
 template <class Real>
-HWY_INLINE Span whole_vectors(const Span& span) {
-  const int begin = (span.begin + lanes<Real> - 1) & -lanes<Real>;
-  const int end = span.end & -lanes<Real>;
+HWY_INLINE Span whole_vectors(const Span& span, int group = 1) {
+  const int width = group * lanes<Real>;
+  const int begin = (span.begin + width - 1) & -width;
+  const int end = span.end & -width;
   return begin < end ? Span{begin, end} : Span{};
 }
 
@@ -150,7 +151,8 @@ HWY_INLINE void differences_on(const Differences<Real>& row, int from, int to) {
 
 template <class Real, bool relaxes>
 void differences(const Differences<Real>& row) {
-  const Span middle = whole_vectors<Real>(row.uniform);
+  // With many taps, a single vector waits for its own sum, and takes as long as a block.
+  const Span middle = whole_vectors<Real>(row.uniform, has_few_taps(row.count) ? 1 : block);
   if (row.couplings_vary)
     differences_on<Real, relaxes, Weights::constant_sums>(row, middle.begin, middle.end);
   else
