@@ -24,10 +24,11 @@ void check_spectrum(const std::string& options, int n) {
   const Vector found = plain_spectrum(cycle_error(hierarchy), {n, 0.5});
   REQUIRE(found.size() == expected.size());
   const double radius = largest_eigenvalue_modulus(real);
+  const double scale = radius > 1e-12 ? radius : 1;  // an exact method has only rounding errors
   for (int exponent = 1; exponent <= 6; ++exponent) {
     Complex difference;
     for (std::size_t i = 0; i < found.size(); ++i)
-      difference += std::pow(found[i] / radius, exponent) - std::pow(expected[i] / radius, exponent);
+      difference += std::pow(found[i] / scale, exponent) - std::pow(expected[i] / scale, exponent);
     CHECK(std::abs(difference) < 1e-9);
   }
   CHECK_NEAR(highest(cycle_landscape(hierarchy), {n, 0.5}).value, radius, 1e-7 * std::max(radius, 1.0));
@@ -77,7 +78,8 @@ TEST_CASE("every example has the spectrum of its real iteration matrix", "[lfa]"
     if (file.path().extension() != ".toml") continue;
     ++count;
     for (const std::string coarse : {"", " --coarse-operator galerkin --levels 3"})
-      check_spectrum("--method " + file.path().filename().string() + coarse, file.path().stem() == "smoothed-aggregation" ? 9 : 8);
+      check_spectrum("--method " + file.path().filename().string() + coarse,
+                     file.path().stem() == "smoothed-aggregation" ? 9 : 8);
   }
   CHECK(count >= 5);
   for (const std::string smoother :
