@@ -39,6 +39,10 @@ if(LFA_BUILD_PYTHON AND LFA_BUILD_CLI)
       add_test(NAME ${name} COMMAND ${Python_EXECUTABLE} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/${name})
       set_tests_properties(${name} PROPERTIES ENVIRONMENT
           "LFA_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python;OMP_WAIT_POLICY=passive")
+      # The longest start first, so that none runs alone at the end.
+      if(script MATCHES "what_works_where|test_manual|test_advice")
+        set_tests_properties(${name} PROPERTIES COST 100)
+      endif()
     endforeach()
   endforeach()
 endif()

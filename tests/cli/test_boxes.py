@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import tomllib
 from direct import Box
 from program import ROOT, result, run
 
@@ -172,7 +173,12 @@ def test_an_analysis_freezes_the_coefficient_at_its_worst_place():
 @pytest.mark.parametrize("file", sorted((ROOT / "examples").glob("*.toml")), ids=lambda file: file.stem)
 @pytest.mark.parametrize("more", ["", "--levels 3 --coarse-operator galerkin --cycle W"])
 def test_every_example_converges_as_predicted(file, more):
-    assert result(f"verify --method {file} --bc periodic --n 16 {more}")["tolerance"] == 0.002
+    method = tomllib.loads(file.read_text())
+    for name, value in method.get("parameters", {}).items():
+        if more and isinstance(value, dict):  # tuning on three grids takes long
+            more += f" --set {name}={value['start']}"
+    n = 27 if method.get("coarsening") == 3 else 16
+    assert result(f"verify --method {file} --bc periodic --n {n} {more}")["tolerance"] == 0.002
 
 
 def test_cell_centred_transfers_converge_as_predicted_with_walls():

@@ -44,7 +44,7 @@ def test_mgrit(smoother, power, worst, bound):
 
 @pytest.mark.parametrize("alpha", [1e-2, 1e-6, 1e-11])
 def test_optimal_control(alpha):
-    words = f"{example('optimal-control')} --set alpha={alpha}"
+    words = f"{example('optimal-control')} --set alpha={alpha} --h 1/256"
     g = 1 / (4 * 256**2 * alpha**0.5)
     assert result(f"analyze {words}")["smoothing_factor"] == pytest.approx(
         ((9 + g * g) / (1 + g * g)) ** 0.5 / 5, abs=1e-6
