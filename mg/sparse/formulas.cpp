@@ -42,6 +42,14 @@ struct Mapping {
   std::function<Realisation()> realise;
 };
 
+/// The same, but cheap to copy. A parent holds each operand twice, which would double the size with each
+/// level.
+Mapping held_once(Mapping mapping) {
+  const auto shared = std::make_shared<const Mapping>(std::move(mapping));
+  return {shared->output, [shared](const Dense& x) { return shared->apply(x); },
+          [shared] { return shared->realise(); }};
+}
+
 Mapping matrix_mapping(const Sparse& matrix, const Numbering& output) {
   const auto shared = std::make_shared<const Sparse>(matrix);
   return {output,
@@ -230,7 +238,7 @@ class Evaluator {
 
   Mapping operator()(const OperatorNode& node, const Numbering& input, bool adjoint) const {
     const auto operand = [&](int i, const Numbering& on) {
-      return (*this)(node.operands[i].node(), on, adjoint);
+      return held_once((*this)(node.operands[i].node(), on, adjoint));
     };
     switch (node.kind) {
       case NodeKind::stencil:
