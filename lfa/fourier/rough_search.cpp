@@ -12,13 +12,12 @@ namespace {
 /// The highest peaks of the two grids from `first` on, at the frequencies of the finest grid. They are "at
 /// least" if there are narrow valleys.
 std::vector<Peak> guiding_peaks(const Hierarchy& hierarchy, std::size_t first, Measure measure) {
-  Hierarchy pair{{hierarchy.levels[first], hierarchy.levels[first + 1]}};
+  const Hierarchy pair{{hierarchy.levels[first], hierarchy.levels[first + 1]}};
   // A formula knows its grid; any other smoother can be moved to the finest.
   const bool stays = all_sweeps(pair.levels[0])[0][0].as<FormulaStage>() != nullptr ||
                      all_sweeps(pair.levels[0]).back()[0].as<FormulaStage>() != nullptr;
   const Offset unit = stays ? unit_box : pair.levels[0].crystal.spacing;
-  for (Level& level : pair.levels) level.crystal.spacing = divide(level.crystal.spacing, unit);
-  const Landscape landscape = cycle_landscape(pair, measure);
+  const Landscape landscape = cycle_landscape(in_cells_of(pair, unit), measure);
   bool has_valleys = false;
   std::vector<Peak> found = peaks(landscape, HUGE_VAL, &has_valleys);
   found.resize(std::min<std::size_t>(found.size(), 2));

@@ -183,10 +183,10 @@ Builder EntryReader::read_formula(const toml::node& node, const std::string& wri
   is_complex = is_complex || has_imaginary(formula);
   return [formula, on_one_field, place](const FormulaScope& scope, const Grid& grid) {
     FormulaScope own = scope;
-    if (!on_one_field)
+    if (!on_one_field && scope.repeats_stencils)
       own.find = [&](const std::string& name) -> std::optional<Operator> {
         const std::optional<Operator> found = scope.find(name);
-        return found && scope.repeats_stencils ? on_each_field(*found, scope, grid) : found;
+        return found ? on_each_field(*found, scope, grid) : found;
       };
     return at_place(
         place, [&] { return evaluate_formula(formula, own, on_one_field ? scope.one_field(grid) : grid); });

@@ -11,7 +11,7 @@ struct MethodFile {
   std::map<std::string, Smoother> formulas;
   /// By the number of a coarse grid, from 1: the words for its own smoother and ω.
   std::map<int, std::pair<std::string, std::string>> coarse_smoothers;
-  /// The same for the interpolation and the restriction.
+  /// The interpolation and the restriction, where they are formulas.
   std::array<std::optional<Transfer>, 2> transfers;
   /// Further operators that use the file's definitions, by their text.
   std::map<std::string, Discretization> operators;

@@ -75,6 +75,12 @@ inline Hierarchy with_unsolved_last_grid(Hierarchy hierarchy) {
   return hierarchy;
 }
 
+/// The same levels, on a lattice whose cell is `unit` cells of the finest.
+inline Hierarchy in_cells_of(Hierarchy hierarchy, const Offset& unit) {
+  for (Level& level : hierarchy.levels) level.crystal.spacing = divide(level.crystal.spacing, unit);
+  return hierarchy;
+}
+
 /// Pre-sweeps, then post-sweeps.
 inline std::vector<Sweep> all_sweeps(const Level& level) {
   std::vector<Sweep> sweeps = level.pre;

@@ -162,17 +162,18 @@ bool has_smoothing_factor(const Problem& problem) {
          !is_two_level(problem.post_smoother);
 }
 
+bool second_operator_shares(const Problem& problem, const std::string& name) {
+  return (problem.coarse_operator && problem.coarse_operator->shared.contains(name)) ||
+         (problem.outer_operator && problem.outer_operator->shared.contains(name));
+}
+
 bool has_parameter(const Problem& problem, const std::string& name) {
   const auto is_in = [&](const std::optional<Smoother>& smoother) {
     return smoother && smoother->parameters.contains(name);
   };
-  const auto is_shared = [&](const std::optional<SecondOperator>& second) {
-    return second && second->shared.contains(name);
-  };
-  return problem.discretization.parameters.contains(name) || is_shared(problem.coarse_operator) ||
-         is_shared(problem.outer_operator) || problem.interpolation.parameters.contains(name) ||
-         problem.restriction.parameters.contains(name) || is_in(problem.smoother) ||
-         is_in(problem.post_smoother);
+  return problem.discretization.parameters.contains(name) || second_operator_shares(problem, name) ||
+         problem.interpolation.parameters.contains(name) || problem.restriction.parameters.contains(name) ||
+         is_in(problem.smoother) || is_in(problem.post_smoother);
 }
 
 Variables with_mesh(Variables variables, const Mesh& mesh) {

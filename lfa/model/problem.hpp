@@ -190,7 +190,9 @@ struct Problem {
   bool lacks_transfers() const { return crystal().is_element && coarse_grids.empty(); }
 };
 
-/// True if the operator, a smoother or a transfer has a parameter of this name.
+/// True if the coarse or the outer operator takes this parameter's value from the problem.
+bool second_operator_shares(const Problem& problem, const std::string& name);
+/// True if an operator, a smoother or a transfer has a parameter of this name.
 bool has_parameter(const Problem& problem, const std::string& name);
 
 /// The variables, with h, hx, hy and hz added.

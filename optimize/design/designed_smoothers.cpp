@@ -29,8 +29,7 @@ std::vector<Sweep> LevelDesigner::design_for(const Level& level, const DesignGoa
   auto here = hierarchy_.levels.begin();
   while (here->crystal != level.crystal) ++here;
   // The search takes its frequencies on the finest lattice.
-  Hierarchy pair{{level, *(here + 1)}, hierarchy_.cycle};
-  for (Level& own : pair.levels) own.crystal.spacing = divide(own.crystal.spacing, level.crystal.spacing);
+  const Hierarchy pair = in_cells_of({{level, *(here + 1)}, hierarchy_.cycle}, level.crystal.spacing);
   known.emplace_back(level.op, design_stencils({pair}, goal).sweeps);
   return as_sweeps(known.back().second, 1);
 }

@@ -21,11 +21,7 @@ void add_parameters(const Problem& method, OptionWords& options) {
   for (const auto& [name, value] : method.variables) {
     const bool is_default =
         source.defaults.contains(name) && source.defaults.at(name) == value && !source.ranges.contains(name);
-    const auto is_in = [&, &parameter = name](const std::optional<SecondOperator>& second) {
-      return second && second->shared.contains(parameter);
-    };
-    if ((!is_default || is_in(method.coarse_operator) || is_in(method.outer_operator)) &&
-        has_parameter(method, name))
+    if ((!is_default || second_operator_shares(method, name)) && has_parameter(method, name))
       options.emplace_back("set", name + "=" + value.to_string());
   }
 }
