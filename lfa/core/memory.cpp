@@ -15,13 +15,21 @@ namespace lfa::detail {
 
 Buffer::Buffer(std::size_t count) : size_(count) {
   if (count == 0) return;
-  const std::size_t bytes = count * sizeof(double);
-  void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  constexpr std::size_t huge_page = std::size_t{2} << 20;
+  constexpr int flags = MAP_PRIVATE | MAP_ANONYMOUS;
+  // Faults on small pages cost more than clearing them. So a small buffer is mapped at once, and a large one
+  // gets whole huge pages.
+  const bool is_large = count * sizeof(double) >= huge_page / 2;
+  const std::size_t bytes = count * sizeof(double) + (is_large ? 2 * huge_page : 0);
+  void* const memory =
+      mmap(nullptr, bytes, PROT_READ | PROT_WRITE, is_large ? flags : flags | MAP_POPULATE, -1, 0);
   if (memory == MAP_FAILED) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  if (bytes >= std::size_t{2} << 20) madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
-  data_.reset(static_cast<double*>(memory), [bytes](double* start) { munmap(start, bytes); });
+  void* start = memory;
+  if (std::size_t room = bytes; is_large) {
+    std::align(huge_page, bytes - huge_page, start, room);
+    madvise(memory, bytes, MADV_HUGEPAGE);
+  }
+  data_.reset(static_cast<double*>(start), [=](double*) { munmap(memory, bytes); });
 }
 
 namespace {

@@ -40,52 +40,60 @@ HWY_INLINE Lanes<Real> step_length(Lanes<Real> factor, Lanes<Real> diagonal) {
   return hn::IfThenZeroElse(diagonal == hn::Zero(Tag<Real>()), factor / diagonal);
 }
 
-enum class Weights { constant, constant_sums, any };
+/// The weights at one vector of a row.
+template <class Real, int count>
+struct FewWeights {
+  Lanes<Real> couplings[count];
+  Lanes<Real> sum;
+  Lanes<Real> step;
+};
 
-/// For a few taps, whose addresses and constants stay in registers. Those are the weights of the first
-/// vector. A relaxation needs no differences: its rounding errors are no larger than those of storing its
-/// result.
-template <class Real, bool relaxes, Weights weights, int count>
-HWY_NOINLINE void few_differences(const Differences<Real>& row, long from, long to) {
+/// For a few taps, whose addresses and constants stay in registers. A relaxation needs no differences: its
+/// rounding errors are no larger than those of storing its result.
+template <class Real, bool relaxes, bool couplings_vary, int count>
+HWY_NOINLINE void few_differences(const Differences<Real>& given) {
   const Tag<Real> d;
-  constexpr bool constant = weights == Weights::constant;
+  const Differences<Real> row = given;  // which no store can alias
+  const Span middle = whole_vectors<Real>(row.uniform);
   const Lanes<Real> factor = hn::Set(d, row.factor);
   const Lanes<Real> kept = hn::Set(d, 1 - row.factor);
-  Lanes<Real> a[count];
-  Lanes<Real> sum = hn::LoadU(d, row.sums + from);
-  Lanes<Real> diagonal = sum;
   const Real* taps[count];
   const Real* couplings[count];
 #pragma GCC unroll 8
   for (int t = 0; t < count; ++t) {
     taps[t] = row.centre + row.shifts[t];
     couplings[t] = row.couplings + row.coupling_shifts[t];
-    if (constant) diagonal = diagonal - (a[t] = hn::LoadU(d, couplings[t] + from));
   }
-  Lanes<Real> step = relaxes && constant ? step_length<Real>(factor, diagonal) : factor;
-  Real* const out = row.out;
-  const Real* const base = row.base;
-  const Real* const centre = row.centre;
-  const Real* const sums = row.sums;
-  for (long start = 0; start < row.rows * row.step; start += row.step) {
-    const long lag = row.couplings_vary ? 0 : start;  // of the weights, which shared rows read again
-    for (long i = start + from; i < start + to; i += lanes<Real>) {
-      const Lanes<Real> v = hn::LoadU(d, centre + i);
-      const Lanes<Real> f = hn::LoadU(d, base + i);
-      const long w = weights == Weights::any ? i - lag : i;
-      if (weights == Weights::any) sum = hn::LoadU(d, sums + w);
-      Lanes<Real> rest = relaxes ? f : sum * v;
-      diagonal = sum;
+  const auto weights_at = [&](long i, Lanes<Real> sum) HWY_ATTR {
+    FewWeights<Real, count> weights;
+    Lanes<Real> diagonal = weights.sum = sum;
 #pragma GCC unroll 8
-      for (int t = 0; t < count; ++t) {
-        const Lanes<Real> coupling = constant ? a[t] : hn::LoadU(d, couplings[t] + w);
-        const Lanes<Real> other = hn::LoadU(d, taps[t] + i);
-        rest = hn::NegMulAdd(coupling, relaxes ? other : v - other, rest);
-        diagonal = diagonal - coupling;
-      }
-      if (relaxes && !constant) step = step_length<Real>(factor, diagonal);
-      hn::StoreU(relaxes ? hn::MulAdd(step, rest, kept * v) : hn::NegMulAdd(step, rest, f), d, out + i);
+    for (int t = 0; t < count; ++t)
+      diagonal = diagonal - (weights.couplings[t] = hn::LoadU(d, couplings[t] + i));
+    weights.step = relaxes ? step_length<Real>(factor, diagonal) : factor;
+    return weights;
+  };
+  const auto apply = [&](long i, const FewWeights<Real, count>& weights) HWY_ATTR {
+    const Lanes<Real> v = hn::LoadU(d, row.centre + i);
+    const Lanes<Real> f = hn::LoadU(d, row.base + i);
+    Lanes<Real> rest = relaxes ? f : weights.sum * v;
+#pragma GCC unroll 8
+    for (int t = 0; t < count; ++t) {
+      const Lanes<Real> other = hn::LoadU(d, taps[t] + i);
+      rest = hn::NegMulAdd(weights.couplings[t], relaxes ? other : v - other, rest);
     }
+    hn::StoreU(relaxes ? hn::MulAdd(weights.step, rest, kept * v) : hn::NegMulAdd(factor, rest, f), d,
+               row.out + i);
+  };
+  const FewWeights<Real, count> inner = weights_at(middle.begin, hn::LoadU(d, row.sums + middle.begin));
+  for (long start = 0; start < row.rows * row.step; start += row.step) {
+    const long own = couplings_vary ? start : 0;
+    for (long i = 0; i < middle.begin; i += lanes<Real>)
+      apply(start + i, weights_at(own + i, hn::LoadU(d, row.sums + own + i)));
+    for (long i = start + middle.begin; i < start + middle.end; i += lanes<Real>)
+      apply(i, couplings_vary ? weights_at(i, inner.sum) : inner);
+    for (long i = middle.end; i < row.length; i += lanes<Real>)
+      apply(start + i, weights_at(own + i, hn::LoadU(d, row.sums + own + i)));
   }
 }
 
@@ -122,105 +130,81 @@ HWY_INLINE void any_differences(const Differences<Real>& row, long i) {
   }
 }
 
-template <class Real, bool relaxes, Weights weights>
-HWY_NOINLINE void any_differences(Differences<Real> row, long from, long to) {
-  constexpr bool constant = weights == Weights::constant;
+template <class Real, bool relaxes>
+void any_differences(Differences<Real> row) {
+  constexpr int width = block * lanes<Real>;
+  // A single vector waits for its own sum, and takes as long as a block.
+  const Span middle = row.couplings_vary ? Span{} : whole_vectors<Real>(row.uniform, block);
   for (int number = 0; number < row.rows; ++number) {
-    long i = from;
-    for (constexpr int width = block * lanes<Real>; i + width <= to; i += width)
-      any_differences<Real, relaxes, constant, block>(row, i);
-    for (; i < to; i += lanes<Real>) any_differences<Real, relaxes, constant, 1>(row, i);
+    long i = 0;
+    for (; i + width <= row.length; i += width)
+      if (i >= middle.begin && i < middle.end)
+        any_differences<Real, relaxes, true, block>(row, i);
+      else
+        any_differences<Real, relaxes, false, block>(row, i);
+    for (; i < row.length; i += lanes<Real>) any_differences<Real, relaxes, false, 1>(row, i);
     row.out += row.step;
     row.base += row.step;
     row.centre += row.step;
     if (row.couplings_vary) row.couplings += row.step;
-    if (row.couplings_vary && weights == Weights::any) row.sums += row.step;
+    if (row.couplings_vary) row.sums += row.step;
   }
-}
-
-HWY_INLINE bool has_few_taps(int count) { return count == 4 || count == 6 || count == 8; }
-
-template <class Real, bool relaxes, Weights weights>
-HWY_INLINE void differences_on(const Differences<Real>& row, int from, int to) {
-  if (from >= to) return;
-  if (row.count == 6) return few_differences<Real, relaxes, weights, 6>(row, from, to);
-  if (row.count == 8) return few_differences<Real, relaxes, weights, 8>(row, from, to);
-  if (row.count == 4) return few_differences<Real, relaxes, weights, 4>(row, from, to);
-  any_differences<Real, relaxes, weights>(row, from, to);
 }
 
 template <class Real, bool relaxes>
 void differences(const Differences<Real>& row) {
-  // With many taps, a single vector waits for its own sum, and takes as long as a block.
-  const Span middle = whole_vectors<Real>(row.uniform, has_few_taps(row.count) ? 1 : block);
-  if (row.couplings_vary)
-    differences_on<Real, relaxes, Weights::constant_sums>(row, middle.begin, middle.end);
-  else
-    differences_on<Real, relaxes, Weights::constant>(row, middle.begin, middle.end);
-  // Shared rows have the same weights in their one vector at a wall, too.
-  for (const Span& end : {Span{0, middle.begin}, Span{middle.end, row.length}})
-    if (!row.couplings_vary && end.end - end.begin == lanes<Real> && has_few_taps(row.count))
-      differences_on<Real, relaxes, Weights::constant>(row, end.begin, end.end);
-    else
-      differences_on<Real, relaxes, Weights::any>(row, end.begin, end.end);
+  if (row.count == 4)
+    return row.couplings_vary ? few_differences<Real, relaxes, true, 4>(row)
+                              : few_differences<Real, relaxes, false, 4>(row);
+  if (row.count == 6)
+    return row.couplings_vary ? few_differences<Real, relaxes, true, 6>(row)
+                              : few_differences<Real, relaxes, false, 6>(row);
+  if (row.count == 8 && !row.couplings_vary) return few_differences<Real, relaxes, false, 8>(row);
+  any_differences<Real, relaxes>(row);
 }
 
-/// On so many vectors, which follow each other in a row, or lie at the same place in rows that do.
+/// On so many vectors from i on, in the row whose taps start `shift` after those of the first.
 template <class Real, bool constant, int vectors>
-HWY_INLINE void products_at(const Products<Real>& row, const Real* constants, long number, long i,
-                            bool across_rows) {
+HWY_INLINE void products_at(const Products<Real>& row, const Real* constants, Real* out, long shift, long i) {
   const Tag<Real> d;
-  const long apart = across_rows ? row.tap_step : lanes<Real>;
-  const long at = number * row.tap_step + i;
   Lanes<Real> sums[vectors];
-#pragma GCC unroll 8
+#pragma GCC unroll 4
   for (long b = 0; b < vectors; ++b) sums[b] = hn::Zero(d);
   for (int t = 0; t < row.count; ++t) {
-    const Real* const tap = row.taps[t] + at;
-#pragma GCC unroll 8
+    const Real* const tap = row.taps[t] + shift + i;
+#pragma GCC unroll 4
     for (long b = 0; b < vectors; ++b)
-      sums[b] = hn::MulAdd(constant ? hn::Set(d, constants[t])
-                                    : hn::LoadU(d, row.weights[t] + i + (across_rows ? 0 : b * lanes<Real>)),
-                           hn::LoadU(d, tap + b * apart), sums[b]);
+      sums[b] =
+          hn::MulAdd(constant ? hn::Set(d, constants[t]) : hn::LoadU(d, row.weights[t] + i + b * lanes<Real>),
+                     hn::LoadU(d, tap + b * lanes<Real>), sums[b]);
   }
-  const Lanes<Real> factor = hn::Set(d, row.factor);
-#pragma GCC unroll 8
+#pragma GCC unroll 4
   for (long b = 0; b < vectors; ++b) {
-    Real* const out = row.out + number * row.out_step + i + b * (across_rows ? row.out_step : lanes<Real>);
-    hn::StoreU(hn::MulAdd(factor, sums[b], row.adds ? hn::LoadU(d, out) : hn::Zero(d)), d, out);
-  }
-}
-
-/// Along each row as far as that gives whole blocks. What is left goes across the rows, so that it too has
-/// several sums in flight.
-template <class Real, bool constant>
-HWY_INLINE void products_on(const Products<Real>& row, const Real* constants, long from, long to) {
-  constexpr int wide = 7;  // the inner vectors of a half row mostly number 2 less than a power of 2
-  long rest = from;
-  for (long number = 0; number < row.rows; ++number) {
-    for (rest = from; constant && rest + wide * lanes<Real> <= to; rest += wide * lanes<Real>)
-      products_at<Real, constant, wide>(row, constants, number, rest, false);
-    for (; rest + block * lanes<Real> <= to; rest += block * lanes<Real>)
-      products_at<Real, constant, block>(row, constants, number, rest, false);
-  }
-  for (; rest < to; rest += lanes<Real>) {
-    long number = 0;
-    for (; number + block <= row.rows; number += block)
-      products_at<Real, constant, block>(row, constants, number, rest, true);
-    for (; number < row.rows; ++number) products_at<Real, constant, 1>(row, constants, number, rest, true);
+    Real* const to = out + i + b * lanes<Real>;
+    hn::StoreU(hn::MulAdd(hn::Set(d, row.factor), sums[b], row.adds ? hn::LoadU(d, to) : hn::Zero(d)), d, to);
   }
 }
 
 template <class Real>
 void products(const Products<Real>& given) {
+  constexpr int width = block * lanes<Real>;
   const Products<Real> row = given;  // which no store can alias
   const Span middle =
-      whole_vectors<Real>({HWY_MAX(row.uniform.begin, 0), HWY_MIN(row.uniform.end, row.length)});
+      whole_vectors<Real>({HWY_MAX(row.uniform.begin, 0), HWY_MIN(row.uniform.end, row.length)}, block);
   Real constants[most_taps];
-  for (int t = 0; t < row.count && middle.end > 0; ++t) constants[t] = row.weights[t][middle.begin];
-  products_on<Real, true>(row, constants, middle.begin, middle.end);
-  products_on<Real, false>(row, constants, 0, middle.begin);
-  products_on<Real, false>(row, constants, middle.end, row.length);
+
+  for (int t = 0; t < row.count; ++t) constants[t] = row.weights[t][middle.begin];
+  for (long number = 0; number < row.rows; ++number) {
+    Real* const out = row.out + number * row.out_step;
+    const long shift = number * row.tap_step;
+    long i = 0;
+    for (; i + width <= row.length; i += width)
+      if (i >= middle.begin && i < middle.end)
+        products_at<Real, true, block>(row, constants, out, shift, i);
+      else
+        products_at<Real, false, block>(row, constants, out, shift, i);
+    for (; i < row.length; i += lanes<Real>) products_at<Real, false, 1>(row, constants, out, shift, i);
+  }
 }
 
 template <class Real>
@@ -233,10 +217,16 @@ void combine(Real* out, const Real* x, Real factor, const Real* y, int length) {
 template <class Real>
 double dot(const Real* x, const Real* y, int length) {
   const Tag<Real> d;
-  Lanes<Real> sums[2] = {hn::Zero(d), hn::Zero(d)};
-  for (long i = 0; i < length; i += lanes<Real>)
-    sums[0] = std::exchange(sums[1], hn::MulAdd(hn::LoadU(d, x + i), hn::LoadU(d, y + i), sums[0]));
-  return hn::GetLane(hn::SumOfLanes(d, sums[0] + sums[1]));
+  Lanes<Real> sums[block] = {hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
+  long i = 0;
+  while (i + block * lanes<Real> <= length) {
+#pragma GCC unroll 4
+    for (int b = 0; b < block; ++b, i += lanes<Real>)
+      sums[b] = hn::MulAdd(hn::LoadU(d, x + i), hn::LoadU(d, y + i), sums[b]);
+  }
+  for (; i < length; i += lanes<Real>)
+    sums[0] = hn::MulAdd(hn::LoadU(d, x + i), hn::LoadU(d, y + i), sums[0]);
+  return hn::GetLane(hn::SumOfLanes(d, (sums[0] + sums[1]) + (sums[2] + sums[3])));
 }
 
 template <class Real>
@@ -282,24 +272,22 @@ using NarrowTag = hn::Rebind<Real, Tag<double>>;
 
 template <class Real>
 void add_merged(double* u, double factor, const Real* even, const Real* odd, int points) {
-  constexpr int chunk = 64;  // of points, which pass through the stack
   const Tag<double> d;
   const Lanes<double> scale = hn::Set(d, factor);
-  HWY_ALIGN Real natural[chunk];
-  for (int first = 0; first < points; first += chunk, u += chunk) {
-    const int count = HWY_MIN(chunk, points - first);
-    interleave(natural, even + first / 2, odd + first / 2, (count + 1) / 2);
-    int i = 0;
-    for (; i + lanes<double> <= count; i += lanes<double>) {
-      Lanes<double> wide;
-      if constexpr (sizeof(Real) == sizeof(double))
-        wide = hn::LoadU(d, natural + i);
-      else
-        wide = hn::PromoteTo(d, hn::LoadU(NarrowTag<Real>(), natural + i));
-      hn::StoreU(hn::MulAdd(scale, wide, hn::LoadU(d, u + i)), d, u + i);
-    }
-    for (; i < count; ++i) u[i] += factor * natural[i];
+  const auto load = [](const Real* values) HWY_ATTR {
+    if constexpr (sizeof(Real) == sizeof(double))
+      return hn::LoadU(NarrowTag<Real>(), values);
+    else
+      return hn::PromoteTo(Tag<double>(), hn::LoadU(NarrowTag<Real>(), values));
+  };
+  long i = 0;
+  for (; 2 * (i + lanes<double>) <= points; i += lanes<double>) {
+    Lanes<double> first, second;
+    hn::LoadInterleaved2(d, u + 2 * i, first, second);
+    hn::StoreInterleaved2(hn::MulAdd(scale, load(even + i), first), hn::MulAdd(scale, load(odd + i), second),
+                          d, u + 2 * i);
   }
+  for (long x = 2 * i; x < points; ++x) u[x] += factor * (x % 2 == 0 ? even : odd)[x / 2];
 }
 
 template <class Real>

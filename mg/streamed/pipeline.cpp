@@ -1,6 +1,7 @@
 #include "mg/streamed/pipeline.hpp"
 
 #include <algorithm>
+#include <atomic>
 
 #include "lfa/core/parallel.hpp"
 
@@ -10,8 +11,11 @@ namespace {
 constexpr int least_for_threads = 10000;
 /// The points of a strip in all planes that are in flight. With a few arrays, they fill a core's share of the
 /// last cache. Strips that fit a nearer one are too short for the processor to fetch them ahead.
-constexpr int cached_points = 250000;
+constexpr int cached_points = 500000;
 constexpr int least_strip = 8;
+/// Of a slab that is not a worker's only one, in widths of a wedge; and for each worker.
+constexpr int least_rooms = 8;
+constexpr int most_slabs = 8;
 
 /// A part of an axis, whose ends move inwards by `narrows` for each unit of a step's lag.
 struct Trapezoid {
@@ -55,16 +59,17 @@ class Pipeline {
 
   void run(const Trapezoid& planes, const Trapezoid& rows, int strip, int worker) const {
     for (int top = rows.low; top < rows.high + (depth() + 1) * (1 - rows.high_narrows); top += strip)
-      for (int front = planes.low; front < planes.high + depth(); ++front)
+      for (int front = planes.low; front < planes.high + depth() * (1 - planes.high_narrows); ++front)
         for (std::size_t s = 0; s < steps_.size(); ++s) {
           const int lag = lags_[s];
           const int k = front - lag;
           const int begin = std::max(top - lag, rows.begin(lag));
           const int end = std::min(top + strip - lag, rows.end(lag));
           if (begin >= end || k < planes.begin(lag) || k >= planes.end(lag)) continue;
-          const int since = begin < 0 ? k : planes.begin(lag);
-          if (begin < 0) steps_[s].run({k, begin + size_[1], size_[1], worker, since});
-          steps_[s].run({k, std::max(begin, 0), end, worker, since});
+          const int plane = k < 0 ? k + size_[2] : k;
+          const int since = begin < 0 ? plane : std::max(plane - (k - planes.begin(lag)), 0);
+          if (begin < 0) steps_[s].run({plane, begin + size_[1], size_[1], worker, since});
+          steps_[s].run({plane, std::max(begin, 0), end, worker, since});
         }
   }
 
@@ -84,22 +89,35 @@ void run_pipelined(const Offset& size, const Offset& wraps, bool whole_planes,
   const int planes = size[2];
   // Wedges must not meet, nor read each other's rows.
   const int room = 2 * (pipeline.depth() + std::ranges::max(steps, {}, &RowStep::reach).reach) + 1;
-  const int slabs = volume(size) < least_for_threads ? 1 : std::min(thread_count(), planes);
-  if (planes < slabs * room) return pipeline.run_in_turn({{0, 0, planes, 0}}, slabs);
+  const int workers = volume(size) < least_for_threads ? 1 : std::min(thread_count(), planes);
+  if (planes < workers * room) return pipeline.run_in_turn({{0, 0, planes, 0}}, workers);
+  // More slabs than workers let a quick one relieve a slow one, as long as the wedges stay small beside them.
+  const int slabs =
+      workers == 1 ? 1 : workers * std::clamp(planes / (workers * room * least_rooms), 1, most_slabs);
   const int most_rows = std::max(least_strip, cached_points / (pipeline.depth() + 2) / size[0]);
   const bool in_strips = !whole_planes && rows > most_rows && (wraps[1] == 0 || rows >= room);
   const int strip = in_strips ? (rows + pipeline.depth()) / (rows / most_rows + 1) + 1 : rows + room;
   const int round = in_strips ? wraps[1] : 0;
   const auto start = [&](std::size_t slab) { return static_cast<int>(slab * planes / slabs); };
-  parallel_for(slabs, [&](std::size_t slab) {
-    const Trapezoid own{start(slab), wraps[2] != 0 || slab > 0 ? 1 : 0, start(slab + 1),
-                        wraps[2] != 0 || start(slab + 1) < planes ? 1 : 0};
-    pipeline.run(own, {0, round, rows, round}, strip, static_cast<int>(slab));
-    if (round != 0) pipeline.run(own, wedge_at(0), 2 * room, static_cast<int>(slab));
+  const auto share = [&](int count, const std::function<void(int, int)>& run) {
+    std::atomic<int> next = 0;
+    parallel_for(workers, [&](std::size_t worker) {
+      for (int i = next++; i < count; i = next++) run(i, static_cast<int>(worker));
+    });
+  };
+  const auto run_planes = [&](const Trapezoid& own, int worker) {
+    pipeline.run(own, {0, round, rows, round}, strip, worker);
+    if (round != 0) pipeline.run(own, wedge_at(0), 2 * room, worker);
+  };
+  share(slabs, [&](int slab, int worker) {
+    run_planes({start(slab), wraps[2] != 0 || slab > 0 ? 1 : 0, start(slab + 1),
+                wraps[2] != 0 || slab + 1 < slabs ? 1 : 0},
+               worker);
   });
   std::vector<Trapezoid> wedges;
   for (int slab = wraps[2] != 0 ? 0 : 1; slab < slabs; ++slab) wedges.push_back(wedge_at(start(slab)));
-  pipeline.run_in_turn(wedges, slabs);
+  if (std::ssize(wedges) < workers) return pipeline.run_in_turn(wedges, workers);
+  share(static_cast<int>(wedges.size()), [&](int wedge, int worker) { run_planes(wedges[wedge], worker); });
 }
 
 }  // namespace lfa::detail

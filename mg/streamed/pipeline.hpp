@@ -23,7 +23,7 @@ struct RowStep {
 };
 
 /// Runs the steps over a box in one pass. Each trails the last by its reach, in strips of rows that stay in
-/// the cache; with `whole_planes`, in one strip. Each thread takes a slab of planes, which narrows with each
+/// the cache; with `whole_planes`, in one strip. The threads take slabs of planes, which narrow with each
 /// step. The wedges between the slabs, and those at periodic faces, come last.
 void run_pipelined(const Offset& size, const Offset& wraps, bool whole_planes,
                    const std::vector<RowStep>& steps);

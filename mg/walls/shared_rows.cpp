@@ -28,10 +28,16 @@ SharedRows::SharedRows(const Offset& size, int width, const Key& key, const Fill
   std::unordered_map<std::string, int> known;
   std::vector<std::pair<int, int>> examples;
   std::vector<int> parts;
+  std::vector<int> before;
   for (int k = 0; k < size[2]; ++k)
     for (int j = 0; j < size[1]; ++j) {
+      std::swap(parts, before);
       parts.clear();
       key(j, k, parts);
+      if (!ids_.empty() && parts == before) {
+        ids_.push_back(ids_.back());
+        continue;
+      }
       const auto [entry, is_new] =
           known.try_emplace(std::string(bytes_of(parts.data(), parts.size())), distinct_);
       if (is_new) examples.emplace_back(j, k);
