@@ -218,4 +218,36 @@ VaryingStencil galerkin_operator(const VaryingStencil& op, const Halving& halvin
   return result;
 }
 
+VaryingStencil cross_operator(const VaryingStencil& op, const Halving& halving) {
+  const int n = halving.coarse[0];
+  const std::size_t stride = SharedRows::stride_of(n);
+  const int sums = static_cast<int>(op.offsets.size()) + 1;
+  VaryingStencil result{op.wraps, op.offsets};
+  const auto key = [&](int j, int k, std::vector<int>& parts) {
+    halving.append_key(op, j, k, 1, parts);
+    parts.push_back(halving.weights.id(j, k));
+  };
+  result.rows = SharedRows(halving.coarse, sums + 1, key, [&](int j, int k, double* row) {
+    for (const Offset& o : halving.offsets) {
+      const int y = halving.child(1, j, o[1]);
+      const int z = halving.child(2, k, o[2]);
+      if (y < 0 || z < 0) continue;
+      const double* const weights = halving.weights.row(j, k) + halving.tap(o) * stride;
+      halving.add_sampled(row + sums * stride, weights, op.weights(sums, y, z), o[0]);
+      for (int axis = 0; axis < 3; ++axis)
+        for (const int side : {-1, 1}) {
+          Offset way{};
+          way[axis] = side;
+          const int t = op.tap(way);
+          for (Offset at{0, j, k}; at[0] < n && t >= 0 && halving.coarse[axis] > 1; ++at[0])
+            if (o[axis] == side * (halving.distance(axis, at[axis], side) - 1) && weights[at[0]] != 0)
+              row[t * stride + at[0]] +=
+                  weights[at[0]] * op.weights(t, y, z)[halving.fine_index(0, at[0], o[0])];
+        }
+    }
+    result.complete_from_sums(n, row);
+  });
+  return result;
+}
+
 }  // namespace lfa::detail

@@ -20,4 +20,9 @@ SharedRows weights_along_lines(const VaryingStencil& op, const Halving& halving,
 /// the kernel on every grid.
 VaryingStencil galerkin_operator(const VaryingStencil& op, const Halving& halving);
 
+/// For a cross that is constant but for its walls: the cross of finite volumes on the coarse points. A
+/// coupling is what Pᵀ A has towards that neighbour's plane, and the row sums are Pᵀ of the fine ones. Where
+/// absorbing walls meet, it is not quite symmetric.
+VaryingStencil cross_operator(const VaryingStencil& op, const Halving& halving);
+
 }  // namespace lfa::detail

@@ -43,16 +43,48 @@ class AxisChoice {
   Point strengths_{};
 };
 
+/// Decides, level by level, which end of an axis keeps its point. Beyond the last coarse point the
+/// interpolation is constant, so the gap to a wall that is not Dirichlet must stay small.
+class EndChoice {
+ public:
+  explicit EndChoice(const Shape& top) : top_(top) {}
+
+  /// The first coarse point along each axis.
+  Offset next(const Offset& size, const Offset& step) {
+    Offset start{};
+    for (int axis = 0; axis < 3; ++axis) {
+      if (step[axis] == 1 || top_.wraps(axis)) continue;
+      const bool low_is_held = top_.faces[2L * axis].kind == Face::Kind::dirichlet;
+      const bool high_is_held = top_.faces[2L * axis + 1].kind == Face::Kind::dirichlet;
+      auto& [low, high] = gaps_[axis];
+      const bool drops_low = size[axis] % 2 == 1 ? top_.first(axis) == 1 && high_is_held
+                                                 : (low_is_held != high_is_held ? low_is_held : low < high);
+      start[axis] = drops_low ? 1 : 0;
+      low = (low + start[axis]) / 2;
+      high = (high + (size[axis] - 1 - start[axis]) % 2) / 2;
+    }
+    return start;
+  }
+
+ private:
+  Shape top_;
+  std::array<std::pair<double, double>, 3>
+      gaps_{};  // from the finest grid's end points, in steps of the last grid
+};
+
 }  // namespace
 
 void append_halved_grids(std::vector<GridPlan>& grids, CoarseKind kind, const Offset& asked,
                          const std::optional<Stencil>& strong_axes_of, int longest_side) {
   const Shape top = grids.back().shape;
   AxisChoice axes(streamed(asked, top.dimension), strong_axes_of);
+  EndChoice ends(top);
   do {
     const Offset size = grids.back().shape.counts();
-    const Halving halving(size, {}, axes.next(size), kind == CoarseKind::black_box ? top.first() : Offset{});
-    grids.push_back({bare_shape(top.dimension, halving.coarse), kind, halving.step, halving.start});
+    const Offset step = axes.next(size);
+    const Halving halving(size, {}, step, kind == CoarseKind::black_box ? ends.next(size, step) : Offset{});
+    grids.push_back({bare_shape(top.dimension, halving.coarse), kind, step, halving.start,
+                     kind == CoarseKind::aggregated});
   } while (grids.back().shape.unknowns() > largest_halved_coarsest ||
            (longest_side != 0 && std::ranges::max(grids.back().shape.intervals) > longest_side));
 }

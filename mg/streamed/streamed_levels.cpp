@@ -24,7 +24,7 @@ int margin_for(const std::vector<Sweep>& sweeps) {
   return margin;
 }
 
-Correction coarsest_correction(const GridRows& rows, bool singular) {
+Correction coarsest_correction(const GridRows& rows, bool symmetric, bool singular) {
   const std::shared_ptr<const VaryingStencil> table = rows.tabulated();
   constexpr double rounding = 1e-12;
   std::vector<double> sums;
@@ -34,7 +34,7 @@ Correction coarsest_correction(const GridRows& rows, bool singular) {
     trace += table->weights(table->tap({}), p[1], p[2])[p[0]];
   }
   // Row sums against the diagonal's sign, as in Helmholtz's equation, need pivoting.
-  if (rows.symmetric && sums.size() <= largest_halved_coarsest &&
+  if (symmetric && sums.size() <= largest_halved_coarsest &&
       !(std::accumulate(sums.begin(), sums.end(), 0.0) / trace < -rounding))
     return semidefinite_correction(table->entries(), sums);
   return direct_correction(with_filled_rows(volume(rows.size), table->entries()),
@@ -68,7 +68,7 @@ class StreamedLevels final : public Levels {
     if (request.grids.back().sweeps > 0)
       add_smoother(request, request.grids.size() - 1, rows, unit);
     else
-      coarsest_ = coarsest_correction(rows, request.singular);
+      coarsest_ = coarsest_correction(rows, request.rows.symmetric, request.singular);
     coarsest_unit_ = unit;
     coarsest_values_.resize(volume(rows.size));
     aggregation_.reset();
@@ -211,7 +211,7 @@ class StreamedLevels final : public Levels {
     const Level& level = request.hierarchy.levels[is_own ? i : 0];
     const SmootherSource source{rows, shape, level.op, unit, request.has_known_walls};
     std::pair sweeps(level.pre, level.post);
-    if (!is_own && request.grids[i].kind != CoarseKind::aggregated)
+    if (!is_own && !request.grids[i].keeps_cross)
       sweeps = {coarse_sweeps(level.pre, shape.dimension, false),
                 coarse_sweeps(level.post, shape.dimension, request.symmetric)};
     if (const int count = request.grids[i].sweeps; count > 0)
@@ -244,6 +244,7 @@ class StreamedLevels final : public Levels {
         for (int axis = 0; axis < 3 && !request.rows.table; ++axis)
           if (plan.step[axis] == 1 && fine.size[axis] > 1)
             halving.weights = weights_along_lines(*table, halving, axis);
+        if (plan.keeps_cross) return rows_of(cross_operator(*table, halving), false);
         return rows_of(galerkin_operator(*table, halving), fine.symmetric);
       }
       case CoarseKind::aggregated:

@@ -5,6 +5,7 @@
 #include "lfa/core/fail.hpp"
 #include "lfa/gallery/transfers.hpp"
 #include "lfa/model/carried.hpp"
+#include "mg/grid/point_stages.hpp"
 #include "mg/iteration.hpp"
 #include "tasks/solver/attempts.hpp"
 #include "tasks/solver/automatic.hpp"
@@ -88,6 +89,18 @@ void end_grids(Plan& plan, const DiscreteProblem& discrete, const std::function<
         fmt::format("the grids of this problem end at {} intervals a side, above --coarsest", side));
   plan.grids[plan.levels - 1].sweeps = plan.problem.coarsest_sweeps;
   if (plan.problem.coarsest_sweeps > 0 || can_factorise(plan.levels - 1)) plan.grids.resize(plan.levels);
+}
+
+/// For constant diffusion, coarse crosses converge as fast as Galerkin's full boxes, at a third of the cost
+/// in 3D.
+bool suits_crosses(const Plan& plan, const SolverRequest& request, const DiscreteProblem& discrete) {
+  const Problem& problem = request.problem;
+  return !discrete.varies && !discrete.matrix && !plan.symmetric && !request.as_analysed &&
+         !problem.galerkin && !problem.stated.transfers && !problem.automatic_coarsening &&
+         problem.coarsening == on_axes(problem.dimension(), 2, 1) && problem.dimension() > 1 &&
+         problem.coarsest_sweeps == 0 && discrete.rows->is_cross() && is_like_diffusion(discrete) &&
+         discrete.grid().unknowns() >= least_tuned_unknowns &&
+         !any_stage(plan.method.hierarchy.levels[0], std::not_fn(is_pointwise));
 }
 
 Plan halved_plan(Plan plan, const SolverRequest& request, const DiscreteProblem& discrete, bool aggregates) {
@@ -220,6 +233,9 @@ Plan plan_for(const SolverRequest& asked, const DiscreteProblem& discrete, int a
       takes_analysed_grids(request, discrete)
           ? analysed_plan({request.problem, choice}, request, discrete)
           : halved_plan({request.problem, choice}, request, discrete, attempts[attempt].may_aggregate);
+  if (leaves_the_choice(asked, discrete) && plan.grids[1].kind == CoarseKind::black_box &&
+      suits_crosses(plan, request, discrete))
+    for (GridPlan& coarse : plan.grids) coarse.keeps_cross = true;
   if (plan.kind == LevelKind::streamed) plan.precision = precision_for(request, plan, discrete);
   plan.attempt = attempt;
   plan.krylov = krylov_of(request.options);

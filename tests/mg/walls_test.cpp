@@ -1,8 +1,10 @@
 #include <algorithm>
 
 #include "api/lfa_design.hpp"
+#include "lfa/core/stencil_tools.hpp"
 #include "mg/coarsening/black_box.hpp"
 #include "mg/grid/arrays.hpp"
+#include "tasks/solver/solver_setup.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/methods.hpp"
 
@@ -62,6 +64,49 @@ TEST_CASE("the black-box coarse operator is the product of its three factors", "
       op = std::move(coarse);
     }
   }
+}
+
+TEST_CASE("a coarse cross is that of finite volumes on the coarse points", "[mg]") {
+  // With h = 1, the coarse points lie at x = 0, 2, 4 of a period of 5, at y = 1, 3 of 4 cells, and at z = 0,
+  // 2 of 3.
+  Box box{3, {5, 4, 3}, true};
+  box.faces.fill({Face::Kind::neumann});
+  box.faces[0] = box.faces[1] = {Face::Kind::periodic};
+  const Shape shape(box, {});
+  Stencil laplace(3);
+  for (int axis = 0; axis < 3; ++axis) laplace = laplace + along_axis(3, axis, -1, {-1, 2, -1});
+  const VaryingStencil op = varying_operator(laplace, shape);
+  Halving halving(op.size(), op.wraps, {2, 2, 2}, {0, 1, 0});
+  halving.weights = collapsed_weights(op, halving, shape.faces);
+  const VaryingStencil coarse = cross_operator(op, halving);
+  const std::array<std::vector<double>, 3> widths{{{1.5, 2, 1.5}, {2.5, 1.5}, {1.5, 1.5}}};
+  const std::array<std::vector<double>, 3> to_next{{{2, 2, 1}, {2, HUGE_VAL}, {2, HUGE_VAL}}};
+  for (const Offset& p : points_of(coarse.size())) {
+    CHECK(coarse.weights(8, p[1], p[2])[p[0]] == 0);
+    for (const Offset& o : coarse.offsets)
+      for (int axis = 0; axis < 3; ++axis) {
+        if (o[axis] == 0) continue;
+        const double face = widths[0][p[0]] * widths[1][p[1]] * widths[2][p[2]] / widths[axis][p[axis]];
+        const double distance = to_next[axis][modulo(p[axis] + std::min(o[axis], 0), coarse.size()[axis])];
+        CHECK_NEAR(coarse.weights(coarse.tap(o), p[1], p[2])[p[0]], -face / distance, 1e-14);
+      }
+  }
+}
+
+TEST_CASE("walls that are not Dirichlet cost cells few cycles", "[mg]") {
+  const auto cycles = [](const std::string& method, const SolverOptions& options) {
+    SolverSetup setup = set_up_solver(method_of(method), options, 0);
+    std::vector<double> f(setup.size());
+    for (std::size_t i = 0; i < f.size(); ++i)
+      f[i] = 2.0 * static_cast<double>(i) + 1 - static_cast<double>(f.size());
+    std::vector<double> u(f.size());
+    const Convergence run = setup.solve(f.data(), u.data());
+    REQUIRE(run.converged);
+    return run.iterations;
+  };
+  CHECK(cycles("laplace3d --smoother auto", {.n = "64", .grid = "cell", .bc = "neumann"}) <= 8);
+  CHECK(cycles("laplace2d --smoother auto", {.n = "256", .grid = "cell", .bc = "robin:alpha=1"}) <= 6);
+  CHECK(cycles("laplace2d --smoother m9", {.n = "256", .grid = "cell", .bc = "neumann"}) <= 14);
 }
 
 TEST_CASE("a designed smoother stays symmetric under a coefficient that is replaced", "[mg]") {

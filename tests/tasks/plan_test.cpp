@@ -44,6 +44,25 @@ TEST_CASE("a plan takes the grids of the analysis where they nest, and else halv
   CHECK(of("biharmonic2d", {"32"}) == "assembled hhh");
 }
 
+TEST_CASE("black-box grids drop a Dirichlet end, or else the two ends in turn", "[tasks]") {
+  const Plan plan = plan_of(method_of("laplace2d"),
+                            {.n = "256", .grid = "cell", .bc = "neumann,neumann,dirichlet,neumann"});
+  for (int i = 1; i < std::ssize(plan.grids); ++i) CHECK(plan.grids[i].start == Offset{1 - i % 2, 0, 1});
+}
+
+TEST_CASE("auto keeps a constant cross on large black-box grids, unless the cycle must be symmetric",
+          "[tasks]") {
+  const auto keeps_cross = [](const std::string& method, const SolverOptions& options) {
+    return plan_of(method_of(method), options).grids.back().keeps_cross;
+  };
+  CHECK(keeps_cross("laplace2d --smoother auto", {"511"}));
+  CHECK(!keeps_cross("laplace2d --smoother auto", {"127"}));
+  CHECK(!keeps_cross("laplace2d --smoother auto", {.n = "511", .conjugate_gradients = true}));
+  CHECK(!keeps_cross("laplace2d --smoother auto --coarse-operator galerkin", {"511"}));
+  CHECK(!keeps_cross("laplace2d --smoother red-black", {"511"}));
+  CHECK(!keeps_cross("fem2d --smoother auto", {"511"}));
+}
+
 TEST_CASE("a plan aggregates under a moderate coefficient, and has sturdier grids to fall back on",
           "[tasks]") {
   const Method method = method_of("diffusion2d");
