@@ -18,13 +18,13 @@ class ExactRows {
   void take_problem(const double* f, double* u);
   const double* right_side() const { return f_; }
   double* iterate() const { return u_; }
-  /// Whether u was zero on the unknowns when it was taken.
+  /// True if u was zero on the unknowns when it was taken, and that saves work.
   bool is_zero() const { return is_zero_; }
 
   /// f - A u on a row; with `of_zero`, for u = 0. It lasts until this thread asks for the next.
   const double* residual(int j, int k, bool of_zero) const;
   void negative_image(const double* v, double* result) const;
-  RowWiseNorms row_wise_norms() const;
+  RowWiseNorms row_wise_norms();
 
  private:
   double* scratch_row() const;
@@ -34,9 +34,13 @@ class ExactRows {
   Equations equations_;
   Shape shape_;
   RowKernels<double> kernels_ = row_kernels<double>();
-  std::vector<Offset> offsets_;  // without the centre
+  std::vector<Offset> offsets_;         // without the centre
+  std::vector<std::ptrdiff_t> shifts_;  // of the taps, for a first, an inner and a last row in y and in z
   std::vector<std::ptrdiff_t> coupling_shifts_;
   std::vector<Span> uniform_;  // of each distinct row of a table
+  /// If the equations have plain terms: the arrays of an inner row. They hold everywhere, as u has the walls'
+  /// values.
+  std::vector<double> plain_row_;
   std::vector<double> zeros_;
   const double* f_ = nullptr;
   double* u_ = nullptr;

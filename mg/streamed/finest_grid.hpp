@@ -16,7 +16,9 @@ class FinestGrid {
   FinestGrid(StreamedGrid<Real>& grid, ExactRows exact, double unit)
       : grid_(grid), exact_(std::move(exact)), unit_(unit), directions_(grid.layout), sums_(grid.layout) {}
 
+  ExactRows& exact() { return exact_; }
   const ExactRows& exact() const { return exact_; }
+  double unit() const { return unit_; }
   double scale() const { return scale_; }
 
   void take_problem(const double* f, double* u) {

@@ -94,23 +94,25 @@ WallTerms Equations::wall_terms(const double* f, const double* u) const {
     has_shares = has_shares || has_inner_shares(shape);
   }
   if (!has_values && !has_shares) return {};
-  const int points = numbering.field(0).points(0);
-  WallTerms rows(array_size() / points);
-  near_walls(
-      numbering, has_values ? reach : 1, [&](int field, const Offset& point, std::vector<Term>& terms) {
-        if (has_values && plain_terms.empty()) rule(field, point, terms);
-        double known = 0;
-        for (const Term& term : terms)
-          if (term.face < 0 && numbering.index(term.field, term.point) < 0)
-            known += term.value * u[array_index(numbering, term.field, term.point)];
-        for (const Term& term : plain_terms)
-          if (const Offset other = plus(point, term.point); !numbering.field(0).is_unknown(other))
-            known += term.value * u[numbering.field(0).index(other)];
-        const double share = inner_share(numbering.field(field), point);
-        const std::size_t index = array_index(numbering, field, point);
-        if (const double amount = (f != nullptr ? (share - 1) * f[index] : 0) - share * known; amount != 0)
-          rows[index / points].emplace_back(point[0], amount);
-      });
+  WallTerms rows(array_size() / numbering.field(0).points(0));
+  near_walls(numbering, has_values ? reach : 1,
+             [&](int field, const Offset& point, std::vector<Term>& terms) {
+               if (has_values && plain_terms.empty()) rule(field, point, terms);
+               double known = 0;
+               for (const Term& term : terms)
+                 if (term.face < 0 && numbering.index(term.field, term.point) < 0)
+                   known += term.value * u[array_index(numbering, term.field, term.point)];
+               const Shape& shape = numbering.field(field);
+               for (const Term& term : plain_terms)
+                 if (const Offset other = plus(point, term.point); !shape.is_unknown(other))
+                   known += term.value * u[shape.index(other)];
+               const double share = has_shares ? inner_share(shape, point) : 1;
+               const double lost =
+                   f != nullptr && share != 1 ? (1 - share) * f[array_index(numbering, field, point)] : 0;
+               if (const double amount = -lost - share * known; amount != 0)
+                 rows[field * shape.rows() + point[1] + 1L * shape.points(1) * point[2]].emplace_back(
+                     point[0], amount);
+             });
   return rows;
 }
 
