@@ -38,7 +38,12 @@ void clear_unknowns(const Numbering& numbering, double* u) {
 void run_until_stopped(Multigrid& multigrid, Monitor& monitor, const SolverOptions& options, double* u) {
   if (options.conjugate_gradients) return conjugate_gradients(multigrid, monitor);
   if (options.gmres) return gmres(multigrid, monitor, u);
-  for (bool more = true; more;) more = monitor.record(multigrid.cycle(monitor.expects_more()));
+  for (bool more = true; more;) {
+    double norm = multigrid.cycle(monitor.expects_more(), monitor.negligible_error());
+    if (multigrid.keeps_correction() && !monitor.is_routine(norm)) norm = multigrid.commit();
+    more = monitor.record(norm);
+  }
+  if (multigrid.keeps_correction()) multigrid.commit();
 }
 
 /// Empty, with u as good a start as before, if `any_size` is not set and the first residual is not moderate.

@@ -102,6 +102,16 @@ bool Monitor::expects_more() const {
   return result_.iterations + 1 < options_.max_iterations && expected_norm() > std::max(goal(), floor_);
 }
 
+double Monitor::negligible_error() const {
+  constexpr double fastest_rate = 0.003;  // of a cycle with a few sweeps
+  constexpr double slowest_rate = 0.3;    // beyond it, the next norm may not be routine
+  constexpr double hidden_share = 0.3;    // white noise of this size adds 4% to a norm
+  const std::vector<double>& norms = result_.residuals;
+  const int k = result_.iterations;
+  const double rate = k < 1 ? fastest_rate : std::max(norms[k] / norms[k - 1], fastest_rate);
+  return uneven_rows_ || rate > slowest_rate ? 0 : hidden_share * rate * rate * norms[k];
+}
+
 bool Monitor::has_stalled() const {
   return !result_.converged && !result_.reached_rounding_errors &&
          result_.iterations < options_.max_iterations;

@@ -63,6 +63,7 @@ double Multigrid::measure(bool more_follow, double* copy) {
 }
 
 ResidualNorm Multigrid::measure_loaded(bool more_follow) {
+  keeps_correction_ = false;
   has_descended_ = more_follow;
   if (more_follow) levels_->descend(0, true);
   return levels_->residual_norm();
@@ -73,8 +74,15 @@ void Multigrid::find_correction() {
   cycle_on(0, true, cycle_);
 }
 
-double Multigrid::cycle(bool more_follow) {
+double Multigrid::cycle(bool more_follow, double negligible) {
   find_correction();
+  if (!more_follow || negligible == 0 || !levels_->keep_correction(negligible)) return commit(more_follow);
+  keeps_correction_ = has_descended_ = true;
+  levels_->descend(0, false);
+  return levels_->residual_norm().value;
+}
+
+double Multigrid::commit(bool more_follow) {
   levels_->add_correction(iterate_);
   return measure(more_follow);
 }
@@ -108,8 +116,7 @@ double Multigrid::full_cycle() {
     for (int cycles = 0; cycles < 2; ++cycles) cycle_on(level, false, cycle_);
   }
   levels_->interpolate_solution(0);
-  levels_->add_correction(iterate_);
-  measure(true);
+  commit(true);
   if (levels_->has_rough_start()) cycle(true);
   return cycle();
 }

@@ -28,8 +28,12 @@ class Multigrid {
   double start(const double* f, double* u, bool more_follow = false);
   /// The norm of the residual again, after a change to u. `copy` gets the residual, unless it is null.
   double measure(bool more_follow = false, double* copy = nullptr);
-  /// One cycle on u; returns the norm of the residual after it.
-  double cycle(bool more_follow = false);
+  /// One cycle on u; returns the norm of the residual after it. If an error of `negligible` in the next norm
+  /// allows it, the correction stays in the levels until then, or until `commit`.
+  double cycle(bool more_follow = false, double negligible = 0);
+  bool keeps_correction() const { return keeps_correction_; }
+  /// Adds the correction to u, and measures.
+  double commit(bool more_follow = false);
   /// The same for full multigrid, from a u that is zero on the unknowns.
   double full_cycle();
 
@@ -54,6 +58,7 @@ class Multigrid {
   std::vector<Equations> nested_;
   double* iterate_ = nullptr;
   bool has_descended_ = false;  // from the finest level
+  bool keeps_correction_ = false;
 };
 
 }  // namespace lfa::detail

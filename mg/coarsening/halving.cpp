@@ -42,7 +42,8 @@ SharedRows constant_weights(const Halving& halving, const std::function<double(c
           [&](int, int, double* row) {
             for (const Offset& o : halving.offsets) {
               std::fill_n(row, n, weight(o));
-              if (halving.wraps[0] != 0 && halving.child(0, n - 1, o[0]) < 0) row[n - 1] = 0;
+              for (const int end : {0, n - 1})
+                if (halving.child(0, end, o[0]) < 0) row[end] = 0;
               row += SharedRows::stride_of(n);
             }
           }};

@@ -54,7 +54,7 @@ struct Halving {
   void add_sampled(double* out, const double* factor, const double* row, int offset) const;
 };
 
-/// The same weights at each coarse point, for the halving's offsets.
+/// The same weights at each coarse point, for the halving's offsets, but none through the ends of a row.
 SharedRows constant_weights(const Halving& halving, const std::function<double(const Offset&)>& weight);
 
 }  // namespace lfa::detail

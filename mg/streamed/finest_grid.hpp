@@ -32,6 +32,7 @@ class FinestGrid {
     const bool of_zero = std::exchange(is_fresh_, false) && exact_.is_zero();
     drift_ = 0;
     is_exact_ = true;
+    keeps_correction_ = false;
     grid_.add_step(of_zero ? 0 : 1, [=, this](int j, int k, const RowRun&) {
       const int n = grid_.layout.size[0];
       const double* const residual = exact_.residual(j, k, of_zero);
@@ -45,16 +46,37 @@ class FinestGrid {
     grid_.add_step(0, [=, this](int j, int k, const RowRun&) { add_row(grid_.e(j, k), 1, array, j, k); });
   }
 
+  /// `size` is ‖A‖ ‖e‖ for the coarse grid's part of e, in the units of the stored r.
+  bool keep_correction(double size, double negligible) {
+    // If the coarse grid adds next to nothing, the sweeps are nearly exact, and one cycle gains all that a
+    // float holds.
+    constexpr double least_share = 0.01;
+    if (size < least_share * scale_ * norm_) return false;
+    // Rounding errors are about ε/4 of their values.
+    drift_ = std::hypot(drift_, epsilon / 4 * size / scale_);
+    if (!(drift_ < negligible)) return false;
+    is_exact_ = false;
+    keeps_correction_ = true;
+    grid_.add_runs(1, [this](const RowRun& run) {
+      grid_.residual(run);
+      for (int j = run.begin; j < run.end; ++j) record_squares(grid_.scratch(run, j), j, run.k);
+    });
+    return true;
+  }
+
   ResidualNorm residual_norm() {
     grid_.flush();
     norm_ = std::sqrt(sums_.totals()[0]);
     return {norm_, is_exact_};
   }
 
+  bool may_have_overflowed() const { return !keeps_correction_ && !(norm_ * scale_ <= largest_scaled); }
+
   /// If the last norm has left the range of the scale, it takes a new one, and loads the residual again.
   bool rescale() {
     const double scaled = norm_ * scale_;
-    if (!std::isnormal(norm_) || (scaled >= least_scaled && scaled <= largest_scaled)) return false;
+    if (keeps_correction_ || !std::isnormal(norm_) || (scaled >= least_scaled && scaled <= largest_scaled))
+      return false;
     const double before = std::exchange(scale_, std::ldexp(usual_scaled, -std::max(std::ilogb(norm_), -900)));
     direction_factor_ *= scale_ / before;
     load_residual(nullptr);
@@ -96,8 +118,7 @@ class FinestGrid {
     grid_.add_runs(1, [=, this](const RowRun& run) {
       Real* const first = grid_.r(0, run.k);
       grid_.subtract_image(run, first, first, direction(0, run.k), static_cast<Real>(alpha));
-      for (int j = run.begin; j < run.end; ++j)
-        sums_.at(j, run.k)[0] = grid_.dot(grid_.r(j, run.k), grid_.r(j, run.k)) / (scale_ * scale_);
+      for (int j = run.begin; j < run.end; ++j) record_squares(grid_.r(j, run.k), j, run.k);
     });
   }
 
@@ -111,6 +132,10 @@ class FinestGrid {
   static constexpr double first_scale = 0x1p-10;
 
   Real* direction(int j, int k) const { return directions_.row(j, k); }
+
+  void record_squares(const Real* row, int j, int k) {
+    sums_.at(j, k)[0] = grid_.dot(row, row) / (scale_ * scale_);
+  }
 
   void add_row(const Real* row, double factor, double* array, int j, int k) const {
     grid_.kernels.add_merged(array + exact_.start(j, k), factor / (scale_ * unit_), row,
@@ -128,6 +153,7 @@ class FinestGrid {
   double energy_ = 0;  // zᵀ A z, as stored
   double drift_ = 0;   // an estimate of the distance from r to f - A u
   bool is_exact_ = true;
+  bool keeps_correction_ = false;
   bool is_fresh_ = false;  // no residual of this problem has been loaded yet
   bool has_direction_ = false;
 };

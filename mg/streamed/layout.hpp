@@ -11,7 +11,8 @@ namespace lfa::detail {
 /// Where a streamed grid keeps its unknowns. A plane has four blocks, for even and odd x in even and odd
 /// rows. So a colour wastes no lane of a vector, and is read in long runs, which a processor fetches twice as
 /// fast as short ones. Zeros lie all round the box, so walls need no code. A periodic row has copies of its
-/// ends at x = -1 and x = n.
+/// ends at x = -1 and x = n. Between walls, the short rows of a 3D grid have no gaps, which would take a
+/// ninth or more of the caches: beyond their ends lie other rows, and the weights that reach there are zero.
 struct RowLayout {
   static constexpr int alignment = 16;  // in values: one cache line of floats
 
@@ -32,7 +33,7 @@ struct RowLayout {
         halves(halves),
         margin(margin),
         length((size[0] + halves * alignment - 1) / (halves * alignment) * alignment),
-        stride(length + alignment),
+        stride(length + (size[1] > 1 && wraps[0] == 0 && margin == 1 ? 0 : alignment)),
         block_rows(size[1] == 1 && wraps[1] != 0 ? 0 : (size[1] + 1) / 2 + 2 * ((margin + 1) / 2)),
         odd(std::max(2L * block_rows, 1L) * stride),
         plane(halves * odd) {}
@@ -53,13 +54,14 @@ struct RowLayout {
   /// Sets the values at x = -1 and x = n, for a row that stencils will read.
   template <class Real>
   void seal(Real* row) const {
-    if (wraps[0] != 0) row[place(-1)] = row[place(size[0] - 1)];
-    row[place(size[0])] = wraps[0] != 0 ? row[0] : 0;
+    if (wraps[0] == 0) return unseal(row);
+    row[place(-1)] = row[place(size[0] - 1)];
+    row[place(size[0])] = row[0];
   }
   /// For a row that enters inner products.
   template <class Real>
   void unseal(Real* row) const {
-    row[place(size[0])] = 0;
+    if (size[0] < halves * stride) row[place(size[0])] = 0;
   }
 };
 
@@ -75,6 +77,7 @@ class RowStore {
 
   const RowLayout& layout() const { return layout_; }
   std::ptrdiff_t field_size() const { return field_size_; }
+  void clear() const { std::fill_n(buffer_.data(), buffer_.size(), 0.0); }
   /// Of the first field.
   Real* row(int j, int k) const {
     return reinterpret_cast<Real*>(buffer_.data()) + RowLayout::alignment + layout_.start(j, k);

@@ -121,7 +121,7 @@ class StreamedSmoother {
   void add_relaxation(const RowColours& colours, Real omega, Place to) {
     const Place from = std::exchange(place_, to);
     grid_.add_runs(from == Place::nowhere ? 0 : 1, [=, this](const RowRun& run) {
-      grid_.for_like_rows(run, [&](const RowSet& rows) {
+      grid_.op.like_rows().visit(run, [&](const RowSet& rows) {
         for (const int half : {0, 1})
           relax_half(rows, half, colours.has(half, rows.j, rows.k) ? omega : 0, from, to);
       });
@@ -172,7 +172,7 @@ class StreamedSmoother {
     const bool is_zero = place_ == Place::nowhere;
     settle();
     grid_.add_runs(is_zero ? 0 : 1, [=, this](const RowRun& run) {
-      grid_.for_like_rows(run, [&](const RowSet& rows) {
+      grid_.op.like_rows().visit(run, [&](const RowSet& rows) {
         const auto [j, k, count] = rows;
         for (const int half : {0, 1}) {
           const Differences<Real> part =

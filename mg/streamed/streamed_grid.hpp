@@ -28,25 +28,17 @@ class StreamedGrid {
   /// A third field, for smoothers that cannot work in place.
   Real* spare(int j, int k) const { return spare_.row(j, k); }
   const Real* zeros(int j) const { return e(j, -1); }
-  /// Row j in one of a worker's own three planes.
+  /// Row j in one of a worker's own planes. The first is free in every step; a restriction keeps the other
+  /// three.
   Real* scratch(const RowRun& run, int j, int plane = 0) const { return scratch_[run.worker].row(j, plane); }
   /// The first of a worker's own rows in natural order, and the distance to the next.
   static constexpr int natural_rows = 8;
   Real* natural_row(const RowRun& run) const { return natural_rows_.row(0, natural_rows * run.worker); }
   std::ptrdiff_t natural_stride() const { return natural_rows_.layout().plane; }
 
-  /// Calls visit(rows) for the sets of like rows in a run.
-  template <class Call>
-  void for_like_rows(const RowRun& run, const Call& visit) const {
-    for (int first = run.begin; first < run.begin + 2; ++first)
-      for (int j = first, count = 0; j < run.end; j += 2 * count) {
-        count = std::min(op.like_rows(j, run.k), (run.end - j + 1) / 2);
-        visit(RowSet{j, run.k, count});
-      }
-  }
   /// out = base - factor A v on the rows of a run, where v is a field. Each is given at row 0 of its plane.
   void subtract_image(const RowRun& run, Real* out, const Real* base, const Real* v, Real factor = 1) const {
-    for_like_rows(run, [&](const RowSet& rows) {
+    op.like_rows().visit(run, [&](const RowSet& rows) {
       const std::ptrdiff_t at = layout.start(rows.j, 0) - layout.start(0, 0);
       for (const int half : {0, 1})
         kernels.residual(op.half_rows(rows, half, out + at, base + at, v + at, factor));
@@ -97,10 +89,15 @@ class StreamedGrid {
 
   /// Drops the steps that an interrupted solve has left.
   void discard() { steps_.clear(); }
+  /// After an overflow, since a weight of zero does not hide infinity.
+  void wipe() {
+    for (const RowStore<Real>* field : {&correction_, &right_side_, &spare_}) field->clear();
+    scratch_.clear();
+  }
   /// Runs the steps so far.
   void flush() {
     while (static_cast<int>(scratch_.size()) < thread_count()) {
-      scratch_.emplace_back(RowLayout({layout.size[0], layout.size[1], 3}, layout.wraps, 2, layout.margin));
+      scratch_.emplace_back(RowLayout({layout.size[0], layout.size[1], 4}, layout.wraps, 2, layout.margin));
       natural_rows_ = RowStore<Real>(RowLayout({2 * layout.length, 1, 1}, {}, 1)
                                          .list_of(natural_rows * static_cast<int>(scratch_.size())));
     }

@@ -87,10 +87,29 @@ class StreamedLevels final : public Levels {
     finest_->load_residual(copy);
   }
   void add_correction(double* array) override { finest_->add_correction(array); }
+  /// The coarse correction holds the smooth part of e, which is the large one. Some of its planes show its
+  /// size.
+  bool keep_correction(double negligible) override {
+    constexpr int apart = 8;
+    if (sizeof(Real) == sizeof(double)) return false;
+    StreamedGrid<Real>& coarse = grids_[1];
+    const Offset& size = coarse.layout.size;
+    RowSums<2> sums(coarse.layout);
+    coarse.add_step(0, [&](int j, int k, const RowRun&) {
+      if (k % apart == size[2] / 2 % apart)
+        sums.at(j, k) = {coarse.dot(coarse.e(j, k), coarse.e(j, k)), 1.0 * size[0]};
+    });
+    coarse.flush();
+    const auto [squares, points] = sums.totals();
+    return finest_->keep_correction(
+        operator_size_ / finest_->unit() * std::sqrt(squares / points * volume(grids_[0].layout.size)),
+        negligible);
+  }
   void finish() override { grids_[0].flush(); }
 
   ResidualNorm residual_norm() override {
     const ResidualNorm norm = finest_->residual_norm();
+    for (std::size_t i = 0; i < grids_.size() && finest_->may_have_overflowed(); ++i) grids_[i].wipe();
     if (!finest_->rescale()) return norm;
     if (has_descended_) descend(0, true);
     return finest_->residual_norm();

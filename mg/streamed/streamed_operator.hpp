@@ -1,16 +1,10 @@
 #pragma once
 
+#include "mg/streamed/like_rows.hpp"
 #include "mg/streamed/row_weights.hpp"
 #include "mg/walls/grid_rows.hpp"
 
 namespace lfa::detail {
-
-/// The rows (j, k), (j + 2, k), ...
-struct RowSet {
-  int j;
-  int k;
-  int count = 1;
-};
 
 /// The rows of an operator as the kernels take them: its couplings and its row sums, and no diagonal. A table
 /// keeps its shared rows. Other rows vary, and become fields of the grid.
@@ -47,14 +41,14 @@ class StreamedOperator {
     coupling_shifts_ = TapShifts(layout, owners);
     coupling_shifts_.add(starts);
     sum_shift_ = static_cast<long>(count - mirrored) * apart;
-    find_like_rows();
+    like_rows_ = LikeRows(layout, [this](int j, int k) { return is_like_the_next(j, k); });
   }
 
   /// Without the centre.
   const std::vector<Offset>& offsets() const { return offsets_; }
 
-  /// How many of the rows j, j + 2, ... of a plane differ at most in couplings that vary.
-  int like_rows(int j, int k) const { return like_rows_[layout_.number(j, k)]; }
+  /// Those that differ at most in couplings that vary.
+  const LikeRows& like_rows() const { return like_rows_; }
 
   /// One half of some like rows of the operator, on the same rows of fields.
   Differences<Real> half_rows(const RowSet& rows, int half, Real* out, const Real* base, const Real* v,
@@ -115,7 +109,7 @@ class StreamedOperator {
   }
 
   bool is_like_the_next(int j, int k) const {
-    if (j + 2 >= layout_.size[1] || shifts_.at(j, k, 0) != shifts_.at(j + 2, k, 0)) return false;
+    if (shifts_.at(j, k, 0) != shifts_.at(j + 2, k, 0)) return false;
     if (!varies_) return slot(j, k) == slot(j + 2, k);
     const auto agree = [&](int half) {
       const Span span = uniform(j, k, half);
@@ -125,20 +119,13 @@ class StreamedOperator {
     return has_sums(j, k) == has_sums(j + 2, k) && agree(0) && agree(1);
   }
 
-  void find_like_rows() {
-    like_rows_.resize(layout_.rows());
-    for (int k = 0; k < layout_.size[2]; ++k)
-      for (int j = layout_.size[1]; j-- > 0;)
-        like_rows_[layout_.number(j, k)] = is_like_the_next(j, k) ? like_rows(j + 2, k) + 1 : 1;
-  }
-
   RowLayout layout_;
   bool varies_;
   std::vector<Offset> offsets_;
   TapShifts shifts_;
   TapShifts coupling_shifts_;
   std::ptrdiff_t sum_shift_ = 0;  // from the first array of a row to its sums
-  std::vector<int> like_rows_;
+  LikeRows like_rows_;
   RowWeights<Real> table_;
   RowStore<Real> fields_;
   std::vector<char> has_sums_;

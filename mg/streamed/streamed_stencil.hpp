@@ -12,20 +12,18 @@ class StreamedStencil {
       : grid_(grid),
         count_(static_cast<int>(stencil.offsets.size())),
         weights_(grid.layout, stencil.rows, scale),
-        shifts_(grid.layout, stencil.offsets) {}
+        shifts_(grid.layout, stencil.offsets),
+        like_rows_(grid.layout, [this](int j, int k) {
+          return weights_.slot(j, k) == weights_.slot(j + 2, k) &&
+                 shifts_.at(j, k, 0) == shifts_.at(j + 2, k, 0);
+        }) {}
 
   /// e = ω M v, or e += that, on the rows of a run. v is given at row 0 of the plane.
   void apply(const RowRun& run, const Real* v, double omega, bool adds) const {
-    const int k = run.k;
-    for (int first = run.begin; first < run.begin + 2; ++first)
-      for (int j = first, next = j; j < run.end; j = next) {
-        while (next < run.end && weights_.slot(next, k) == weights_.slot(j, k) &&
-               shifts_.at(next, k, 0) == shifts_.at(j, k, 0))
-          next += 2;
-        for (const int half : {0, 1})
-          apply_to_half({j, k, (next - j) / 2}, half, v, static_cast<Real>(omega), adds);
-      }
-    for (int j = run.begin; j < run.end; ++j) grid_.layout.seal(grid_.e(j, k));
+    like_rows_.visit(run, [&](const RowSet& rows) {
+      for (const int half : {0, 1}) apply_to_half(rows, half, v, static_cast<Real>(omega), adds);
+    });
+    for (int j = run.begin; j < run.end; ++j) grid_.layout.seal(grid_.e(j, run.k));
   }
 
  private:
@@ -49,6 +47,7 @@ class StreamedStencil {
   int count_;
   RowWeights<Real> weights_;
   TapShifts shifts_;
+  LikeRows like_rows_;
 };
 
 }  // namespace lfa::detail

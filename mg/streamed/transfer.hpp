@@ -34,11 +34,7 @@ class StreamedTransfer {
           if (const int child = halving.child(axis, i, o); child >= 0)
             parents_[axis][child].push_back({i, o});
     }
-    like_rows_.resize(fine.layout.rows());
-    for (int k = 0; k < halving.fine[2]; ++k)
-      for (int j = halving.fine[1]; j-- > 0;)
-        like_rows_[fine.layout.number(j, k)] =
-            is_like_the_next(j, k) ? like_rows_[fine.layout.number(j + 2, k)] + 1 : 1;
+    like_rows_ = LikeRows(fine.layout, [this](int j, int k) { return is_like_the_next(j, k); });
   }
 
   /// Adds the step r_coarse = R (r - A e) to the fine grid's pass.
@@ -51,11 +47,9 @@ class StreamedTransfer {
     hand_up();
     fine_.add_runs(0, [this, weight](const RowRun& run) {
       const RowLayout& fine = fine_.layout;
-      for (int first = run.begin; first < run.begin + 2; ++first)
-        for (int j = first, count = 0; j < run.end; j += 2 * count) {
-          count = std::min(like_rows_[fine.number(j, run.k)], (run.end - j + 1) / 2);
-          for (const int half : {0, 1}) interpolate_half({j, run.k, count}, half, static_cast<Real>(weight));
-        }
+      like_rows_.visit(run, [&](const RowSet& rows) {
+        for (const int half : {0, 1}) interpolate_half(rows, half, static_cast<Real>(weight));
+      });
       for (int j = run.begin; j < run.end; ++j) {
         Real* const e = fine_.e(j, run.k);
         for (int x = fine.size[0] + 1; x < std::min(fine.size[0] + 3, 2 * fine.length); ++x)
@@ -131,7 +125,6 @@ class StreamedTransfer {
 
   /// True if fine row j + 2 takes from the next coarse rows what row j takes from its own.
   bool is_like_the_next(int j, int k) const {
-    if (j + 2 >= halving_.fine[1]) return false;
     return std::ranges::equal(parents_[1][j], parents_[1][j + 2], [&](const Parent& own, const Parent& next) {
       return next.index == own.index + 3 - halving_.step[1] && next.offset == own.offset &&
              std::ranges::all_of(parents_[2][k], [&](const Parent& z) {
@@ -187,7 +180,7 @@ class StreamedTransfer {
     for (int o = reach_[2].begin; o < reach_[2].end; ++o) {
       const int k = halving_.child(2, z, o);
       if (k < 0) continue;
-      planes[o + 1] = (run.k + o + 3) % 3;
+      planes[o + 1] = 1 + (run.k + o + 3) % 3;
       const bool is_kept = o < 0 && run.k - 2 >= run.since;
       if (!is_kept) keep_residual({k, low, high, run.worker}, planes[o + 1]);
     }
@@ -261,7 +254,7 @@ class StreamedTransfer {
   std::array<std::array<std::vector<Tap>, 3>, 3> along_x_;  // by the offset in y and in z
   std::array<Span, 3> reach_{};                             // of the offsets along an axis
   std::array<std::vector<std::vector<Parent>>, 3> parents_;
-  std::vector<int> like_rows_;  // of each fine row j: how many of j, j + 2, ... are interpolated alike
+  LikeRows like_rows_;  // of the fine grid, in the interpolation
 };
 
 }  // namespace lfa::detail

@@ -44,6 +44,10 @@ class Levels {
   virtual void load_residual(double* copy) = 0;
   /// array += e, from the finest level.
   virtual void add_correction(double* array) = 0;
+  /// True if the next cycle may go on with the same r and e, since the rounding of e changes the residual by
+  /// less than `negligible`. That saves a pass over the caller's arrays. The next norm is then that of r - A
+  /// e.
+  virtual bool keep_correction(double /*negligible*/) { return false; }
   /// Runs all that was put off.
   virtual void finish() = 0;
   /// Does that too, and returns ‖r‖ on the finest level.

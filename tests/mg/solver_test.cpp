@@ -124,6 +124,9 @@ TEST_CASE("streamed levels give the iterates of assembled ones, on any number of
        {"rotated2d --smoother alternating-zebra", "600x32", "robin:alpha=2,dirichlet"},
        {"laplace3d --smoother m27", "16x24x48", "neumann,dirichlet,periodic"},
        {"laplace3d --smoother red-black --pre 2", "384x48x48", "dirichlet,periodic,periodic"},
+       {"laplace2d --smoother red-black --pre 2", "32x2048", "dirichlet,periodic"},
+       {"laplace2d --smoother m9", "32x2048", ""},
+       {"fem3d --smoother m27", "32x16x16", "neumann,dirichlet,robin:alpha=3,neumann,dirichlet,dirichlet"},
        {"fem3d --smoother multicolor", "16x16x64", "periodic,neumann,dirichlet"},
        {"anisotropic3d --smoother alternating-zebra --coarsening 2x1x2", "16x5x24",
         "neumann,dirichlet,neumann"}}));
@@ -210,6 +213,43 @@ TEST_CASE("single-precision corrections do not depend on the scale of the data",
     const Convergence run = setup.solve(f.data(), u.data());
     CHECK((run.converged && run.iterations <= 11));
     CHECK_NEAR(u[u.size() / 2] / scale, 0.07367, 1e-5);
+  }
+}
+
+TEST_CASE("cycles that keep their correction report the residuals of those that do not", "[mg]") {
+  const auto [op, n] = GENERATE(table<std::string, std::string>({{"laplace2d", "512"}, {"laplace3d", "48"}}));
+  SolverSetup setup = set_up_solver(method_of(op + " --smoother red-black --pre 2 --post 2"), {n}, 0);
+  const std::vector<double> f(setup.size(), 1);
+  std::vector<double> start(f.size());
+  fill_random(setup.discrete.grid(), 5, start.data());
+  std::vector<double> u = start;
+  const Convergence run = setup.solve(f.data(), u.data());
+  Multigrid& multigrid = *setup.multigrid;
+  CHECK_NEAR(multigrid.start(f.data(), u.data()) / run.residuals.back(), 1, 1e-9);
+  u = start;
+  multigrid.start(f.data(), u.data());
+  for (int k = 1; k <= run.iterations; ++k) CHECK_NEAR(multigrid.cycle() / run.residuals[k], 1, 0.05);
+
+  u = start;
+  const double first = multigrid.start(f.data(), u.data());
+  CHECK_NEAR(multigrid.cycle(true, 1e-6 * first) / run.residuals[1], 1, 1e-3);
+  CHECK((multigrid.keeps_correction() && u == start));
+  multigrid.cycle(true, 1e-9 * first);
+  CHECK((!multigrid.keeps_correction() && u != start));
+}
+
+TEST_CASE("an overflow leaves nothing behind in rows without gaps", "[mg]") {
+  SolverSetup setup =
+      set_up_solver(method_of("laplace3d --smoother red-black"), {.n = "32x64x40", .grid = "cell"}, 0);
+  std::vector<double> values;
+  for (const double scale : {1.0, 1e60, 1.0}) {
+    std::vector<double> f(setup.size(), scale);
+    std::vector<double> u(f.size());
+    REQUIRE(setup.solve(f.data(), u.data()).converged);
+    values.push_back(u[u.size() / 3] / scale);
+    CHECK_NEAR(values.back() / values[0], 1, 1e-9);
+    f[f.size() / 3] = NAN;
+    CHECK_THROWS_AS(setup.solve(f.data(), u.data()), InputError);
   }
 }
 

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "mg/grid/shape.hpp"
+#include "mg/streamed/layout.hpp"
+#include "mg/streamed/pipeline.hpp"
+
+namespace lfa::detail {
+
+/// The rows (j, k), (j + 2, k), ...
+struct RowSet {
+  int j;
+  int k;
+  int count = 1;
+};
+
+/// The sets of a grid's rows that one call of a kernel can take together.
+class LikeRows {
+ public:
+  LikeRows() = default;
+  /// is_like_the_next(j, k) compares row j with row j + 2.
+  template <class Test>
+  LikeRows(const RowLayout& layout, const Test& is_like_the_next)
+      : layout_(layout), counts_(layout.rows(), 1) {
+    share_rows({3, layout.size, true}, 0, layout.size[2], [&](int k, int begin, int end) {
+      for (int j = end - 2; j-- > begin;)
+        if (is_like_the_next(j, k)) counts_[layout.number(j, k)] += counts_[layout.number(j + 2, k)];
+    });
+  }
+
+  /// Calls visit(rows) for the sets in a run.
+  template <class Call>
+  void visit(const RowRun& run, const Call& visit) const {
+    for (int first = run.begin; first < run.begin + 2; ++first)
+      for (int j = first, count = 0; j < run.end; j += 2 * count) {
+        count = std::min(counts_[layout_.number(j, run.k)], (run.end - j + 1) / 2);
+        visit(RowSet{j, run.k, count});
+      }
+  }
+
+ private:
+  RowLayout layout_;
+  std::vector<int> counts_;  // of the rows j, j + 2, ... that are alike
+};
+
+}  // namespace lfa::detail
