@@ -243,6 +243,21 @@ void four_dots(const Real* a, const Real* b, const Real* x, const Real* y, int l
   for (int n = 0; n < 4; ++n) sums[n] += hn::GetLane(hn::SumOfLanes(d, parts[n]));
 }
 
+/// Only one fused product in each pair of points waits for the pair before.
+template <class Real>
+void substitute(std::array<Real*, 2> y, std::array<const Real*, 2> a, long begin, long end, long step) {
+  const hn::CappedTag<Real, 1> d;
+  auto before = hn::Zero(d);
+  for (long i = begin; i != end; i += step) {
+    const auto first = hn::LoadU(d, y[0] + i);
+    const auto to_first = hn::LoadU(d, a[0] + i);
+    const auto to_second = hn::LoadU(d, a[1] + i);
+    hn::StoreU(hn::MulAdd(to_first, before, first), d, y[0] + i);
+    before = hn::MulAdd(to_second * to_first, before, hn::MulAdd(to_second, first, hn::LoadU(d, y[1] + i)));
+    hn::StoreU(before, d, y[1] + i);
+  }
+}
+
 /// Shuffles across the halves of a longer vector are slow.
 template <class Real>
 using ShortTag = hn::CappedTag<Real, 16 / sizeof(Real)>;
@@ -318,6 +333,24 @@ double split(Real* even, Real* odd, double factor, const double* r, int points) 
   return sum;
 }
 
+void totals(double* sums, double* sizes, const double* arrays, std::size_t stride, int count, int skipped,
+            int length) {
+  const Tag<double> d;
+  for (long i = 0; i < length; i += lanes<double>) {
+    Lanes<double> sum = hn::Zero(d);
+    Lanes<double> size = sum;
+#pragma GCC unroll 4
+    for (int t = 0; t < count; ++t) {
+      if (t == skipped) continue;
+      const Lanes<double> a = hn::LoadU(d, arrays + t * stride + i);
+      sum = sum + a;
+      size = size + hn::Abs(a);
+    }
+    hn::StoreU(sum, d, sums + i);
+    hn::StoreU(size, d, sizes + i);
+  }
+}
+
 void harmonic_means(double* out, double factor, const double* a, const double* b, int length) {
   constexpr double tiny = std::numeric_limits<double>::min();
   const Tag<double> d;
@@ -335,16 +368,16 @@ Extent extent(const double* values, int length) {
   Extent result;
   Lanes<double> low = hn::Set(d, result.low);
   Lanes<double> high = hn::Set(d, result.high);
-  Lanes<double> totals[2] = {hn::Zero(d), hn::Zero(d)};
+  Lanes<double> parts[2] = {hn::Zero(d), hn::Zero(d)};
   long i = 0;
   for (; i + lanes<double> <= length; i += lanes<double>) {
     const Lanes<double> value = hn::LoadU(d, values + i);
     low = hn::Min(low, value);
     high = hn::Max(high, value);
-    totals[0] = std::exchange(totals[1], totals[0] + hn::Abs(value));
+    parts[0] = std::exchange(parts[1], parts[0] + hn::Abs(value));
   }
   result = {hn::GetLane(hn::MinOfLanes(d, low)), hn::GetLane(hn::MaxOfLanes(d, high)),
-            hn::GetLane(hn::SumOfLanes(d, totals[0] + totals[1]))};
+            hn::GetLane(hn::SumOfLanes(d, parts[0] + parts[1]))};
   for (; i < length; ++i)
     result = {HWY_MIN(result.low, values[i]), HWY_MAX(result.high, values[i]),
               result.total + std::abs(values[i])};
@@ -358,10 +391,12 @@ constexpr RowKernels<Real> table{differences<Real, false>,
                                  combine<Real>,
                                  dot<Real>,
                                  four_dots<Real>,
+                                 substitute<Real>,
                                  interleave<Real>,
                                  deinterleave<Real>,
                                  add_merged<Real>,
                                  split<Real>,
+                                 totals,
                                  harmonic_means,
                                  extent};
 

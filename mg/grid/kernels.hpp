@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 
@@ -87,6 +88,9 @@ struct RowKernels {
   double (*dot)(const Real* x, const Real* y, int length);
   /// Adds a·x, a·y, b·x and b·y to the sums.
   void (*four_dots)(const Real* a, const Real* b, const Real* x, const Real* y, int length, double* sums);
+  /// y_x += a_x y_(x-1) along a split row, whose halves are given in the order of the visit. It goes `step`
+  /// at a time.
+  void (*substitute)(std::array<Real*, 2> y, std::array<const Real*, 2> a, long begin, long end, long step);
   /// Between a row in its natural order, and its even and odd points, of which there are `length` each.
   void (*interleave)(Real* natural, const Real* even, const Real* odd, int length);
   void (*deinterleave)(const Real* natural, Real* even, Real* odd, int length);
@@ -95,6 +99,10 @@ struct RowKernels {
   /// Splits factor r, of which there are so many points, and returns Σ r².
   double (*split)(Real* even, Real* odd, double factor, const double* r, int points);
 
+  /// Σ_t a_t and Σ_t |a_t| over so many arrays, which lie `stride` apart, but for one. The length is rounded
+  /// up.
+  void (*totals)(double* sums, double* sizes, const double* arrays, std::size_t stride, int count,
+                 int skipped, int length);
   /// These two take any length. out = factor · 2 a b / (a + b), which is 0 if both are.
   void (*harmonic_means)(double* out, double factor, const double* a, const double* b, int length);
   Extent (*extent)(const double* values, int length);
