@@ -55,6 +55,7 @@ std::size_t restart_length(const Equations& equations) {
 
 void conjugate_gradients(Multigrid& multigrid, Monitor& monitor) {
   constexpr double tolerated_drift = 0.03;  // of the recursion, as a share of the norm
+  constexpr double largest_drift = 0.15;    // after a step that gained more than expected
   constexpr double least_new_share = 1e-4;  // of z's curvature; a direction with less is lost in rounding
   Levels& levels = multigrid.levels();
   double curvature = 0;
@@ -68,10 +69,9 @@ void conjugate_gradients(Multigrid& multigrid, Monitor& monitor) {
     if (before / curvature < 0 || !std::isfinite(alpha))
       return monitor.break_down("conjugate gradients break down: the operator is not definite");
     const bool goes_on = monitor.expects_more();
-    const double expected = monitor.expected_norm();
-    levels.advance(alpha, beta, goes_on ? tolerated_drift * expected : 0);
+    levels.advance(alpha, beta, goes_on ? tolerated_drift * monitor.expected_norm() : 0);
     ResidualNorm norm = multigrid.measure_loaded(goes_on);
-    if (!norm.is_exact && norm.value <= std::max(monitor.goal(), expected / 5))
+    if (norm.drift > 0 && norm.value <= std::max(monitor.goal(), norm.drift / largest_drift))
       norm.value = multigrid.measure(norm.value > monitor.goal());
     more = monitor.record(norm.value);
   }

@@ -11,24 +11,27 @@
 #include "lfa/core/fail.hpp"
 #include "lfa/core/text.hpp"
 
+#ifndef __linux__
+#define MAP_POPULATE 0
+#define MADV_HUGEPAGE MADV_NORMAL
+#endif
+
 namespace lfa::detail {
 
 Buffer::Buffer(std::size_t count) : size_(count) {
   if (count == 0) return;
   constexpr std::size_t huge_page = std::size_t{2} << 20;
   constexpr int flags = MAP_PRIVATE | MAP_ANONYMOUS;
-  // Faults on small pages cost more than clearing them. So a small buffer is mapped at once, and a large one
-  // gets whole huge pages.
-  const bool is_large = count * sizeof(double) >= huge_page / 2;
-  const std::size_t bytes = count * sizeof(double) + (is_large ? 2 * huge_page : 0);
-  void* const memory =
-      mmap(nullptr, bytes, PROT_READ | PROT_WRITE, is_large ? flags : flags | MAP_POPULATE, -1, 0);
+  // A fault on a small page costs more than clearing it. So a small buffer is mapped at once, and a large one
+  // starts on a huge page.
+  const std::size_t used = count * sizeof(double);
+  const std::size_t bytes = used + (used >= huge_page ? huge_page : 0);
+  void* const memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                            used < huge_page / 4 ? flags | MAP_POPULATE : flags, -1, 0);
   if (memory == MAP_FAILED) throw std::bad_alloc();
   void* start = memory;
-  if (std::size_t room = bytes; is_large) {
-    std::align(huge_page, bytes - huge_page, start, room);
-    madvise(memory, bytes, MADV_HUGEPAGE);
-  }
+  if (std::size_t room = bytes; used >= huge_page)
+    madvise(std::align(huge_page, used, start, room), used, MADV_HUGEPAGE);
   data_.reset(static_cast<double*>(start), [=](double*) { munmap(memory, bytes); });
 }
 

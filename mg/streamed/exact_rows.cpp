@@ -68,12 +68,13 @@ double* ExactRows::scratch_row() const {
   return row.data();
 }
 
-void ExactRows::subtract_image(int j, int k, const double* f, const double* v, double* out) const {
+void ExactRows::subtract_image(int j, int k, const double* f, const double* v, double* out,
+                               const double* arrays) const {
   const int n = rows_.size[0];
   const int length = padded_length(n);
   const int count = static_cast<int>(offsets_.size());
   const bool is_plain = !plain_row_.empty();
-  const double* const arrays = is_plain ? plain_row_.data() : rows_.row(j, k);
+  if (is_plain || arrays == nullptr) arrays = is_plain ? plain_row_.data() : rows_.row(j, k);
   const double* const sums = arrays + rows_.sum_array() * rows_.stride();
   const std::ptrdiff_t first = start(j, k);
   const auto place = [&](int axis, int i) { return i == 0 ? 0 : (i + 1 < rows_.size[axis] ? 1 : 2); };
@@ -105,14 +106,14 @@ void ExactRows::subtract_image(int j, int k, const double* f, const double* v, d
   at_point(n - 1);
 }
 
-const double* ExactRows::residual(int j, int k, bool of_zero) const {
+const double* ExactRows::residual(int j, int k, bool of_zero, const double* arrays) const {
   if (of_zero && walls_.empty()) return f_ + start(j, k);
   const int n = rows_.size[0];
   double* const out = scratch_row();
   if (of_zero)
     std::copy_n(f_ + start(j, k), n, out);
   else
-    subtract_image(j, k, f_ + start(j, k), u_, out);
+    subtract_image(j, k, f_ + start(j, k), u_, out, arrays);
   if (!walls_.empty() && (of_zero || plain_row_.empty()))
     for (const auto& [x, amount] : walls_[start(j, k) / shape_.points(0)]) out[x - shape_.first(0)] += amount;
   return out;
@@ -134,20 +135,23 @@ RowWiseNorms ExactRows::row_wise_norms() {
   const RowLayout layout(rows_.size, rows_.wraps, 1);
   RowSums<4> squares(layout);
   rows_.visit([&](int j, int k, const double* arrays) {
-    std::vector<double> sizes(n);
-    rows_.write_sizes(arrays, sizes.data());
-    std::vector<double> data(n);
-    std::copy_n(residual(j, k, true), n, data.begin());
-    const double* const r = residual(j, k, false);
+    const double* const sizes = rows_.sizes(arrays);
+    const double* const given = residual(j, k, true);
+    const std::vector<double> data(given, given + n);
+    const double* const r = residual(j, k, false, arrays);
     const double* const u = u_ + start(j, k);
-    std::array<double, 4> sums{};
+    double of_data = 0, of_rounding = 0, balanced = 0, balanced_rounding = 0;
+#pragma omp simd reduction(+ : of_data, of_rounding, balanced, balanced_rounding)
     for (int x = 0; x < n; ++x) {
       const double rounding = 0x1p-52 * (sizes[x] * std::abs(u[x]) + std::abs(data[x]));
-      const double inverse = sizes[x] == 0 ? 0 : 1 / sizes[x];
-      const std::array terms{data[x], rounding, r[x] * inverse, rounding * inverse};
-      for (int i = 0; i < 4; ++i) sums[i] += terms[i] * terms[i];
+      const double is_empty = sizes[x] == 0 ? 1 : 0;
+      const double inverse = (1 - is_empty) / (sizes[x] + is_empty);
+      of_data += data[x] * data[x];
+      of_rounding += rounding * rounding;
+      balanced += (r[x] * inverse) * (r[x] * inverse);
+      balanced_rounding += (rounding * inverse) * (rounding * inverse);
     }
-    squares.at(j, k) = sums;
+    squares.at(j, k) = {of_data, of_rounding, balanced, balanced_rounding};
   });
   const std::array<double, 4> totals = squares.totals();
   return {std::sqrt(totals[0]), std::sqrt(totals[1]), std::sqrt(totals[2]), std::sqrt(totals[3])};

@@ -21,14 +21,16 @@ class ExactRows {
   /// True if u was zero on the unknowns when it was taken, and that saves work.
   bool is_zero() const { return is_zero_; }
 
-  /// f - A u on a row; with `of_zero`, for u = 0. It lasts until this thread asks for the next.
-  const double* residual(int j, int k, bool of_zero) const;
+  /// f - A u on a row; with `of_zero`, for u = 0. It lasts until this thread asks for the next. `arrays` are
+  /// those of the row, if they are at hand.
+  const double* residual(int j, int k, bool of_zero, const double* arrays = nullptr) const;
   void negative_image(const double* v, double* result) const;
   RowWiseNorms row_wise_norms();
 
  private:
   double* scratch_row() const;
-  void subtract_image(int j, int k, const double* f, const double* v, double* out) const;
+  void subtract_image(int j, int k, const double* f, const double* v, double* out,
+                      const double* arrays = nullptr) const;
 
   GridRows rows_;
   Equations equations_;

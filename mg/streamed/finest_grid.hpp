@@ -31,7 +31,6 @@ class FinestGrid {
   void load_residual(double* copy) {
     const bool of_zero = std::exchange(is_fresh_, false) && exact_.is_zero();
     drift_ = 0;
-    is_exact_ = true;
     keeps_correction_ = false;
     grid_.add_step(of_zero ? 0 : 1, [=, this](int j, int k, const RowRun&) {
       const int n = grid_.layout.size[0];
@@ -55,7 +54,6 @@ class FinestGrid {
     // Rounding errors are about ε/4 of their values.
     drift_ = std::hypot(drift_, epsilon / 4 * size / scale_);
     if (!(drift_ < negligible)) return false;
-    is_exact_ = false;
     keeps_correction_ = true;
     grid_.add_runs(1, [this](const RowRun& run) {
       grid_.residual(run);
@@ -67,7 +65,7 @@ class FinestGrid {
   ResidualNorm residual_norm() {
     grid_.flush();
     norm_ = std::sqrt(sums_.totals()[0]);
-    return {norm_, is_exact_};
+    return {norm_, drift_};
   }
 
   bool may_have_overflowed() const { return !keeps_correction_ && !(norm_ * scale_ <= largest_scaled); }
@@ -114,7 +112,6 @@ class FinestGrid {
     // z.
     drift_ = std::hypot(drift_, epsilon * norm_, epsilon * alpha * std::sqrt(energy_) / scale_);
     if (sizeof(Real) == sizeof(double) || !(drift_ < negligible)) return load_residual(nullptr);
-    is_exact_ = false;
     grid_.add_runs(1, [=, this](const RowRun& run) {
       Real* const first = grid_.r(0, run.k);
       grid_.subtract_image(run, first, first, direction(0, run.k), static_cast<Real>(alpha));
@@ -152,7 +149,6 @@ class FinestGrid {
   double norm_ = 0;
   double energy_ = 0;  // zᵀ A z, as stored
   double drift_ = 0;   // an estimate of the distance from r to f - A u
-  bool is_exact_ = true;
   bool keeps_correction_ = false;
   bool is_fresh_ = false;  // no residual of this problem has been loaded yet
   bool has_direction_ = false;

@@ -18,13 +18,14 @@ struct RowLayout {
 
   Offset size{};
   Offset wraps{};
-  int halves = 2;            // 1 for rows in their natural order
-  int margin = 1;            // the widest reach of a stencil
-  int length = 0;            // of half a row, rounded up
-  int stride = 0;            // from a row to the next but one
-  int block_rows = 0;        // 0 if a plane is one row
-  std::ptrdiff_t odd = 0;    // from the even half of a row to the odd one
-  std::ptrdiff_t plane = 0;  // from a plane to the next
+  int halves = 2;             // 1 for rows in their natural order
+  int margin = 1;             // the widest reach of a stencil
+  int length = 0;             // of half a row, rounded up
+  int stride = 0;             // from a row to the next but one
+  int block_rows = 0;         // 0 if a plane is one row
+  std::ptrdiff_t odd = 0;     // from the even half of a row to the odd one
+  std::ptrdiff_t plane = 0;   // from a plane to the next
+  std::ptrdiff_t origin = 0;  // of row (0, 0)
 
   RowLayout() = default;
   RowLayout(const Offset& size, const Offset& wraps, int halves, int margin = 1)
@@ -36,7 +37,8 @@ struct RowLayout {
         stride(length + (size[1] > 1 && wraps[0] == 0 && margin == 1 ? 0 : alignment)),
         block_rows(size[1] == 1 && wraps[1] != 0 ? 0 : (size[1] + 1) / 2 + 2 * ((margin + 1) / 2)),
         odd(std::max(2L * block_rows, 1L) * stride),
-        plane(halves * odd) {}
+        plane(halves * odd),
+        origin(margin * plane + (block_rows == 0 ? 0L : (margin + 1L) / 2 * stride)) {}
 
   /// For so many rows of the same kind, one after the other, as the planes of a grid.
   RowLayout list_of(int count) const { return {{size[0], 1, count}, {wraps[0], 1, 0}, halves}; }
@@ -44,8 +46,7 @@ struct RowLayout {
   std::ptrdiff_t place(int x) const { return halves == 1 ? x : (x & 1) * odd + (x >> 1); }
   /// Of row (j, k) in a store. The rows of plane -1 hold zeros.
   std::ptrdiff_t start(int j, int k) const {
-    const int row = block_rows == 0 ? 0 : (j & 1) * block_rows + (j >> 1) + (margin + 1) / 2;
-    return (k + margin) * plane + 1L * row * stride;
+    return origin + k * plane + 1L * ((j & 1) * block_rows + (j >> 1)) * stride;
   }
   /// Of the row, among those of the box.
   std::size_t number(int j, int k) const { return j + static_cast<std::size_t>(size[1]) * k; }

@@ -42,6 +42,8 @@ class FiniteVolumes {
     double* const sums = row + (2 * centre + 2) * stride;
     if (diffusion_->sigmas.size() > 0)
       std::copy_n(diffusion_->sigmas.data() + shape_.index(first), n, sums);
+    else if (diffusion_->sigma == 0)
+      std::fill_n(sums, n, 0.0);  // a known zero is written several times as fast
     else
       std::fill_n(sums, n, diffusion_->sigma);
     for (std::size_t i = 0; i < centre; ++i) {

@@ -27,6 +27,19 @@ Extent extent_of(const double* values, int begin, int end) {
   return row_kernels<double>().extent(values + begin, end - begin);
 }
 
+/// Among the values that are not zero; and how many are.
+std::pair<double, int> least_modulus(const double* values, int begin, int end) {
+  double least = HUGE_VAL;
+  int zeros = 0;
+#pragma omp simd reduction(min : least) reduction(+ : zeros)
+  for (int x = begin; x < end; ++x) {
+    const double size = values[x] == 0 ? HUGE_VAL : std::abs(values[x]);
+    least = size < least ? size : least;
+    zeros += values[x] == 0 ? 1 : 0;
+  }
+  return {least, zeros};
+}
+
 /// Of a symmetric operator, it reads only the couplings to later points.
 RowFacts facts_of_row(const GridRows& rows, int j, int k, const double* row) {
   const int n = rows.size[0];
@@ -50,19 +63,10 @@ RowFacts facts_of_row(const GridRows& rows, int j, int k, const double* row) {
     facts.largest_size += 2 * copies * largest;
     facts.diagonal_total += copies * own.total;
     if (steps_in(o) > 1) continue;
-    const bool has_zeros = own.low <= 0 && own.high >= 0;
-    if (!has_zeros)
-      facts.least_coupling = std::min({facts.least_coupling, std::abs(own.low), std::abs(own.high)});
-    if (!has_zeros) continue;
-    double least = facts.least_coupling;
-    int zeros = 0;
-#pragma omp simd reduction(min : least) reduction(+ : zeros)
-    for (int x = begin; x < end; ++x) {
-      const double size = values[x] == 0 ? HUGE_VAL : std::abs(values[x]);
-      least = size < least ? size : least;
-      zeros += values[x] == 0 ? 1 : 0;
-    }
-    facts.least_coupling = least;
+    const auto [least, zeros] = own.low <= 0 && own.high >= 0
+                                    ? least_modulus(values, begin, end)
+                                    : std::pair(std::min(std::abs(own.low), std::abs(own.high)), 0);
+    facts.least_coupling = std::min(facts.least_coupling, least);
     facts.has_gaps = facts.has_gaps || zeros > 0;
   }
   facts.couplings_agree = all.low >= 0 || all.high <= 0;
@@ -89,21 +93,17 @@ const double* GridRows::row(int j, int k) const {
   return arrays.data();
 }
 
-void GridRows::write_sizes(const double* arrays, double* sizes) const {
-  thread_local std::vector<double> diagonals;
-  diagonals.assign(arrays + sum_array() * stride(), arrays + sum_array() * stride() + size[0]);
-  std::fill_n(sizes, size[0], 0.0);
-  for (std::size_t t = 0; t < offsets.size(); ++t) {
-    if (offsets[t] == Offset{}) continue;
-    const double* const couplings = arrays + t * stride();
-    double* const diagonal = diagonals.data();
+const double* GridRows::sizes(const double* arrays) const {
+  thread_local std::vector<double> totals;
+  totals.resize(2 * stride());
+  double* const sizes = totals.data();
+  double* const couplings = sizes + stride();
+  const double* const sums = arrays + sum_array() * stride();
+  const int count = static_cast<int>(offsets.size());
+  row_kernels<double>().totals(couplings, sizes, arrays, stride(), count, count / 2, size[0]);
 #pragma omp simd
-    for (int x = 0; x < size[0]; ++x) {
-      sizes[x] += std::abs(couplings[x]);
-      diagonal[x] -= couplings[x];
-    }
-  }
-  for (int x = 0; x < size[0]; ++x) sizes[x] += std::abs(diagonals[x]);
+  for (int x = 0; x < size[0]; ++x) sizes[x] += std::abs(sums[x] - couplings[x]);
+  return sizes;
 }
 
 void GridRows::visit(const std::function<void(int, int, const double*)>& visit) const {
@@ -152,16 +152,22 @@ RowFacts survey(const GridRows& rows) {
   return facts;
 }
 
-double size_spread(const GridRows& rows) {
+bool sizes_spread_beyond(double ratio, const GridRows& rows, const RowFacts& facts) {
+  // In diffusion without gaps, a point is coupled along each axis, and its diagonal is as large as the rest.
+  const bool is_whole = facts.couplings_agree && facts.sums_agree && !facts.has_gaps;
+  const auto taps = std::ranges::count_if(
+      rows.offsets, [&](const Offset& o) { return steps_in(o) == 1 && times(o, rows.size) != o; });
+  if (facts.largest_size <=
+      ratio * facts.least_coupling * static_cast<double>(is_whole ? std::max(taps, 1L) : 1))
+    return false;
   std::vector<Extent> by_row(static_cast<std::size_t>(rows.size[1]) * rows.size[2]);
   rows.visit([&](int j, int k, const double* row) {
-    std::vector<double> sizes(rows.size[0]);
-    rows.write_sizes(row, sizes.data());
-    std::erase(sizes, 0.0);
-    by_row[j + static_cast<std::size_t>(rows.size[1]) * k] =
-        extent_of(sizes.data(), 0, static_cast<int>(sizes.size()));
+    const double* const sizes = rows.sizes(row);
+    Extent& own = by_row[j + static_cast<std::size_t>(rows.size[1]) * k] = extent_of(sizes, 0, rows.size[0]);
+    if (own.low == 0) own.low = least_modulus(sizes, 0, rows.size[0]).first;
   });
-  return std::ranges::max(by_row, {}, &Extent::high).high / std::ranges::min(by_row, {}, &Extent::low).low;
+  return std::ranges::max(by_row, {}, &Extent::high).high >
+         ratio * std::ranges::min(by_row, {}, &Extent::low).low;
 }
 
 }  // namespace lfa::detail

@@ -26,8 +26,8 @@ struct GridRows {
 
   /// The arrays of row (j, k), which last until this thread asks for the next.
   const double* row(int j, int k) const;
-  /// Σ_j |a_ij| at each point of a row with these arrays.
-  void write_sizes(const double* arrays, double* sizes) const;
+  /// Σ_j |a_ij| at each point of a row with these arrays. They last in the same way.
+  const double* sizes(const double* arrays) const;
   /// Calls visit(j, k, arrays) for all rows, on all threads.
   void visit(const std::function<void(int, int, const double*)>& visit) const;
   std::shared_ptr<const VaryingStencil> tabulated() const;
@@ -50,7 +50,7 @@ struct RowFacts {
 };
 
 RowFacts survey(const GridRows& rows);
-/// The largest size of a row over the least that is not zero.
-double size_spread(const GridRows& rows);
+/// True if the largest size of a row is more than `ratio` times the least that is not zero.
+bool sizes_spread_beyond(double ratio, const GridRows& rows, const RowFacts& facts);
 
 }  // namespace lfa::detail

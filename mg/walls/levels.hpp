@@ -6,7 +6,7 @@ namespace lfa::detail {
 
 struct ResidualNorm {
   double value = 0;
-  bool is_exact = true;  // it is that of f - A u in double precision, and not of a recursion
+  double drift = 0;  // its estimated error; 0 if it is that of f - A u in double precision
 };
 
 /// Euclidean norms over the equations, where s_i = Σ_j |a_ij|.

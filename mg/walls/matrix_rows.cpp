@@ -5,12 +5,15 @@
 #include <mutex>
 
 #include "lfa/core/parallel.hpp"
+#include "mg/grid/kernels.hpp"
 #include "mg/walls/parts.hpp"
 
 namespace lfa::detail {
 namespace {
 
 constexpr int rows_in_a_task = 16384;
+/// The values of so many rows stay in the first cache, while each of their entries gets a pass.
+constexpr int rows_at_once = 256;
 
 int number_of(const Offset& o) { return 13 + o[0] + 3 * o[1] + 9 * o[2]; }
 
@@ -44,6 +47,14 @@ bool columns_repeat(const SparseMatrix& a, int first, int end) {
     differences |= columns[k] - columns[k - count] - 1;
   for (int row = first; row < end; ++row) differences |= a.starts[row + 1] - a.starts[row] != count ? 1 : 0;
   return differences == 0;
+}
+
+/// A pass for each entry of a row leaves memory idle in all but the first. So each asks for a share of the
+/// values that come next.
+/// GCC drops calls to a function that only prefetches.
+[[gnu::always_inline]] inline void fetch_ahead(const SparseMatrix& a, std::size_t first, std::size_t count) {
+  for (std::size_t k = first; k < std::min(first + count, a.values.size()); k += 8)
+    __builtin_prefetch(&a.values[k]);
 }
 
 /// What some rows show.
@@ -99,7 +110,9 @@ Findings findings_in(const AssembledMatrix& matrix, int begin, int end, bool is_
   Findings found;
   for (int row = begin, rows = 1; row < end; row += rows) {
     const int x = row % extent[0];
-    rows = is_full_grid && (x == 1 || (x > 1 && row == begin)) ? std::min(extent[0] - 1 - x, end - row) : 1;
+    rows = is_full_grid && (x % rows_at_once == 1 || (x > 1 && row == begin))
+               ? std::min({extent[0] - 1 - x, end - row, rows_at_once - (x - 1) % rows_at_once})
+               : 1;
     const double* const values = a.values.data();
     if (rows < 2 || !columns_repeat(a, row, row + rows) ||
         std::count(values + a.starts[row], values + a.starts[row + 1], 0.0) > 0)
@@ -110,6 +123,7 @@ Findings findings_in(const AssembledMatrix& matrix, int begin, int end, bool is_
         found.has_strays = true;
         continue;
       }
+      fetch_ahead(a, a.starts[row + rows] + (k - a.starts[row]) * rows, rows > 1 ? rows : 0);
       found.add_values(row, column, values + k, a.starts[row + 1] - a.starts[row], rows);
       if (!is_full_grid && (is_off_lattice(matrix, row) || is_off_lattice(matrix, column)))
         found.reaches_further = true;
@@ -283,19 +297,21 @@ bool Embedding::fill_inside(int first, double* row) const {
   const std::size_t stride = SharedRows::stride_of(n);
   if (!is_full) std::fill_n(row, facts_.offsets.size() * stride, 0.0);
   std::array<double*, 27> arrays;
-  for (std::size_t t = 0; t < count; ++t) arrays[t] = row + array_of(first + 1, a.indices[start + t]);
-  double* const sums = row + (facts_.offsets.size() + 1) * stride;
-  const double* values = a.values.data() + start;
-  for (int x = 1; x < n - 1; ++x, values += count) {
-    double sum = 0;
-    double size = 0;
-#pragma GCC unroll 8
+  for (std::size_t t = 0; t < count; ++t) arrays[t] = row + array_of(first + 1, a.indices[start + t]) + 1;
+  for (long begin = 0; begin < n - 2; begin += rows_at_once)
     for (std::size_t t = 0; t < count; ++t) {
-      sum += arrays[t][x] = values[t];
-      size += std::abs(values[t]);
+      const long end = std::min(begin + rows_at_once, n - 2L);
+      const double* const values = a.values.data() + start + t;
+      double* const array = arrays[t];
+      fetch_ahead(a, start + end * count + t * (end - begin), end - begin);
+#pragma omp simd
+      for (long x = begin; x < end; ++x) array[x] = values[x * count];
     }
-    sums[x] = std::abs(sum) <= given_sum_tolerance * size ? 0 : sum;
-  }
+  double* const sizes = row + facts_.offsets.size() * stride;
+  double* const sums = sizes + stride;
+  row_kernels<double>().totals(sums, sizes, row, stride, static_cast<int>(facts_.offsets.size()), -1, n);
+#pragma omp simd
+  for (int x = 0; x < n; ++x) sums[x] = std::abs(sums[x]) <= given_sum_tolerance * sizes[x] ? 0 : sums[x];
   return true;
 }
 

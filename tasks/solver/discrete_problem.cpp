@@ -29,8 +29,7 @@ void require_fitting_box(const Crystal& crystal, const SystemStencil& op, const 
 
 void set_rows(DiscreteProblem& discrete, GridRows rows) {
   const RowFacts& facts = discrete.facts = survey(rows);
-  discrete.has_uneven_rows =
-      facts.largest_size > tolerated_spread * facts.least_coupling && size_spread(rows) > tolerated_spread;
+  discrete.has_uneven_rows = sizes_spread_beyond(tolerated_spread, rows, facts);
   const auto holds_unknown = [&](const Offset& point) {
     return discrete.diffusion && discrete.is_unknown(discrete.grid(), plus(point, discrete.grid().first()));
   };
