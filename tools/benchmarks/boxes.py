@@ -9,7 +9,7 @@ from pathlib import Path
 import coefficients
 import numpy as np
 import scipy.sparse
-from turns import PROGRAM, Run, hypre, medians, output_of, report, solve
+from turns import PROGRAM, Run, figures, hypre, medians, output_of, report, solve
 
 SIZES = {2: 2048, 3: 256}
 IN_CG = "--smoother auto --krylov cg --tol 1e-6"
@@ -71,19 +71,18 @@ def one_coefficient(name: str, dimension: int, folder: Path) -> None:
     k.tofile(folder / "k.raw")
     scipy.sparse.save_npz(folder / "a.npz", coefficients.matrix_of(k), compressed=False)
     setting, peer = best_hypre(folder / "k.raw", dimension, n)
-    runs = medians(
-        {
-            "hypre": peer,
-            "box": partial(solve, f"{box_options(folder / 'k.npy', dimension)} {IN_CG}"),
-            "matrix": partial(solve, f"--operator {folder / 'a.npz'} --rhs 1 {IN_CG}"),
-        },
-        3,
-    )
+    runs = medians({"hypre": peer, "box": partial(solve, f"{box_options(folder / 'k.npy', dimension)} {IN_CG}")})
     box = runs["box"]
     print(f"{dimension}D {name}: {text(box)}; hypre ({setting}): {text(runs['hypre'])}")
     report("  hypre over auto", runs["hypre"]["seconds"] / box["seconds"], ">=", 6)
     report("  bytes for each unknown", box["bytes"] / box["unknowns"], "<=", 72)
-    report(f"  as a matrix: {text(runs['matrix'])}", runs["matrix"]["seconds"] / box["seconds"], "<=", 1.5)
+    timed = figures("matrix", dimension, folder / "k.npy", folder / "a.npz")
+    report(
+        f"  as a matrix {timed['matrix']:.2f} s, beside {timed['box']:.2f} s",
+        timed["matrix"] / timed["box"],
+        "<=",
+        1.5,
+    )
 
 
 def jumps() -> None:

@@ -13,7 +13,7 @@ from advice import random_problem
 from boxes import automatic, domains, jumps, walls
 from matrices import matrices
 from petsc import petsc
-from turns import BUILD, PROGRAM, Run, hypre, medians, output_of, report, solve
+from turns import PROGRAM, Run, figures, hypre, medians, output_of, report, solve
 
 ONE_OMEGA = {3: "red-black --omega 1.22 --pre 2 --post 1", 2: "red-black --omega 1.2 --pre 3 --post 3"}
 LOPSIDED = "[2,0,0;0,-15,0;-3,0,-1|2,-18,1;-18,84,-15;0,-6,0|0,0,0;0,-6,-4;2,0,-4]"
@@ -36,13 +36,6 @@ LONG_PERIODS = [
     "anisotropic2d:eps=0.5 --smoother gs --levels 7 --coarsening 2x1",
     "anisotropic3d:eps=0.001 --smoother red-black-block:size=1x4x4",
 ]
-
-
-def figures(part: str) -> dict[str, float]:
-    return {
-        line.split()[0]: float(line.split()[1])
-        for line in output_of(BUILD / "bin/bench-kernels", part).splitlines()
-    }
 
 
 def wall_seconds(command: str, repeats: int = 3) -> float:

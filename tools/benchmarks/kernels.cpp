@@ -1,5 +1,5 @@
 // The timings that the command line cannot give. Prints one "name value" pair a line.
-// Usage: bench-kernels analysis|solver
+// Usage: bench-kernels analysis | solver | matrix DIMENSION K.npy A.npz
 #include <fftw3.h>
 #include <fmt/format.h>
 
@@ -7,11 +7,13 @@
 #include <chrono>
 #include <cmath>
 
+#include "api/requests.hpp"
 #include "lfa/core/parallel.hpp"
 #include "lfa/fourier/factors.hpp"
 #include "lfa/fourier/plain.hpp"
 #include "lfa/input/read_problem.hpp"
 #include "lfa/model/error_operator.hpp"
+#include "mg/grid/arrays.hpp"
 #include "mg/grid/kernels.hpp"
 #include "mg/grid/shape.hpp"
 #include "optimize/tuning.hpp"
@@ -111,9 +113,42 @@ void direct_solve(int dimension, int n) {
   fftw_destroy_plan(plan);
 }
 
+/// As in turns.py, which gives the reason.
+void touch_memory() {
+  const Buffer pages(std::size_t{1} << 28);
+  ordered_sum(pages.size(), [values = pages.data()](std::size_t i) { return values[i] = 1; });
+}
+
+/// A coefficient and its matrix, each read once, and then set up and solved in turns. These are the medians.
+void box_and_matrix(int dimension, const std::string& coefficient, const std::string& matrix) {
+  constexpr int rounds = 5;
+  const SolverOptions in_cg{.tolerance = 1e-6, .conjugate_gradients = true};
+  SolverOptions on_cells = in_cg;
+  on_cells.grid = "cell";
+  for (int face = 1; face <= 2 * dimension; ++face)
+    on_cells.bc += face < 2 * dimension ? "neumann," : "dirichlet";
+  Method diffusion{.op = fmt::format("diffusion{}d", dimension), .smoother = "auto"};
+  diffusion.coefficient = {coefficient};
+  const std::array requests{solver_request(diffusion, on_cells),
+                            solver_request({.op = matrix, .smoother = "auto"}, in_cg)};
+  std::array<std::array<double, rounds>, 2> seconds{};
+  for (int round = 0; round < rounds; ++round)
+    for (const int i : {0, 1}) {
+      touch_memory();
+      const SolveResult result = solve_problem(requests[i], problem_data({.rhs = "1"}, requests[i].problem));
+      seconds[i][round] = result.convergence.converged ? result.seconds : HUGE_VAL;
+    }
+  for (auto& own : seconds) std::ranges::sort(own);
+  fmt::print("box {}\nmatrix {}\n", seconds[0][rounds / 2], seconds[1][rounds / 2]);
+}
+
 }  // namespace
 
 int main(int count, char** words) {
+  if (count == 5) {
+    box_and_matrix(std::stoi(words[2]), words[3], words[4]);
+    return 0;
+  }
   if (count != 2) return 2;
   if (std::string(words[1]) == "analysis") {
     analysis();

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 Run = dict[str, Any]
 
 BUILD = Path(sys.argv[1])
@@ -19,6 +21,19 @@ def output_of(*words: object) -> str:
     return subprocess.run([str(word) for word in words], capture_output=True, text=True, check=True).stdout
 
 
+def figures(*words: object) -> dict[str, float]:
+    lines = output_of(BUILD / "bin/bench-kernels", *words).splitlines()
+    return {line.split()[0]: float(line.split()[1]) for line in lines}
+
+
+def touch_memory() -> None:
+    """A virtual machine may hand idle memory back to its host, and then takes ten times as long to touch it.
+
+    That would add up to a second for each gigabyte, to whichever program happens to get such pages.
+    """
+    np.ones(2**29)
+
+
 def report(what: str, value: float, relation: str, target: float) -> None:
     holds = {">=": operator.ge, "<=": operator.le}[relation](value, target)
     print(f"{what:<100} {value:9.3g}  {relation} {target:<5g} {'met' if holds else 'MISSED'}", flush=True)
@@ -27,6 +42,7 @@ def report(what: str, value: float, relation: str, target: float) -> None:
 def solve(options: str, threads: int = 2) -> Run:
     """One run, with its peak memory."""
     words = [PROGRAM, "solve", *options.split(), "--threads", str(threads), "--format", "json"]
+    touch_memory()
     # A child of this process would start with its peak.
     done = subprocess.run(["time", "--format", "%M", *words], capture_output=True, text=True, check=False)
     return {**json.loads(done.stdout), "bytes": 1024 * int(done.stderr.split()[-1])}
@@ -34,6 +50,7 @@ def solve(options: str, threads: int = 2) -> Run:
 
 def hypre(tolerance: float, *arguments: object) -> Run:
     """It takes infinitely long if it does not converge, in which case hypre may print a complaint first."""
+    touch_memory()
     *_, seconds, iterations, reached = output_of(
         "mpirun", "-n", 2, BUILD / "bin/bench-pfmg", *arguments
     ).split()
