@@ -110,6 +110,10 @@ std::vector<double> npy_numbers(const NpyParts& parts, std::vector<double>* imag
   const bool is_complex = type[1] == 'c';
   const std::size_t part = is_complex ? width / 2 : width;
   std::vector<double> values(data.size() / width);
+  if (!fortran && type == (std::endian::native == std::endian::little ? "<f8" : ">f8")) {
+    std::copy(data.begin(), data.end(), reinterpret_cast<char*>(values.data()));
+    return values;
+  }
   for (std::size_t i = 0; i < values.size(); ++i) {
     std::size_t source = i;
     if (fortran) {
