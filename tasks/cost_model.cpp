@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "lfa/core/stencil_tools.hpp"
-#include "mg/grid/point_stages.hpp"
 #include "mg/streamed/streamed_levels.hpp"
 
 namespace lfa::detail {
@@ -27,6 +26,15 @@ double step_cost(const SystemStencil& stencil, const Colouring& colour = {}) {
 }
 
 double share_of(const Colouring& colour) { return colour.checkerboard ? 0.5 : 1.0 / volume(colour.modulus); }
+
+/// True if no two points of the colour are coupled, so that they can be relaxed in place.
+bool is_decoupled(const Colouring& colour, const Stencil& op) {
+  // A reflection at the boundary would bring a wider stencil back onto its own colour.
+  if (largest_radius(op) > 1) return false;
+  const Colouring through_origin{colour.modulus, {}, colour.checkerboard};
+  return std::ranges::none_of(support(op),
+                              [&](const Offset& o) { return o != Offset{} && through_origin.contains(o); });
+}
 
 /// A dense solve for each patch. Unless they are additive, each also needs its own rows of the residual.
 double patch_cost(const PatchStage& patches, const SystemStencil& op, const CostModel& model) {

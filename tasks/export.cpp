@@ -8,7 +8,6 @@
 #include "lfa/core/text.hpp"
 #include "lfa/fourier/factors.hpp"
 #include "lfa/model/error_operator.hpp"
-#include "mg/grid/point_stages.hpp"
 
 namespace lfa::detail {
 namespace {

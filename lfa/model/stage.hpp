@@ -162,6 +162,12 @@ inline Stage stencil_stage(const SystemStencil& inverse, double weight = 1) {
   return {StencilStage{inverse}, weight};
 }
 
+/// True if it relaxes single points, all at once.
+inline bool is_pointwise(const Stage& stage) {
+  const auto* blocks = stage.as<BlockStage>();
+  return blocks != nullptr && blocks->block == unit_box && blocks->order == Visit::simultaneous;
+}
+
 /// The w of a sweep Π (I - w B A) that starts with a pair; empty for any other.
 std::vector<std::complex<double>> polynomial_weights(const Sweep& sweep);
 

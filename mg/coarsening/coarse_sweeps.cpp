@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "mg/grid/point_stages.hpp"
-
 namespace lfa::detail {
 
 std::vector<Sweep> coarse_sweeps(const std::vector<Sweep>& finest, int dimension, bool reversed) {

@@ -5,7 +5,6 @@
 #include "lfa/core/fail.hpp"
 #include "lfa/gallery/transfers.hpp"
 #include "lfa/model/carried.hpp"
-#include "mg/grid/point_stages.hpp"
 #include "mg/iteration.hpp"
 #include "tasks/solver/attempts.hpp"
 #include "tasks/solver/automatic.hpp"

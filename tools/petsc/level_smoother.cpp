@@ -15,7 +15,6 @@
 #include "lfa/input/read_problem.hpp"
 #include "lfa/input/read_smoother.hpp"
 #include "lfa/model/carried.hpp"
-#include "mg/grid/point_stages.hpp"
 #include "optimize/convex/convex.hpp"
 #include "optimize/tuning.hpp"
 
