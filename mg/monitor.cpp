@@ -109,7 +109,8 @@ double Monitor::negligible_error() const {
   const std::vector<double>& norms = result_.residuals;
   const int k = result_.iterations;
   const double rate = k < 1 ? fastest_rate : std::max(norms[k] / norms[k - 1], fastest_rate);
-  return uneven_rows_ || rate > slowest_rate ? 0 : hidden_share * rate * rate * norms[k];
+  return uneven_rows_ || rate > slowest_rate ? 0
+                                             : hidden_share * std::max(rate * rate * norms[k], goal() / 2);
 }
 
 bool Monitor::has_stalled() const {

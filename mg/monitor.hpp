@@ -29,7 +29,8 @@ class Monitor {
   double expected_norm() const;
   /// False if the next iteration will probably be the last.
   bool expects_more() const;
-  /// An error that will not show in the norm that the iteration after the next leaves.
+  /// An error that will not show in the norm that the iteration after the next leaves, or not beside the
+  /// goal.
   double negligible_error() const;
   /// True for a next norm that is a gain and not yet the goal, so that no decision rests on it.
   bool is_routine(double norm) const { return norm > goal() && norm < 0.9 * result_.residuals.back(); }

@@ -97,16 +97,14 @@ class StreamedTransfer {
  private:
   /// Copies the coarse correction to the rows that `handed` returns, in the layout of the weights.
   void hand_up() {
-    coarse_.add_step(0, [this](int j, int k, const RowRun& run) {
+    coarse_.add_step(0, [this](int j, int k, const RowRun&) {
       const Real* const e = coarse_.e(j, k);
       Real* const row = handed(j, k);
       if (layout_.halves == 2) {
         for (const int half : {0, 1})
           std::copy_n(e + half * coarse_.layout.odd, layout_.length, row + half * layout_.odd);
       } else {
-        coarse_.kernels.interleave(coarse_.natural_row(run), e, e + coarse_.layout.odd,
-                                   coarse_.layout.length);
-        std::copy_n(coarse_.natural_row(run), layout_.size[0], row);
+        coarse_.kernels.interleave(row, e, e + coarse_.layout.odd, layout_.length / 2);
       }
       layout_.seal(row);
     });

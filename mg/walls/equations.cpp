@@ -97,15 +97,12 @@ WallTerms Equations::wall_terms(const double* f, const double* u) const {
   WallTerms rows(array_size() / numbering.field(0).points(0));
   near_walls(numbering, has_values ? reach : 1,
              [&](int field, const Offset& point, std::vector<Term>& terms) {
-               if (has_values && plain_terms.empty()) rule(field, point, terms);
+               if (has_values) rule(field, point, terms);
                double known = 0;
                for (const Term& term : terms)
                  if (term.face < 0 && numbering.index(term.field, term.point) < 0)
                    known += term.value * u[array_index(numbering, term.field, term.point)];
                const Shape& shape = numbering.field(field);
-               for (const Term& term : plain_terms)
-                 if (const Offset other = plus(point, term.point); !shape.is_unknown(other))
-                   known += term.value * u[shape.index(other)];
                const double share = has_shares ? inner_share(shape, point) : 1;
                const double lost =
                    f != nullptr && share != 1 ? (1 - share) * f[array_index(numbering, field, point)] : 0;

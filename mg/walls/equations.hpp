@@ -35,7 +35,7 @@ struct Equations {
   RowRule rule;
   int reach = 1;  // of the rule
   /// If the rule is one stencil of radius 1 that no wall mirrors: its terms at the origin, with the row sum
-  /// in place of the centre. They are quicker to read.
+  /// in place of the centre.
   std::vector<Term> plain_terms;
   bool is_complex = false;  // each real part's field is followed by that of the imaginary part
 

@@ -82,6 +82,22 @@ def test_the_matrix_of_a_random_box_has_the_direct_solution(seed):
     np.testing.assert_allclose(u, spsolve(a.tocsc(), f), atol=1e-8)
 
 
+@pytest.mark.parametrize("length", [258, 259, 700])
+def test_long_rows_of_a_matrix_are_read_in_pieces_without_a_seam(length):
+    random = np.random.default_rng(length)
+    scales = sp.diags(random.uniform(1, 1.2, 12 * length))
+    a = scales @ (graph_laplacian(np.ones((12, length), bool), (1.0, 1.0)) + sp.eye(12 * length)) @ scales
+    f = random.normal(size=12 * length)
+    options = f"--shape {length}x12 --smoother auto --krylov cg"
+    found, u = solved(a, f, options)
+    assert found["plan"]["level"] == "streamed"
+    np.testing.assert_allclose(u, spsolve(a.tocsc(), f), atol=1e-8)
+    a = a.tolil()
+    a[5 * length + 256, 5 * length + 257] *= 0.9
+    sp.save_npz("a.npz", a.tocsr())
+    assert "symmetric" in run(f"solve --operator a.npz --rhs f.npy {options}", 2).stderr
+
+
 def test_lines_and_semi_coarsening_converge_over_a_sea_floor():
     z, y, x = np.indices((12, 33, 31))
     wet = z >= 9 * np.exp(-((x - 14) ** 2 + (y - 17) ** 2) / 50)

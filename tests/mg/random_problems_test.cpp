@@ -43,7 +43,8 @@ class RandomProblems {
     options.full_multigrid = random_.integer(0, 5) == 0;
     for (int axis = 0; axis < dimension; ++axis) {
       const int most = std::array{400, 70, 18}[dimension - 1];
-      const int n = random_.integer(0, 1) == 0 ? random_.integer(4, most) : 8 * random_.integer(1, most / 8);
+      int n = random_.integer(0, 1) == 0 ? random_.integer(4, most) : 8 * random_.integer(1, most / 8);
+      if (dimension == 3 && axis == 0 && n == 8) n = 32;  // such rows follow each other without a gap
       const auto wall = [&] { return pick({"dirichlet", "neumann", "neumann", "robin:alpha=7"}); };
       options.n += (axis == 0 ? "" : "x") + std::to_string(n);
       options.bc += axis == 0 ? "" : ",";
@@ -69,6 +70,9 @@ class RandomProblems {
   void vary(Plan& plan, const DiscreteProblem& discrete, const SolverOptions& options) {
     if (plan.kind == LevelKind::assembled) return;
     if (random_.integer(0, 1) == 0) plan.precision = Precision::single;
+    for (GridPlan& grid : plan.grids)
+      grid.keeps_cross = !plan.choice.empty() && !discrete.varies && !plan.symmetric &&
+                         plan.grids[1].kind == CoarseKind::black_box;
     if (plan.choice.empty() || !options.conjugate_gradients || options.full_multigrid) return;
     plan.grids = {{discrete.grid()}};
     append_halved_grids(plan.grids, CoarseKind::aggregated, on_axes(discrete.grid().dimension, 2, 1));

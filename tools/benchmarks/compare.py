@@ -136,11 +136,12 @@ def best_pfmg(dimension: int) -> Callable[[], Run]:
 def bytes_moved(run: Run, dimension: int) -> float:
     """The least that plain cycles move.
 
-    On the finest grid, the first pass reads u and f and writes r and e. Each cycle reads all four, and writes
-    u, r and e. A coarse grid passes over its r and e twice, and hands e up.
+    On the finest grid, the first pass reads u and f and writes r and e. A cycle that keeps its correction
+    reads r and e, and writes e. Ten digits take two that do not, which also read u and f, and write u and r.
+    A coarse grid passes over its r and e twice, and hands e up.
     """
     coarse = 28 / (2**dimension - 1)
-    return float(run["unknowns"] * (24 + run["iterations"] * (40 + coarse)))
+    return float(run["unknowns"] * (24 + 2 * 28 + run["iterations"] * (12 + coarse)))
 
 
 def solver_on_grid(dimension: int, timed: dict[str, float]) -> None:
