@@ -71,7 +71,9 @@ def one_coefficient(name: str, dimension: int, folder: Path) -> None:
     k.tofile(folder / "k.raw")
     scipy.sparse.save_npz(folder / "a.npz", coefficients.matrix_of(k), compressed=False)
     setting, peer = best_hypre(folder / "k.raw", dimension, n)
-    runs = medians({"hypre": peer, "box": partial(solve, f"{box_options(folder / 'k.npy', dimension)} {IN_CG}")})
+    runs = medians(
+        {"hypre": peer, "box": partial(solve, f"{box_options(folder / 'k.npy', dimension)} {IN_CG}")}, 3
+    )
     box = runs["box"]
     print(f"{dimension}D {name}: {text(box)}; hypre ({setting}): {text(runs['hypre'])}")
     report("  hypre over auto", runs["hypre"]["seconds"] / box["seconds"], ">=", 6)

@@ -113,7 +113,7 @@ void direct_solve(int dimension, int n) {
   fftw_destroy_plan(plan);
 }
 
-/// As in turns.py, which gives the reason.
+/// A virtual machine may hand idle memory back to its host, and then takes ten times as long to touch it.
 void touch_memory() {
   const Buffer pages(std::size_t{1} << 28);
   ordered_sum(pages.size(), [values = pages.data()](std::size_t i) { return values[i] = 1; });

@@ -9,8 +9,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 Run = dict[str, Any]
 
 BUILD = Path(sys.argv[1])
@@ -26,14 +24,6 @@ def figures(*words: object) -> dict[str, float]:
     return {line.split()[0]: float(line.split()[1]) for line in lines}
 
 
-def touch_memory() -> None:
-    """A virtual machine may hand idle memory back to its host, and then takes ten times as long to touch it.
-
-    That would add up to a second for each gigabyte, to whichever program happens to get such pages.
-    """
-    np.ones(2**29)
-
-
 def report(what: str, value: float, relation: str, target: float) -> None:
     holds = {">=": operator.ge, "<=": operator.le}[relation](value, target)
     print(f"{what:<100} {value:9.3g}  {relation} {target:<5g} {'met' if holds else 'MISSED'}", flush=True)
@@ -42,7 +32,6 @@ def report(what: str, value: float, relation: str, target: float) -> None:
 def solve(options: str, threads: int = 2) -> Run:
     """One run, with its peak memory."""
     words = [PROGRAM, "solve", *options.split(), "--threads", str(threads), "--format", "json"]
-    touch_memory()
     # A child of this process would start with its peak.
     done = subprocess.run(["time", "--format", "%M", *words], capture_output=True, text=True, check=False)
     return {**json.loads(done.stdout), "bytes": 1024 * int(done.stderr.split()[-1])}
@@ -50,7 +39,6 @@ def solve(options: str, threads: int = 2) -> Run:
 
 def hypre(tolerance: float, *arguments: object) -> Run:
     """It takes infinitely long if it does not converge, in which case hypre may print a complaint first."""
-    touch_memory()
     *_, seconds, iterations, reached = output_of(
         "mpirun", "-n", 2, BUILD / "bin/bench-pfmg", *arguments
     ).split()
@@ -61,8 +49,18 @@ def hypre(tolerance: float, *arguments: object) -> Run:
 
 
 def medians(jobs: dict[str, Callable[[], Run]], rounds: int = 5) -> dict[str, Run]:
-    """The median run of each job. They take turns, so that a slow minute of the machine hits them all."""
-    runs = [{name: job() for name, job in jobs.items()} for _ in range(rounds)]
+    """The median run of each job. They take turns, so that a slow minute of the machine hits them all.
+
+    A virtual machine may hand idle memory back to its host, and then takes ten times as long to touch it.
+    So each timed run follows one of the same job, whose memory it gets. A single round does without that.
+    """
+
+    def timed(job: Callable[[], Run]) -> Run:
+        if rounds > 1:
+            job()
+        return job()
+
+    runs = [{name: timed(job) for name, job in jobs.items()} for _ in range(rounds)]
     return {
         name: sorted((turn[name] for turn in runs), key=lambda run: run["seconds"])[rounds // 2]
         for name in jobs
