@@ -51,8 +51,8 @@ class FinestGrid {
     // float holds.
     constexpr double least_share = 0.01;
     if (size < least_share * scale_ * norm_) return false;
-    // Rounding errors are about ε/4 of their values.
-    drift_ = std::hypot(drift_, epsilon / 4 * size / scale_);
+    // Rounding errors are about ε/4 of their values. The rough rest of e has ‖A‖ ‖e‖ ≈ 2 ‖r‖.
+    drift_ = std::hypot(drift_, epsilon / 4 * size / scale_, epsilon / 2 * norm_);
     if (!(drift_ < negligible)) return false;
     keeps_correction_ = true;
     grid_.add_runs(1, [this](const RowRun& run) {

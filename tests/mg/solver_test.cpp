@@ -238,6 +238,14 @@ TEST_CASE("cycles that keep their correction report the residuals of those that 
   CHECK((!multigrid.keeps_correction() && u != start));
 }
 
+TEST_CASE("a rough correction is not kept beyond what single precision holds", "[mg]") {
+  const SolveResult result =
+      solve_problem(method_of("laplace3d --smoother red-black --pre 3 --post 3 --omega "
+                              "1.25,1.94:1.58,1.68:1.12,1.27:1.52,0.99:1.29,1.18:1.52,0.82"),
+                    {.n = "64", .bc = "periodic"}, {});
+  CHECK(result.convergence.iterations == 4);
+}
+
 TEST_CASE("an overflow leaves nothing behind in rows without gaps", "[mg]") {
   SolverSetup setup =
       set_up_solver(method_of("laplace3d --smoother red-black"), {.n = "32x64x40", .grid = "cell"}, 0);
