@@ -119,11 +119,12 @@ DiscreteProblem box_problem(const Problem& problem, const Box& box, const Solver
                         diffusion ? diffusion_rule(diffusion, shape) : stencil_rule(op, discrete.fields),
                         std::ranges::max(radius(op))};
   discrete.equations.is_complex = problem.crystal().is_complex;
-  if (!diffusion && op.is_scalar() && discrete.equations.reach == 1 && has_dirichlet_vertices(shape))
+  if (!diffusion && op.is_scalar() && discrete.equations.reach == 1 && has_dirichlet_vertices(shape)) {
+    discrete.equations.plain_terms = {{0, {}, row_sum(op.scalar()).to_double()}};
     for (const auto& [offset, value] : op.scalar().entries())
-      discrete.equations.plain_terms.push_back(
-          {0, streamed(offset, box.dimension),
-           (offset == Offset{} ? row_sum(op.scalar()) : value).to_double()});
+      if (offset != Offset{})
+        discrete.equations.plain_terms.push_back({0, streamed(offset, box.dimension), value.to_double()});
+  }
   discrete.typical =
       diffusion ? finest_operator(typical_problem(problem, *diffusion)) : finest_operator(problem);
   discrete.diffusion = diffusion;

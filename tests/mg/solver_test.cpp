@@ -246,6 +246,16 @@ TEST_CASE("a rough correction is not kept beyond what single precision holds", "
   CHECK(result.convergence.iterations == 4);
 }
 
+TEST_CASE("the exact residual keeps the row sum of a stencil without a centre", "[mg]") {
+  const SolverSetup setup =
+      set_up_solver(method_of("[0 -1 0; -3 0 1; 0 1 0] --smoother kaczmarz"), {"16"}, 0);
+  REQUIRE(setup.plan.kind == LevelKind::streamed);
+  std::vector<double> u(setup.size(), 1);
+  std::vector<double> f(u.size());
+  setup.discrete.equations.apply(u.data(), f.data());
+  CHECK(setup.multigrid->start(f.data(), u.data()) < 1e-9);
+}
+
 TEST_CASE("an overflow leaves nothing behind in rows without gaps", "[mg]") {
   SolverSetup setup =
       set_up_solver(method_of("laplace3d --smoother red-black"), {.n = "32x64x40", .grid = "cell"}, 0);
