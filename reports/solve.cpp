@@ -94,10 +94,9 @@ Document describe(const SolveResult& result, const std::optional<FailedSolve>& f
       std::array{"", ", inside CG", ", inside GMRES"}[static_cast<std::size_t>(setup.plan.krylov)]));
   if (!setup.plan.choice.empty()) document.paragraph("Chosen: " + setup.plan.choice);
   if (setup.plan.grids[1].kind != CoarseKind::analysed)
-    document.paragraph("Coarse grids: " + coarse_grids_name(setup.plan) +
-                       (setup.plan.grids[1].keeps_cross && setup.plan.grids[1].kind == CoarseKind::black_box
-                            ? ", with crosses in place of the Galerkin stencils."
-                            : "."));
+    document.paragraph(
+        "Coarse grids: " + coarse_grids_name(setup.plan) +
+        (setup.plan.grids[1].keeps_cross ? ", with crosses in place of the Galerkin stencils." : "."));
   Table facts{{},
               {{"iterations", std::to_string(run.iterations), run.converged ? "measured" : run.obstacle},
                {"rate", fixed(run.rate, 4), "measured, mean per iteration"},

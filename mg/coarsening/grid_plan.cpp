@@ -83,8 +83,7 @@ void append_halved_grids(std::vector<GridPlan>& grids, CoarseKind kind, const Of
     const Offset size = grids.back().shape.counts();
     const Offset step = axes.next(size);
     const Halving halving(size, {}, step, kind == CoarseKind::black_box ? ends.next(size, step) : Offset{});
-    grids.push_back({bare_shape(top.dimension, halving.coarse), kind, step, halving.start,
-                     kind == CoarseKind::aggregated});
+    grids.push_back({bare_shape(top.dimension, halving.coarse), kind, step, halving.start});
   } while (grids.back().shape.unknowns() > largest_halved_coarsest ||
            (longest_side != 0 && std::ranges::max(grids.back().shape.intervals) > longest_side));
 }

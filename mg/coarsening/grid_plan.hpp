@@ -20,8 +20,7 @@ struct GridPlan {
   /// Its unknown I stands for unknown start + step · I of the grid above, in streamed axes.
   Offset step = unit_box;
   Offset start{};
-  bool keeps_cross =
-      false;  // so that the finest grid's sweeps suit it; a black-box grid then has `cross_operator`
+  bool keeps_cross = false;       // a black-box grid with `cross_operator`, and the finest grid's sweeps
   bool is_visited_twice = false;  // in a V-cycle too
   int sweeps = 0;  // if not 0: it is the last grid, and these take the place of its exact solve
 };

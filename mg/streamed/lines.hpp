@@ -171,7 +171,7 @@ class LineSolver {
 
   /// Finishes y from the final values on one side, if any, and adds ω y to e.
   void substitute(const Cut& cut, int side, double omega) const {
-    if (side != 0) combine_along(cut, {false, side<0, side> 0}, true);
+    if (side != 0) combine_along(cut, {false, side == -1, side == 1}, true);
     Real* const e = grid_.e(cut.j, cut.k) + cut.half * grid_.layout.odd + cut.part.begin;
     grid_.kernels.combine(e, e, static_cast<Real>(omega), y(cut), cut.part.end - cut.part.begin);
   }

@@ -230,7 +230,7 @@ class StreamedLevels final : public Levels {
     const Level& level = request.hierarchy.levels[is_own ? i : 0];
     const SmootherSource source{rows, shape, level.op, unit, request.has_known_walls};
     std::pair sweeps(level.pre, level.post);
-    if (!is_own && !request.grids[i].keeps_cross)
+    if (!is_own && request.grids[i].kind != CoarseKind::aggregated && !request.grids[i].keeps_cross)
       sweeps = {coarse_sweeps(level.pre, shape.dimension, false),
                 coarse_sweeps(level.post, shape.dimension, request.symmetric)};
     if (const int count = request.grids[i].sweeps; count > 0)

@@ -55,18 +55,16 @@ class StreamedOperator {
                               Real factor) const {
     const auto [j, k, count] = rows;
     const std::ptrdiff_t at = half * layout_.odd;
-    const Real* const first = first_array(j, k, half);
-    const bool has_own_sums = has_sums(j, k);
     return {out + at,
             base + at,
             v + at,
             shifts_.at(j, k, half),
-            first,
+            first_array(j, k, half),
             coupling_shifts_.at(j, k, half),
-            has_own_sums ? first + sum_shift_ : fields_.row(0, -1),
+            sums(j, k, half),
             static_cast<int>(offsets_.size()),
             layout_.length,
-            has_own_sums ? uniform(j, k, half) : Span{0, layout_.length},
+            uniform(j, k, half),
             varies_,
             factor,
             count,
