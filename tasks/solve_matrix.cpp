@@ -29,7 +29,7 @@ std::vector<double> row_values(const Field& field, const SolverSetup& setup) {
   const double h = matrix.shape ? 1.0 / *std::max_element(matrix.shape->begin(), matrix.shape->end()) : 1;
   std::vector<PointFunction> formulas(field.formulas);
   for (int k = 0; k < field.formulas; ++k) formulas[k] = field.formula(h, k, 0);
-  std::vector<double> values(rows);
+  std::vector<double> values = large_vector<double>(rows);
   for (int row = 0; row < matrix.entries.rows; ++row) {
     Point x = matrix.place_of(row);
     for (double& part : x) part = matrix.shape ? (part + 0.5) * h : part;
@@ -69,7 +69,8 @@ SolveResult solve_matrix_problem(const SolverRequest& request, ProblemData data)
   result.seconds = set_up.seconds();
   SolverSetup& setup = result.setup;
   const SparseMatrix& a = setup.plan.problem.matrix()->entries;
-  const std::vector<double> exact = data.exact ? row_values(*data.exact, setup) : std::vector<double>(a.rows);
+  const std::vector<double> exact =
+      data.exact ? row_values(*data.exact, setup) : std::vector<double>(data.rhs ? 0 : a.rows);
   std::vector<double> f = data.rhs ? row_values(*data.rhs, setup) : std::vector<double>(a.rows);
   for (int row = 0; row < a.rows && !data.rhs; ++row)
     for (std::size_t k = a.starts[row]; k < a.starts[row + 1]; ++k)

@@ -30,7 +30,7 @@ std::string read_stream(std::FILE* stream, const std::string& name, const ByteLi
     if (size > most_bytes) fail("{}: larger than the limit of {} MiB", name, most_bytes >> 20);
     if (size <= content.capacity()) return;
     if (size > limits::file_bytes) require_memory(2.0 * static_cast<double>(size), name);
-    content.reserve(size);
+    reserve_large(content, size);
   };
   struct stat status {};
   make_room(fstat(fileno(stream), &status) == 0 && S_ISREG(status.st_mode) ? status.st_size : content.size());

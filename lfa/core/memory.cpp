@@ -18,9 +18,15 @@
 
 namespace lfa::detail {
 
+constexpr std::size_t huge_page = std::size_t{2} << 20;
+
+void prefer_huge_pages(void* start, std::size_t bytes) {
+  if (std::align(huge_page, huge_page, start, bytes) != nullptr)
+    madvise(start, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+}
+
 Buffer::Buffer(std::size_t count) : size_(count) {
   if (count == 0) return;
-  constexpr std::size_t huge_page = std::size_t{2} << 20;
   constexpr int flags = MAP_PRIVATE | MAP_ANONYMOUS;
   // A fault on a small page costs more than clearing it. So a small buffer is mapped at once, and a large one
   // starts on a huge page.

@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 namespace lfa::detail {
 
@@ -18,6 +19,25 @@ class Buffer {
   std::shared_ptr<double> data_;
   std::size_t size_ = 0;
 };
+
+/// Asks for huge pages in a range that has not been touched yet.
+void prefer_huge_pages(void* start, std::size_t bytes);
+
+/// Reserves room in a vector or a string. A large one gets huge pages, which take far fewer faults to fill.
+template <class Container>
+void reserve_large(Container& container, std::size_t count) {
+  container.reserve(count);
+  prefer_huge_pages(container.data(), count * sizeof(*container.data()));
+}
+
+/// So many copies of a value, in that way.
+template <class Value>
+std::vector<Value> large_vector(std::size_t count, Value value = {}) {
+  std::vector<Value> values;
+  reserve_large(values, count);
+  values.resize(count, value);
+  return values;
+}
 
 /// The least that is left, in bytes, of the memory limits of the control groups that `membership` lists as
 /// /proc/self/cgroup does, and of their ancestors. `mount` is where their folders are.

@@ -33,6 +33,10 @@ void each_entry(int rows, std::span<const Triplets> parts, Mirror mirror, const 
   });
 }
 
+bool has_nonzero(const std::vector<double>& values) {
+  return std::ranges::any_of(values, [](double x) { return x != 0; });
+}
+
 void sort_row(SparseMatrix& matrix, std::size_t begin, std::size_t end) {
   thread_local std::vector<std::tuple<int, double, double>> row;
   row.clear();
@@ -45,8 +49,11 @@ void sort_row(SparseMatrix& matrix, std::size_t begin, std::size_t end) {
   }
 }
 
-void sort_and_add_up(SparseMatrix& matrix) {
-  const bool is_complex = matrix.is_complex();
+}  // namespace
+
+void tidy_rows(SparseMatrix& matrix) {
+  const bool is_complex = has_nonzero(matrix.imaginary);
+  if (!is_complex) matrix.imaginary = {};
   std::size_t kept = 0;
   for (int row = 0; row < matrix.rows; ++row) {
     const std::size_t begin = std::exchange(matrix.starts[row], kept);
@@ -71,8 +78,6 @@ void sort_and_add_up(SparseMatrix& matrix) {
   if (is_complex) matrix.imaginary.resize(kept);
 }
 
-}  // namespace
-
 double SparseMatrix::at(int row, int column) const {
   const int* end = indices.data() + starts[row + 1];
   const int* found = std::lower_bound(indices.data() + starts[row], end, column);
@@ -80,16 +85,14 @@ double SparseMatrix::at(int row, int column) const {
 }
 
 SparseMatrix compressed(int rows, int columns, std::span<const Triplets> parts, Mirror mirror) {
-  SparseMatrix matrix{rows, columns, std::vector<std::size_t>(rows + 2UL)};
+  SparseMatrix matrix{rows, columns, large_vector<std::size_t>(rows + 2UL)};
   // Counted two places on, starts[row + 1] serves as the row's cursor, and ends as the start of the next.
   each_entry(rows, parts, mirror,
              [&](int row, int, const Triplets&, std::size_t, bool) { ++matrix.starts[row + 2]; });
   std::partial_sum(matrix.starts.begin(), matrix.starts.end(), matrix.starts.begin());
-  const bool is_complex = std::any_of(parts.begin(), parts.end(), [](const Triplets& part) {
-    return std::any_of(part.imaginary.begin(), part.imaginary.end(), [](double x) { return x != 0; });
-  });
-  matrix.indices.resize(matrix.starts.back());
-  matrix.values.resize(matrix.starts.back());
+  const bool is_complex = std::ranges::any_of(parts, has_nonzero, &Triplets::imaginary);
+  matrix.indices = large_vector<int>(matrix.starts.back());
+  matrix.values = large_vector<double>(matrix.starts.back());
   matrix.imaginary.resize(is_complex ? matrix.starts.back() : 0);
   matrix.starts.pop_back();
   each_entry(rows, parts, mirror,
@@ -101,7 +104,7 @@ SparseMatrix compressed(int rows, int columns, std::span<const Triplets> parts, 
                  matrix.imaginary[to] =
                      mirrored && mirror != Mirror::symmetric ? -part.imaginary[k] : part.imaginary[k];
              });
-  sort_and_add_up(matrix);
+  tidy_rows(matrix);
   return matrix;
 }
 

@@ -41,7 +41,10 @@ struct Triplets {
 /// What an entry off the diagonal says about its mirror image.
 enum class Mirror { none, symmetric, skew, hermitian };
 
-/// Fails on an entry that is not finite or too large. An imaginary part that is zero throughout is dropped.
+/// Sorts the columns of each row, and adds up those that repeat. Fails on an entry that is not finite or too
+/// large. An imaginary part that is zero throughout is dropped.
+void tidy_rows(SparseMatrix& matrix);
+/// With its rows tidied.
 SparseMatrix compressed(int rows, int columns, std::span<const Triplets> parts, Mirror mirror = Mirror::none);
 
 /// Refuses, before any memory is taken, a matrix past the limits or with far more rows than entries.

@@ -23,13 +23,13 @@ std::pair<double, double> parabola_top(const std::array<double, 3>& x, const std
 
 Scan::Scan(const Patch& patch, const FrequencyFunction& f)
     : patch_(patch), f_(f), points_(patch.orbits.size()) {
-  const std::size_t chunk = 1 + points_.size() / 64;
-  parallel_for((points_.size() + chunk - 1) / chunk, [&](std::size_t part) {
-    for (std::size_t i = part * chunk; i < std::min(points_.size(), (part + 1) * chunk); ++i) {
+  const auto sample = [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
       points_[i].theta = patch.grid.at(patch.orbits[i]);
       points_[i].value = f(points_[i].theta);
     }
-  });
+  };
+  for_ranges(points_.size(), sample, 1 + points_.size() / 64);
 }
 
 double Scan::highest() const {

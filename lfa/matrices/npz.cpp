@@ -2,10 +2,12 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <climits>
 #include <map>
 #include <utility>
 
 #include "lfa/core/fail.hpp"
+#include "lfa/core/memory.hpp"
 #include "lfa/core/text.hpp"
 #include "lfa/matrices/formats.hpp"
 #include "lfa/notations/npy.hpp"
@@ -27,7 +29,8 @@ class NpzArchive {
 
   bool has(const std::string& name) const { return members_.contains(name + ".npy"); }
 
-  std::string member(const std::string& name) const {
+  /// A member that is packed is unpacked into `room`.
+  std::string_view member(const std::string& name, std::string& room) const {
     if (!has(name)) fail("there is no array '{}', so this is no matrix from scipy.sparse.save_npz", name);
     const std::size_t at = members_.at(name + ".npy");
     // Those of the size, the packed size and the place that do not fit 32 bits follow in the extra field 1.
@@ -43,29 +46,29 @@ class NpzArchive {
     const std::size_t packed = read(20);
     const std::size_t local = read(42);
     const std::string_view data = slice(local + 30 + field(local + 26, 2) + field(local + 28, 2), packed);
-    std::string content = field(at + 10, 2) == 0 ? std::string(data) : inflated(data, true, longest_npy);
+    const bool is_packed = field(at + 10, 2) != 0;
+    if (is_packed) room = inflated(data, true, longest_npy);
+    const std::string_view content = is_packed ? room : data;
     if (crc32_z(0, reinterpret_cast<const Bytef*>(content.data()), content.size()) != field(at + 16, 4))
       fail("the array '{}' is damaged", name);
     return content;
   }
 
-  Array numbers(const std::string& name, std::vector<double>* imaginary = nullptr) const {
-    const std::string content = member(name);
-    return at_place(name, [&] {
-      const NpyParts parts = split_npy(content);
-      return Array{parts.shape, npy_numbers(parts, imaginary)};
-    });
+  /// Returns read(parts) for an array.
+  template <class Read>
+  auto with_array(const std::string& name, const Read& read) const {
+    std::string room;
+    const std::string_view content = member(name, room);
+    return at_place(fmt::format("the array '{}'", name), [&] { return read(split_npy(content)); });
   }
 
   /// Whole numbers from `least` to `most`, of which there must be `count`.
-  std::vector<int> indices(const std::string& name, std::size_t count, double least, double most) const {
-    const std::vector<double> values = numbers(name).values;
+  std::vector<int> indices(const std::string& name, std::size_t count, int least, int most) const {
+    std::vector<int> values =
+        with_array(name, [&](const NpyParts& parts) { return npy_integers(parts, least, most); });
     if (values.size() != count)
       fail("the array '{}' has {} values, but {} are needed", name, values.size(), count);
-    for (const double value : values)
-      if (!(value >= least && value <= most))
-        fail("the array '{}' holds {}, which is outside {} to {}", name, value, least, most);
-    return {values.begin(), values.end()};
+    return values;
   }
 
  private:
@@ -81,21 +84,30 @@ class NpzArchive {
   std::map<std::string_view, std::size_t> members_;
 };
 
-/// Rows of blocks, of which CSR and CSC are the case 1 × 1.
+/// The places of the entries of a CSR, CSC or BSR matrix, which has so many rows and columns of blocks.
+SparseMatrix pattern_of(const NpzArchive& archive, int rows, int columns, std::size_t blocks) {
+  const std::vector<int> starts = archive.indices("indptr", rows + 1UL, 0, static_cast<int>(blocks));
+  SparseMatrix pattern{rows, columns, large_vector<std::size_t>(starts.size()),
+                       archive.indices("indices", blocks, 0, columns - 1)};
+  std::ranges::copy(starts, pattern.starts.begin());
+  if (starts[0] != 0 || pattern.starts.back() != blocks || !std::ranges::is_sorted(starts))
+    fail("the array 'indptr' does not rise from 0 to the number of entries");
+  return pattern;
+}
+
+/// Rows of blocks, of which CSC is the case 1 × 1.
 void place_blocks(const NpzArchive& archive, const Array& data, int rows, int columns, Triplets& entries) {
   const int height = data.shape.size() == 3 ? static_cast<int>(data.shape[1]) : 1;
   const int width = data.shape.size() == 3 ? static_cast<int>(data.shape[2]) : 1;
-  const int blocks = static_cast<int>(entries.values.size() / height / width);
-  const int last_column = columns / width - 1;
-  const std::vector<int> starts = archive.indices("indptr", rows / height + 1, 0, blocks);
-  const std::vector<int> indices = archive.indices("indices", blocks, 0, last_column);
-  if (starts[0] != 0 || starts.back() != blocks || !std::is_sorted(starts.begin(), starts.end()))
-    fail("the array 'indptr' does not rise from 0 to the number of entries");
-  for (int row = 0; row < rows / height; ++row)
-    for (int k = starts[row]; k < starts[row + 1]; ++k)
+  const SparseMatrix blocks =
+      pattern_of(archive, rows / height, columns / width, entries.values.size() / height / width);
+  for (std::vector<int>* list : {&entries.rows, &entries.columns})
+    reserve_large(*list, entries.values.size());
+  for (int row = 0; row < blocks.rows; ++row)
+    for (std::size_t k = blocks.starts[row]; k < blocks.starts[row + 1]; ++k)
       for (int i = 0; i < height * width; ++i) {
         entries.rows.push_back(row * height + i / width);
-        entries.columns.push_back(indices[k] * width + i % width);
+        entries.columns.push_back(blocks.indices[k] * width + i % width);
       }
 }
 
@@ -116,7 +128,7 @@ std::pair<std::vector<int>, std::vector<int>> coordinates(const NpzArchive& arch
 Triplets placed_diagonals(const NpzArchive& archive, const Array& data, const Triplets& stored, int rows,
                           int columns) {
   if (data.shape.size() != 2) fail("the array 'data' of a DIA matrix must have two axes");
-  const std::vector<int> offsets = archive.indices("offsets", data.shape[0], -1e9, 1e9);
+  const std::vector<int> offsets = archive.indices("offsets", data.shape[0], -INT_MAX, INT_MAX);
   Triplets entries;
   for (std::size_t i = 0; i < stored.values.size(); ++i) {
     const long column = static_cast<long>(i % data.shape[1]);
@@ -132,16 +144,25 @@ Triplets placed_diagonals(const NpzArchive& archive, const Array& data, const Tr
 
 SparseMatrix parse_npz(std::string_view bytes) {
   const NpzArchive archive(bytes);
-  const std::string stored_format = archive.member("format");
-  std::string format(split_npy(stored_format).data);
+  std::string format =
+      archive.with_array("format", [](const NpyParts& parts) { return std::string(parts.data); });
   std::erase(format, '\0');
   find_name("sparse format", format, {"csr", "csc", "coo", "dia", "bsr"});
-  const std::vector<int> sizes = archive.indices("shape", 2, 0, 2e9);
+  const std::vector<int> sizes = archive.indices("shape", 2, 0, INT_MAX);
   Triplets entries;
-  Array data = archive.numbers("data", &entries.imaginary);
+  Array data = archive.with_array("data", [&](const NpyParts& parts) {
+    return Array{parts.shape, npy_numbers(parts, &entries.imaginary)};
+  });
   entries.values = std::move(data.values);
   const std::size_t count = entries.values.size();
   require_matrix_sizes(sizes[0], sizes[1], static_cast<double>(count));
+  if (format == "csr") {
+    SparseMatrix matrix = pattern_of(archive, sizes[0], sizes[1], count);
+    matrix.values = std::move(entries.values);
+    matrix.imaginary = std::move(entries.imaginary);
+    tidy_rows(matrix);
+    return matrix;
+  }
   if (format == "dia") {
     entries = placed_diagonals(archive, data, entries, sizes[0], sizes[1]);
   } else if (format == "coo") {

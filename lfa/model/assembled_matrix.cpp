@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <climits>
 
+#include "lfa/core/memory.hpp"
+
 namespace lfa::detail {
 
 namespace {
@@ -32,19 +34,12 @@ Placement::Placement(std::vector<Site> sites, int unknowns) : sites_(std::move(s
   const auto [low, high] = corners_of(sites_);
   low_ = low;
   extent_ = plus(minus(high, low), unit_box);
-  rows_.assign(static_cast<std::size_t>(volume(extent_)) * unknowns, -1);
+  rows_ = large_vector<int>(static_cast<std::size_t>(volume(extent_)) * unknowns, -1);
   for (int row = 0; row < rows(); ++row) {
     const auto& [cell, unknown] = sites_[row];
     const Offset at = minus(cell, low_);
     if (unknown >= 0) rows_[(at[0] + extent_[0] * (at[1] + extent_[1] * at[2])) * unknowns + unknown] = row;
   }
-}
-
-int Placement::row_at(const Offset& cell, int unknown) const {
-  const Offset at = minus(cell, low_);
-  for (int axis = 0; axis < 3; ++axis)
-    if (at[axis] < 0 || at[axis] >= extent_[axis]) return -1;
-  return rows_[(at[0] + extent_[0] * (at[1] + extent_[1] * at[2])) * unknowns_ + unknown];
 }
 
 Point AssembledMatrix::place_of(int row) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -32,7 +33,11 @@ class Placement {
   const Offset& low() const { return low_; }
   const Offset& extent() const { return extent_; }
   /// -1 if there is none.
-  int row_at(const Offset& cell, int unknown) const;
+  int row_at(const Offset& cell, int unknown) const {
+    const auto [x, y, z] = minus(cell, low_);
+    if (std::min({x, y, z}) < 0 || x >= extent_[0] || y >= extent_[1] || z >= extent_[2]) return -1;
+    return rows_[(x + extent_[0] * (y + extent_[1] * z)) * unknowns_ + unknown];
+  }
 
  private:
   std::vector<Site> sites_;

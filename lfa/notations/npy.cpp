@@ -9,6 +9,7 @@
 #include <limits>
 
 #include "lfa/core/fail.hpp"
+#include "lfa/core/memory.hpp"
 #include "lfa/core/text.hpp"
 
 namespace lfa::detail {
@@ -58,6 +59,48 @@ std::string_view field(std::string_view header, std::string_view key, char open,
   return header.substr(start + 1, end - start - 1);
 }
 
+/// Of one number. It fails unless the type is known, and the data fits the shape.
+std::size_t checked_width(const NpyParts& parts, bool may_be_complex) {
+  const auto& [type, shape, fortran, data] = parts;
+  const std::string known =
+      fmt::format(" f2 f4 f8 f{} i1 i2 i4 i8 u1 u2 u4 u8 b1 {}", sizeof(long double),
+                  may_be_complex ? fmt::format("c8 c16 c{} ", 2 * sizeof(long double)) : "");
+  if (type.size() < 3 || !contains(known, fmt::format(" {} ", type.substr(1))) || contains(type, " "))
+    fail("the .npy file holds '{}', not {}numbers of a kind that this machine has", excerpt(type),
+         may_be_complex ? "" : "real ");
+  const auto width = static_cast<std::size_t>(read_integer("a width", type.substr(2), 1, 32));
+  double count = 1;
+  for (const std::size_t size : shape) count *= static_cast<double>(size);
+  if (count * static_cast<double>(width) != static_cast<double>(data.size()))
+    fail("the .npy file has {} bytes of data, which does not fit the shape {}", data.size(),
+         shape_text(shape));
+  return width;
+}
+
+/// True for numbers in C order, of this kind and in the machine's own byte order.
+bool is_native(const NpyParts& parts, std::string_view kind) {
+  return !parts.fortran && parts.type[0] == (std::endian::native == std::endian::little ? '<' : '>') &&
+         parts.type.substr(1) == kind;
+}
+
+template <class Value>
+std::vector<Value> copied(std::string_view data) {
+  std::vector<Value> values = large_vector<Value>(data.size() / sizeof(Value));
+  std::copy(data.begin(), data.end(), reinterpret_cast<char*>(values.data()));
+  return values;
+}
+
+template <class Value>
+std::vector<int> as_integers(std::vector<Value> values, int least, int most) {
+  for (const Value value : values)
+    if (!(value >= least && value <= most && static_cast<int>(value) == value))
+      fail("it holds {}, which is no whole number from {} to {}", value, least, most);
+  if constexpr (std::is_same_v<Value, int>)
+    return values;
+  else
+    return {values.begin(), values.end()};
+}
+
 }  // namespace
 
 bool is_npy(std::string_view bytes) { return bytes.starts_with(magic); }
@@ -92,28 +135,19 @@ std::size_t longest_npy(std::string_view start) {
   return start.size() + static_cast<std::size_t>(std::min(bytes, 1e18));
 }
 
+std::vector<int> npy_integers(const NpyParts& parts, int least, int most) {
+  checked_width(parts, false);
+  if (is_native(parts, "i4")) return as_integers(copied<int>(parts.data), least, most);
+  return as_integers(npy_numbers(parts), least, most);
+}
+
 std::vector<double> npy_numbers(const NpyParts& parts, std::vector<double>* imaginary) {
   const auto& [type, shape, fortran, data] = parts;
-  const std::string known =
-      fmt::format(" f2 f4 f8 f{} i1 i2 i4 i8 u1 u2 u4 u8 b1 {}", sizeof(long double),
-                  imaginary != nullptr ? fmt::format("c8 c16 c{} ", 2 * sizeof(long double)) : "");
-  if (type.size() < 3 || !contains(known, fmt::format(" {} ", type.substr(1))) || contains(type, " "))
-    fail("the .npy file holds '{}', not {}numbers of a kind that this machine has", excerpt(type),
-         imaginary == nullptr ? "real " : "");
-  const auto width = static_cast<std::size_t>(read_integer("a width", type.substr(2), 1, 32));
-  double count = 1;
-  for (const std::size_t size : shape) count *= static_cast<double>(size);
-  if (count * static_cast<double>(width) != static_cast<double>(data.size()))
-    fail("the .npy file has {} bytes of data, which does not fit the shape {}", data.size(),
-         shape_text(shape));
-
+  const std::size_t width = checked_width(parts, imaginary != nullptr);
+  if (is_native(parts, "f8")) return copied<double>(data);
   const bool is_complex = type[1] == 'c';
   const std::size_t part = is_complex ? width / 2 : width;
-  std::vector<double> values(data.size() / width);
-  if (!fortran && type == (std::endian::native == std::endian::little ? "<f8" : ">f8")) {
-    std::copy(data.begin(), data.end(), reinterpret_cast<char*>(values.data()));
-    return values;
-  }
+  std::vector<double> values = large_vector<double>(data.size() / width);
   for (std::size_t i = 0; i < values.size(); ++i) {
     std::size_t source = i;
     if (fortran) {

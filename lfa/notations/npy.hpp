@@ -26,6 +26,8 @@ NpyParts split_npy(std::string_view bytes);
 std::size_t longest_npy(std::string_view start);
 /// In C order. Complex numbers are refused unless there is a place for their imaginary parts.
 std::vector<double> npy_numbers(const NpyParts& parts, std::vector<double>* imaginary = nullptr);
+/// Fails on any but whole numbers from `least` to `most`.
+std::vector<int> npy_integers(const NpyParts& parts, int least, int most);
 
 /// Of up to eight bytes.
 std::uint64_t unsigned_value(std::string_view bytes, bool big_endian);

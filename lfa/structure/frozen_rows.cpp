@@ -24,24 +24,39 @@ struct LocalStencil {
   double jump = 1;
 };
 
-std::vector<Offset> used_offsets(const AssembledMatrix& matrix, const GridFit& grid) {
+/// For each offset within the grid's reach, whether one of these rows has it.
+std::vector<char> offsets_in(const AssembledMatrix& matrix, const GridFit& grid, int begin, int end) {
   const SparseMatrix& a = matrix.entries;
   const Offset box = plus(plus(grid.reach, grid.reach), unit_box);
   std::vector<char> is_used(volume(box));
-  for (int row = 0; row < a.rows; ++row)
+  for (int row = begin; row < end; ++row) {
+    const Offset corner = minus(matrix.placement[row].cell, grid.reach);
     for (std::size_t k = a.starts[row]; k < a.starts[row + 1]; ++k) {
-      Offset o = plus(minus(matrix.placement[a.indices[k]].cell, matrix.placement[row].cell), grid.reach);
-      for (int axis = 0; axis < 3 && a.values[k] != 0; ++axis) {
-        if (grid.wraps[axis] != 0) o[axis] = modulo(o[axis], grid.shape[axis]);
-        if (o[axis] < 0 || o[axis] >= box[axis])
+      if (a.values[k] == 0) continue;
+      Offset o = minus(matrix.placement[a.indices[k]].cell, corner);
+      for (int axis = 0; axis < 3; ++axis) {
+        if (o[axis] >= 0 && o[axis] < box[axis]) continue;
+        o[axis] = modulo(o[axis], grid.shape[axis]);
+        if (grid.wraps[axis] == 0 || o[axis] >= box[axis])
           fail("row {} reaches much further than the others, so the unknowns do not lie on the grid {}",
                row + 1, sizes_text(grid.shape, grid.dimension));
       }
-      if (a.values[k] != 0) is_used[o[0] + box[0] * (o[1] + box[1] * o[2])] = 1;
+      is_used[o[0] + box[0] * (o[1] + box[1] * o[2])] = 1;
     }
+  }
+  return is_used;
+}
+
+std::vector<Offset> used_offsets(const AssembledMatrix& matrix, const GridFit& grid) {
+  const Offset box = plus(plus(grid.reach, grid.reach), unit_box);
+  const std::vector<std::vector<char>> used = map_ranges(
+      matrix.entries.rows, [&](int begin, int end) { return offsets_in(matrix, grid, begin, end); });
   std::vector<Offset> offsets = offsets_within(grid.reach);
   std::erase_if(offsets, [&](const Offset& o) {
-    return o == Offset{} || is_used[index_in(box, plus(o, grid.reach))] == 0;
+    const auto has = [i = index_in(box, plus(o, grid.reach))](const std::vector<char>& own) {
+      return own[i] != 0;
+    };
+    return o == Offset{} || std::ranges::none_of(used, has);
   });
   return offsets;
 }
@@ -120,20 +135,35 @@ int digits_of_vanishing_sums(const AssembledMatrix& matrix, const std::vector<Of
 
 /// The mean of some rows, and those in which each share is least and largest.
 struct Census {
-  LocalStencil sum;
+  LocalStencil sum;  // with the logarithms of the diagonals, and the largest jump
   double count = 0;
   std::vector<LocalStencil> ends;
 
   void add(const LocalStencil& local) {
-    const std::size_t size = local.shares.size();
-    sum.shares.resize(size);
-    ends.resize(2 * size, local);
-    sum.diagonal += std::log(std::abs(local.diagonal));
-    ++count;
-    for (std::size_t t = 0; t < size; ++t) {
-      sum.shares[t] += local.shares[t];
-      if (local.shares[t] < ends[2 * t].shares[t] - 1e-9) ends[2 * t] = local;
-      if (local.shares[t] > ends[2 * t + 1].shares[t] + 1e-9) ends[2 * t + 1] = local;
+    add_sums(local, std::log(std::abs(local.diagonal)), 1);
+    widen(local);
+  }
+
+  void add(const Census& more) {
+    add_sums(more.sum, more.sum.diagonal, more.count);
+    for (const LocalStencil& end : more.ends) widen(end);
+  }
+
+ private:
+  void add_sums(const LocalStencil& more, double logarithms, double rows) {
+    sum.shares.resize(std::max(sum.shares.size(), more.shares.size()));
+    for (std::size_t t = 0; t < more.shares.size(); ++t) sum.shares[t] += more.shares[t];
+    sum.jump = std::max(sum.jump, more.jump);
+    sum.diagonal += logarithms;
+    count += rows;
+  }
+
+  void widen(const LocalStencil& local) {
+    constexpr double rounding = 1e-9;  // of rows that are alike, the first counts
+    ends.resize(2 * local.shares.size(), local);
+    for (std::size_t t = 0; t < local.shares.size(); ++t) {
+      if (local.shares[t] < ends[2 * t].shares[t] - rounding) ends[2 * t] = local;
+      if (local.shares[t] > ends[2 * t + 1].shares[t] + rounding) ends[2 * t + 1] = local;
     }
   }
 };
@@ -162,15 +192,22 @@ Variation variation_of(const AssembledMatrix& matrix, const GridFit& grid) {
   const std::vector<Offset> offsets = used_offsets(matrix, grid);
   Variation result;
   result.printed_digits = digits_of_vanishing_sums(matrix, offsets);
+  const auto count = [&](int begin, int end) {
+    std::array<Census, 2> own;
+    for (LocalStencil local{begin}; local.row < end; ++local.row) {
+      if (!freeze_row(matrix, offsets, local)) continue;
+      if (result.printed_digits != 0) local.shares.back() = 0;
+      own[local.jump <= smooth_ratio ? 0 : 1].add(local);
+    }
+    return own;
+  };
   Census smooth;
   Census rough;
-  for (LocalStencil local; ++local.row < matrix.entries.rows;) {
-    if (local.row % 65536 == 0) poll_interrupt();
-    if (!freeze_row(matrix, offsets, local)) continue;
-    if (result.printed_digits != 0) local.shares.back() = 0;
-    result.largest_jump = std::max(result.largest_jump, local.jump);
-    (local.jump <= smooth_ratio ? smooth : rough).add(local);
+  for (const std::array<Census, 2>& own : map_ranges(matrix.entries.rows, count)) {
+    smooth.add(own[0]);
+    rough.add(own[1]);
   }
+  result.largest_jump = std::max(smooth.sum.jump, rough.sum.jump);
   const Census& census = smooth.count >= 0.1 * rough.count ? smooth : rough;
   if (census.count == 0)
     fail("the grid {} is too small to show a whole row", sizes_text(grid.shape, grid.dimension));

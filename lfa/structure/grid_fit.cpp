@@ -6,6 +6,7 @@
 
 #include "lfa/core/fail.hpp"
 #include "lfa/core/limits.hpp"
+#include "lfa/core/memory.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -149,7 +150,7 @@ GridFit given_grid(const SparseMatrix& matrix, const std::vector<int>& sizes) {
 
 Placement grid_placement(const GridFit& grid, const Offset& first) {
   std::vector<Site> sites;
-  sites.reserve(static_cast<std::size_t>(volume(grid.shape)) * grid.fields);
+  reserve_large(sites, static_cast<std::size_t>(volume(grid.shape)) * grid.fields);
   const Offset end = plus(first, grid.shape);
   for (int block = 0; block < (grid.in_blocks ? grid.fields : 1); ++block)
     for (int z = first[2]; z < end[2]; ++z)

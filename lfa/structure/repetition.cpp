@@ -165,14 +165,9 @@ Tally tally_rows(const RowLayout& layout, const std::vector<RowModel>& models, i
 }
 
 Repetition compared(const RowLayout& layout, const std::vector<RowModel>& models) {
-  const long count = layout.rows.rows();
-  Repetition result{Verdict::repeats, {}, std::vector<char>(count)};
-  std::vector<Tally> tallies(count < 20000 ? 1 : 8);
-  const long shares = static_cast<long>(tallies.size());
-  parallel_for(tallies.size(), [&](std::size_t i) {
-    const long share = static_cast<long>(i);
-    tallies[i] = tally_rows(layout, models, static_cast<int>(count * share / shares),
-                            static_cast<int>(count * (share + 1) / shares), result.matches);
+  Repetition result{Verdict::repeats, {}, std::vector<char>(layout.rows.rows())};
+  const std::vector<Tally> tallies = map_ranges(layout.rows.rows(), [&](int begin, int end) {
+    return tally_rows(layout, models, begin, end, result.matches);
   });
   for (std::size_t own = 0; own < models.size(); ++own) {
     int used = 0;
@@ -192,12 +187,13 @@ Repetition compared(const RowLayout& layout, const std::vector<RowModel>& models
 }
 
 /// True if the row's model couples to a column that is not there, or for which `is_gone` holds.
-bool lacks_neighbour(const RowLayout& layout, const RowModel& model, int row,
-                     const std::function<bool(int)>& is_gone) {
-  return std::any_of(model.couplings.begin(), model.couplings.end(), [&](const Coupling& c) {
-    const int column =
-        layout.columns.row_at(divide(plus(layout.rows[row].cell, c.way), layout.step), c.unknown);
-    return size_of(c.stored) > row_tolerance * model.scale && (column < 0 || is_gone(column));
+template <class Test>
+bool lacks_neighbour(const RowLayout& layout, const RowModel& model, int row, const Test& is_gone) {
+  const bool is_coarser = layout.step != unit_box;
+  return std::ranges::any_of(model.couplings, [&](const Coupling& c) {
+    const Offset cell = plus(layout.rows[row].cell, c.way);
+    const int column = layout.columns.row_at(is_coarser ? divide(cell, layout.step) : cell, c.unknown);
+    return (column < 0 || is_gone(column)) && size_of(c.stored) > row_tolerance * model.scale;
   });
 }
 
@@ -209,14 +205,20 @@ std::vector<char> depths(const RowLayout& layout, const std::vector<RowModel>& m
     if (is_fixed[row] != 0 || layout.rows[row].unknown < 0) depth[row] = 0;
   const auto is_gone = [&](int column) { return depth[column] == 0; };
   const bool any_gone = std::find(depth.begin(), depth.end(), 0) != depth.end();
+  const auto outermost = [&](int begin, int end) {
+    std::vector<int> rows;
+    for (int row = begin; row < end; ++row) {
+      if (depth[row] == 0) continue;
+      if ((any_gone && std::any_of(matrix.indices.data() + matrix.starts[row],
+                                   matrix.indices.data() + matrix.starts[row + 1], is_gone)) ||
+          (matches[row] == 0 && lacks_neighbour(layout, models[layout.class_of(row)], row, is_gone)))
+        rows.push_back(row);
+    }
+    return rows;
+  };
   std::vector<int> front;
-  for (int row = 0; row < matrix.rows; ++row) {
-    if (depth[row] == 0 || (matches[row] != 0 && !any_gone)) continue;
-    if (std::any_of(matrix.indices.data() + matrix.starts[row],
-                    matrix.indices.data() + matrix.starts[row + 1], is_gone) ||
-        (matches[row] == 0 && lacks_neighbour(layout, models[layout.class_of(row)], row, is_gone)))
-      front.push_back(row);
-  }
+  for (const std::vector<int>& rows : map_ranges(matrix.rows, outermost))
+    front.insert(front.end(), rows.begin(), rows.end());
   for (const int row : front) depth[row] = 1;
   for (std::size_t i = 0; i < front.size(); ++i)
     for (std::size_t k = matrix.starts[front[i]]; k < matrix.starts[front[i] + 1]; ++k)
@@ -256,12 +258,14 @@ int scattered_row(long i, long count) {
 std::vector<char> fixed_rows(const SparseMatrix& matrix) {
   constexpr double least_penalty = 1e9;
   std::vector<char> is_fixed(matrix.rows);
-  for (int row = 0; row < matrix.rows; ++row) {
-    std::array<double, 2> sums{};  // beside the diagonal, and on it
-    for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k)
-      sums[matrix.indices[k] == row ? 1 : 0] += size_of(parts_of(matrix, k));
-    is_fixed[row] = least_penalty * sums[0] <= sums[1] ? 1 : 0;
-  }
+  for_ranges(matrix.rows, [&](int begin, int end) {
+    for (int row = begin; row < end; ++row) {
+      std::array<double, 2> sums{};  // beside the diagonal, and on it
+      for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k)
+        sums[matrix.indices[k] == row ? 1 : 0] += size_of(parts_of(matrix, k));
+      is_fixed[row] = least_penalty * sums[0] <= sums[1] ? 1 : 0;
+    }
+  });
   return is_fixed;
 }
 

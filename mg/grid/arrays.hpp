@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <numeric>
 #include <vector>
 
@@ -10,18 +9,14 @@
 /// Operations on whole arrays of a grid.
 namespace lfa::detail {
 
-/// Sums term(i) over an array in blocks of a fixed size, so that the result is the same on any number of
-/// threads.
+/// Sums term(i) over an array. The result is the same on any number of threads.
 template <class Term>
 double ordered_sum(std::size_t size, const Term& term) {
-  constexpr std::size_t block = 32768;
-  std::vector<double> sums((size + block - 1) / block);
-  parallel_for(sums.size(), [&](std::size_t part) {
-    const std::size_t end = std::min(size, (part + 1) * block);
+  const std::vector<double> sums = map_ranges(size, [&](std::size_t begin, std::size_t end) {
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
-    for (std::size_t i = part * block; i < end; ++i) sum += term(i);
-    sums[part] = sum;
+    for (std::size_t i = begin; i < end; ++i) sum += term(i);
+    return sum;
   });
   return std::accumulate(sums.begin(), sums.end(), 0.0);
 }

@@ -72,12 +72,11 @@ Sparse assembled(const RowRule& rule, const Numbering& rows, const Numbering& co
                  "the assembled matrix of this grid");
   Sparse matrix(rows.size(), columns.size());
   int* const ends = matrix.outerIndexPtr() + 1;
-  std::vector<std::vector<std::pair<int, double>>> pieces((rows.size() + task_rows - 1) / task_rows);
-  parallel_for(pieces.size(), [&](std::size_t task) {
-    const int first = static_cast<int>(task) * task_rows;
+  const auto piece_of = [&](int begin, int end) {
+    std::vector<std::pair<int, double>> piece;
     std::vector<Term> terms;
     std::vector<std::pair<int, double>> found;
-    for (int row = first; row - first < task_rows && row < rows.size(); ++row) {
+    for (int row = begin; row < end; ++row) {
       const auto [field, point] = rows.place(row);
       terms.clear();
       found.clear();
@@ -87,14 +86,16 @@ Sparse assembled(const RowRule& rule, const Numbering& rows, const Numbering& co
           found.emplace_back(column, term.value);
       std::ranges::sort(found);
       for (const auto& [column, value] : found) {
-        if (ends[row] == 0 || pieces[task].back().first != column) {
-          pieces[task].emplace_back(column, 0);
+        if (ends[row] == 0 || piece.back().first != column) {
+          piece.emplace_back(column, 0);
           ++ends[row];
         }
-        pieces[task].back().second += value;
+        piece.back().second += value;
       }
     }
-  });
+    return piece;
+  };
+  auto pieces = map_ranges(rows.size(), piece_of, task_rows);
   if (std::accumulate(ends, ends + rows.size(), 0.0) > INT_MAX)
     fail("the assembled matrix of this grid would have more than 2^31 entries; use a smaller --n");
   std::partial_sum(ends, ends + rows.size(), ends);

@@ -140,6 +140,14 @@ def test_an_interpolation_on_a_grid_needs_no_points():
         assert found["convergence_factor"] == pytest.approx(named["convergence_factor"], abs=1e-6)
 
 
+@pytest.mark.parametrize("place", [20, 150, 280])
+def test_the_worst_place_is_found_in_any_part_of_a_large_matrix(place):
+    weak = 1 - 0.9 * np.exp(-(((np.arange(300) - place) / 8) ** 2))
+    saved(diffusion(np.ones((300, 201)) * weak[:, None], np.ones((301, 200))))
+    found = [result(f"analyze --operator a.npz {JACOBI} --threads {threads}") for threads in (1, 2)]
+    assert found[0]["worst_place"] == [1, place] and found[0] == found[1]
+
+
 def test_rows_that_vary_get_an_estimate_at_the_worst_place():
     saved(diffusion(np.ones((30, 41)) * np.linspace(1, 0.1, 30)[:, None], np.ones((31, 40))))
     found = result(f"analyze --operator a.npz {JACOBI}")

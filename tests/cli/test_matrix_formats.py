@@ -95,6 +95,28 @@ def test_each_list_of_entries_gives_the_same_operator():
     assert "complex numbers in single precision" in run("analyze --operator complex.bin").stderr
 
 
+def test_compressed_rows_may_be_unsorted_and_repeat():
+    def save(**changes):
+        arrays = {"format": "csr", "shape": A.shape, "data": data, "indices": indices, "indptr": 2 * A.indptr}
+        np.savez("a.npz", **arrays | changes)
+
+    indices = np.concatenate([np.tile(row.indices[::-1], 2) for row in A])
+    data = np.concatenate([np.tile(row.data[::-1], 2) for row in A]) / 2
+    expected = result("analyze --operator '[0 -3 0; -1 8 -1; 0 -3 0]'")["operator"]
+    for index, value in [("<i4", "<f8"), ("<i8", "<c16"), (">i4", ">f8"), ("<u2", "<f4")]:
+        save(indices=indices.astype(index), data=data.astype(value))
+        assert result("analyze --operator a.npz")["operator"] == expected, index
+    for changes, cause in [
+        ({"indices": indices + 1}, "'indices': it holds 63, which is no whole number from 0 to 62"),
+        ({"indices": indices + 0.5}, "no whole number"),
+        ({"indices": indices[1:]}, "are needed"),
+        ({"indptr": A.indptr}, "does not rise"),
+        ({"data": np.append(data[1:], np.nan)}, "row 63, column 54 (counted from 1) is not finite"),
+    ]:
+        save(**changes)
+        assert cause in run("analyze --operator a.npz", 2).stderr
+
+
 def test_complex_entries():
     a = sp.csr_matrix(A + 0.5j * sp.eye(63))
     expected = result("analyze --operator '[0 -3 0; -1 8+0.5i -1; 0 -3 0]'")["operator"]
