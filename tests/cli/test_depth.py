@@ -93,10 +93,14 @@ def test_a_whole_cycle_holds_in_the_solver_with_walls():
         designed["convergence_factor"], abs=1e-7
     )
     assert result("verify --smoother cycle.json --levels 4 --n 64 --bc periodic")["agrees"]
+    # Which local optimum is found depends on the processor, and not every one holds on seven grids.
+    warns = any("do not hold on 7 grids" in note for note in designed.get("notes", []))
     for walls in ("dirichlet", "neumann,dirichlet"):
-        command = f"verify --smoother cycle.json --cycle V --n 256 --bc {walls} --format json"
-        verified = json.loads(subprocess.run([PROGRAM, *command.split()], capture_output=True).stdout)
-        assert verified["measured"] < min(verified["predicted"] + 0.003, designed["plain_convergence_factor"])
+        for levels, promised in ((4, designed), (7, designed["deeper"])):
+            command = f"verify --smoother cycle.json --levels {levels} --n 256 --bc {walls} --format json"
+            verified = json.loads(subprocess.run([PROGRAM, *command.split()], capture_output=True).stdout)
+            assert verified["measured"] < promised["convergence_factor"] + 0.003
+            assert verified["measured"] < designed["plain_convergence_factor"] or (levels == 7 and warns)
     assert "own transfers" in run("analyze --smoother cycle.json --restriction injection", 2).stderr
     code = run("export --smoother cycle.json --to c").stdout
     assert "On grid g" in code and "coarse-grid correction by" in code and "Restrict with" in code
