@@ -113,6 +113,11 @@ double Monitor::negligible_error() const {
                                              : hidden_share * std::max(rate * rate * norms[k], goal() / 2);
 }
 
+bool Monitor::is_routine(double norm) const {
+  constexpr double clear_gain = 0.9;  // more than the rounding of a kept correction can feign
+  return norm > goal() && norm < clear_gain * result_.residuals.back();
+}
+
 bool Monitor::has_stalled() const {
   return !result_.converged && !result_.reached_rounding_errors &&
          result_.iterations < options_.max_iterations;

@@ -33,7 +33,7 @@ class Monitor {
   /// goal.
   double negligible_error() const;
   /// True for a next norm that is a gain and not yet the goal, so that no decision rests on it.
-  bool is_routine(double norm) const { return norm > goal() && norm < 0.9 * result_.residuals.back(); }
+  bool is_routine(double norm) const;
   /// True if it stopped short for a reason that another method may not have.
   bool has_stalled() const;
 

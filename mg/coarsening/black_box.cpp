@@ -127,6 +127,18 @@ void settle_sums(const VaryingStencil& op, const Halving& halving, int j, int k,
   for (int i = 0; i < n; ++i) sums[i] = std::abs(sums[i]) <= rounding * std::abs(diagonals[i]) ? 0 : sums[i];
 }
 
+/// Along a coarse row, adds the weighted couplings of the children at offset o, where one step along `way`
+/// leads from them to the next coarse plane.
+void add_leaving(const Halving& halving, Offset at, const Offset& o, const Offset& way, const double* weights,
+                 const double* couplings, double* out) {
+  const int axis = way[0] != 0 ? 0 : (way[1] != 0 ? 1 : 2);
+  const int side = way[axis];
+  if (side == 0 || halving.coarse[axis] == 1) return;
+  for (; at[0] < halving.coarse[0]; ++at[0])
+    if (o[axis] == side * (halving.distance(axis, at[axis], side) - 1) && weights[at[0]] != 0)
+      out[at[0]] += weights[at[0]] * couplings[halving.fine_index(0, at[0], o[0])];
+}
+
 }  // namespace
 
 SharedRows collapsed_weights(const VaryingStencil& op, const Halving& halving,
@@ -234,16 +246,9 @@ VaryingStencil cross_operator(const VaryingStencil& op, const Halving& halving) 
       if (y < 0 || z < 0) continue;
       const double* const weights = halving.weights.row(j, k) + halving.tap(o) * stride;
       halving.add_sampled(row + sums * stride, weights, op.weights(sums, y, z), o[0]);
-      for (int axis = 0; axis < 3; ++axis)
-        for (const int side : {-1, 1}) {
-          Offset way{};
-          way[axis] = side;
-          const int t = op.tap(way);
-          for (Offset at{0, j, k}; at[0] < n && t >= 0 && halving.coarse[axis] > 1; ++at[0])
-            if (o[axis] == side * (halving.distance(axis, at[axis], side) - 1) && weights[at[0]] != 0)
-              row[t * stride + at[0]] +=
-                  weights[at[0]] * op.weights(t, y, z)[halving.fine_index(0, at[0], o[0])];
-        }
+      for (std::size_t t = 0; t < op.offsets.size(); ++t)
+        add_leaving(halving, {0, j, k}, o, op.offsets[t], weights, op.weights(static_cast<int>(t), y, z),
+                    row + t * stride);
     }
     result.complete_from_sums(n, row);
   });

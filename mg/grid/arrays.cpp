@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "lfa/core/fail.hpp"
-#include "mg/grid/kernels.hpp"
+#include "mg/grid/setup_kernels.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -62,7 +62,7 @@ double sum_on_unknowns(const Shape& shape, const double* values) {
 
 double largest_on_unknowns(const Shape& shape, const double* values) {
   return std::ranges::max(by_row(shape, values, [](const double* row, int count) {
-    const Extent extent = row_kernels<double>().extent(row, count);
+    const Extent extent = extent_of(row, count);
     return std::max({extent.high, -extent.low, 0.0});
   }));
 }

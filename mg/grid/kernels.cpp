@@ -1,5 +1,6 @@
 #include "mg/grid/kernels.hpp"
 
+#include <atomic>
 #include <utility>
 
 #undef HWY_TARGET_INCLUDE
@@ -9,7 +10,6 @@
 #include <hwy/foreach_target.h>
 // The order matters.
 #include <hwy/highway.h>
-#include <limits>
 
 HWY_BEFORE_NAMESPACE();
 namespace lfa::detail::HWY_NAMESPACE {
@@ -71,6 +71,8 @@ HWY_NOINLINE void few_differences(const Differences<Real>& given) {
     for (int t = 0; t < count; ++t)
       diagonal = diagonal - (weights.couplings[t] = hn::LoadU(d, couplings[t] + i));
     weights.step = relaxes ? step_length<Real>(factor, diagonal) : factor;
+    // Loads limit these loops, and without this fence GCC loads each coupling a second time.
+    std::atomic_signal_fence(std::memory_order_seq_cst);
     return weights;
   };
   const auto apply = [&](long i, const FewWeights<Real, count>& weights) HWY_ATTR {
@@ -161,6 +163,34 @@ void differences(const Differences<Real>& row) {
                               : few_differences<Real, relaxes, false, 6>(row);
   if (row.count == 8 && !row.couplings_vary) return few_differences<Real, relaxes, false, 8>(row);
   any_differences<Real, relaxes>(row);
+}
+
+template <class Real>
+void diagonal(const Differences<Real>& given, Real* sizes) {
+  const Tag<Real> d;
+  const Differences<Real> row = given;  // which no store can alias
+  constexpr long vectors = 64 / sizeof(Real) / lanes<Real>;
+  for (long i = 0; i < row.length; i += vectors * lanes<Real>) {
+    Lanes<Real> rest[vectors], size[vectors];
+#pragma GCC unroll 4
+    for (long b = 0; b < vectors; ++b) {
+      rest[b] = hn::LoadU(d, row.sums + i + b * lanes<Real>);
+      size[b] = hn::Zero(d);
+    }
+    for (int t = 0; t < row.count; ++t) {
+#pragma GCC unroll 4
+      for (long b = 0; b < vectors; ++b) {
+        const Lanes<Real> a = hn::LoadU(d, row.couplings + row.coupling_shifts[t] + i + b * lanes<Real>);
+        rest[b] = rest[b] - a;
+        size[b] = size[b] + hn::Abs(a);
+      }
+    }
+#pragma GCC unroll 4
+    for (long b = 0; b < vectors; ++b) {
+      hn::StoreU(rest[b], d, row.out + i + b * lanes<Real>);
+      hn::StoreU(size[b] + hn::Abs(rest[b]), d, sizes + i + b * lanes<Real>);
+    }
+  }
 }
 
 /// On so many vectors from i on, in the row whose taps start `shift` after those of the first.
@@ -333,72 +363,11 @@ double split(Real* even, Real* odd, double factor, const double* r, int points) 
   return sum;
 }
 
-void totals(double* sums, double* sizes, const double* arrays, std::size_t stride, int count, int skipped,
-            int length) {
-  const Tag<double> d;
-  for (long i = 0; i < length; i += lanes<double>) {
-    Lanes<double> sum = hn::Zero(d);
-    Lanes<double> size = sum;
-#pragma GCC unroll 4
-    for (int t = 0; t < count; ++t) {
-      if (t == skipped) continue;
-      const Lanes<double> a = hn::LoadU(d, arrays + t * stride + i);
-      sum = sum + a;
-      size = size + hn::Abs(a);
-    }
-    hn::StoreU(sum, d, sums + i);
-    hn::StoreU(size, d, sizes + i);
-  }
-}
-
-void harmonic_means(double* out, double factor, const double* a, const double* b, int length) {
-  constexpr double tiny = std::numeric_limits<double>::min();
-  const Tag<double> d;
-  long i = 0;
-  for (; i + lanes<double> <= length; i += lanes<double>) {
-    const Lanes<double> first = hn::LoadU(d, a + i);
-    const Lanes<double> second = hn::LoadU(d, b + i);
-    hn::StoreU(hn::Set(d, 2 * factor) * (first * second) / (first + second + hn::Set(d, tiny)), d, out + i);
-  }
-  for (; i < length; ++i) out[i] = 2 * factor * (a[i] * b[i]) / (a[i] + b[i] + tiny);
-}
-
-Extent extent(const double* values, int length) {
-  const Tag<double> d;
-  Extent result;
-  Lanes<double> low = hn::Set(d, result.low);
-  Lanes<double> high = hn::Set(d, result.high);
-  Lanes<double> parts[2] = {hn::Zero(d), hn::Zero(d)};
-  long i = 0;
-  for (; i + lanes<double> <= length; i += lanes<double>) {
-    const Lanes<double> value = hn::LoadU(d, values + i);
-    low = hn::Min(low, value);
-    high = hn::Max(high, value);
-    parts[0] = std::exchange(parts[1], parts[0] + hn::Abs(value));
-  }
-  result = {hn::GetLane(hn::MinOfLanes(d, low)), hn::GetLane(hn::MaxOfLanes(d, high)),
-            hn::GetLane(hn::SumOfLanes(d, parts[0] + parts[1]))};
-  for (; i < length; ++i)
-    result = {HWY_MIN(result.low, values[i]), HWY_MAX(result.high, values[i]),
-              result.total + std::abs(values[i])};
-  return result;
-}
-
 template <class Real>
-constexpr RowKernels<Real> table{differences<Real, false>,
-                                 differences<Real, true>,
-                                 products<Real>,
-                                 combine<Real>,
-                                 dot<Real>,
-                                 four_dots<Real>,
-                                 substitute<Real>,
-                                 interleave<Real>,
-                                 deinterleave<Real>,
-                                 add_merged<Real>,
-                                 split<Real>,
-                                 totals,
-                                 harmonic_means,
-                                 extent};
+constexpr RowKernels<Real> table{differences<Real, false>, differences<Real, true>, diagonal<Real>,
+                                 products<Real>,           combine<Real>,           dot<Real>,
+                                 four_dots<Real>,          substitute<Real>,        interleave<Real>,
+                                 deinterleave<Real>,       add_merged<Real>,        split<Real>};
 
 }  // namespace
 

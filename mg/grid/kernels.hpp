@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstddef>
 
-/// The loops over one row, compiled for each instruction set that Highway can choose from.
+/// The loops of a cycle over one row, compiled for each instruction set that Highway can choose from.
 namespace lfa::detail {
 
 /// The indices begin ≤ i < end.
@@ -50,12 +50,6 @@ struct Differences {
   }
 };
 
-struct Extent {
-  double low = HUGE_VAL;
-  double high = -HUGE_VAL;
-  double total = 0;  // of the moduli
-};
-
 constexpr int most_taps = 125;
 
 /// out_i = (or +=) factor Σ_t weights[t]_i taps[t]_i.
@@ -82,6 +76,8 @@ struct RowKernels {
   void (*residual)(const Differences<Real>& row);
   /// out = v + factor (base - A v) / diagonal, or (1 - factor) v where the diagonal is zero.
   void (*relax)(const Differences<Real>& row);
+  /// out = the diagonal, and then sizes = the sum of the moduli of all entries. It reads only the weights.
+  void (*diagonal)(const Differences<Real>& row, Real* sizes);
   void (*products)(const Products<Real>& row);
   /// out = x + factor y.
   void (*combine)(Real* out, const Real* x, Real factor, const Real* y, int length);
@@ -98,14 +94,6 @@ struct RowKernels {
   void (*add_merged)(double* u, double factor, const Real* even, const Real* odd, int points);
   /// Splits factor r, of which there are so many points, and returns Σ r².
   double (*split)(Real* even, Real* odd, double factor, const double* r, int points);
-
-  /// Σ_t a_t and Σ_t |a_t| over so many arrays, which lie `stride` apart, but for one. The length is rounded
-  /// up.
-  void (*totals)(double* sums, double* sizes, const double* arrays, std::size_t stride, int count,
-                 int skipped, int length);
-  /// These two take any length. out = factor · 2 a b / (a + b), which is 0 if both are.
-  void (*harmonic_means)(double* out, double factor, const double* a, const double* b, int length);
-  Extent (*extent)(const double* values, int length);
 };
 
 /// The best ones for this processor.

@@ -20,16 +20,12 @@ namespace {
 
 VaryingStencil constant_rows(const Stencil& stencil, const VaryingStencil& op) {
   VaryingStencil result{op.wraps};
-  for (const Offset& offset : support(stencil))
+  std::vector<double> values;
+  for (const auto& [offset, value] : stencil.entries()) {
     result.offsets.push_back(streamed(offset, stencil.dimension()));
-  const auto fill = [&](int, int, double* row) {
-    for (const Offset& offset : support(stencil)) {
-      std::fill_n(row, op.size()[0], stencil.at(offset).to_double());
-      row += op.rows.stride();
-    }
-  };
-  result.rows = SharedRows(
-      op.size(), static_cast<int>(result.offsets.size()), [](int, int, std::vector<int>&) {}, fill);
+    values.push_back(value.to_double());
+  }
+  result.rows = SharedRows(op.size(), values);
   return result;
 }
 

@@ -3,13 +3,24 @@
 #include <atomic>
 #include <cstring>
 
-#include "mg/streamed/streamed_grid.hpp"
+#include "mg/streamed/row_weights.hpp"
 
 namespace lfa::detail {
 namespace {
 
-/// The kernels take whole cache lines of doubles.
-int padded_length(int points) { return (points + 7) / 8 * 8; }
+/// The weights of the middle point, at every point.
+GridRows like_the_middle(const GridRows& rows) {
+  const double* const middle = rows.row(rows.size[1] / 2, rows.size[2] / 2) + rows.size[0] / 2;
+  std::vector<double> values(rows.sum_array() + 1);
+  for (std::size_t array = 0; array < values.size(); ++array) values[array] = middle[array * rows.stride()];
+  return rows_of({rows.wraps, rows.offsets, SharedRows(rows.size, values)}, rows.symmetric);
+}
+
+double* scratch_row(std::size_t length) {
+  thread_local std::vector<double> row;
+  row.resize(length);
+  return row.data();
+}
 
 }  // namespace
 
@@ -17,30 +28,12 @@ ExactRows::ExactRows(GridRows rows, Equations equations)
     : rows_(std::move(rows)),
       equations_(std::move(equations)),
       shape_(equations_.numbering.field(0)),
+      reads_walls_(equations_.is_constant && has_dirichlet_vertices(shape_) &&
+                   std::ranges::all_of(shape_.intervals, [](int n) { return n == 0 || n > 3; })),
+      offsets_(rows_.offsets),
       zeros_(rows_.stride()) {
-  for (std::size_t t = 0; t < rows_.offsets.size(); ++t)
-    if (rows_.offsets[t] != Offset{}) {
-      offsets_.push_back(rows_.offsets[t]);
-      coupling_shifts_.push_back(static_cast<std::ptrdiff_t>(t * rows_.stride()));
-    }
-  const bool is_plain = !equations_.plain_terms.empty();
-  if (is_plain) plain_row_.resize((rows_.sum_array() + 1) * rows_.stride());
-  for (const Term& term : equations_.plain_terms) {
-    const long array = term.point == Offset{} ? rows_.sum_array() : rows_.table->tap(term.point);
-    std::fill_n(&plain_row_[array * rows_.stride()], rows_.stride(), term.value);
-  }
-  // Else the coupling through a wall is zero, and any finite value will do.
-  for (const Offset& place : points_of({1, 3, 3})) {
-    Offset from{};
-    for (const int axis : {1, 2})
-      from[axis] = place[axis] == 2 ? rows_.size[axis] - 1 : std::min(place[axis], rows_.size[axis] - 1);
-    for (const Offset& o : offsets_) {
-      const int y = inside_or_wrapped(from[1] + o[1], rows_.size[1], rows_.wraps[1] != 0);
-      const int z = inside_or_wrapped(from[2] + o[2], rows_.size[2], rows_.wraps[2] != 0);
-      shifts_.push_back(is_plain ? shape_.index(o)
-                                 : o[0] + (y < 0 || z < 0 ? 0 : start(y, z) - start(from[1], from[2])));
-    }
-  }
+  std::erase(offsets_, Offset{});
+  if (reads_walls_) rows_ = like_the_middle(rows_);
   for (int id = 0; rows_.table && id < rows_.table->rows.distinct(); ++id) {
     Span& span = uniform_.emplace_back(Span{0, rows_.size[0]});
     for (int array = 0; array <= rows_.sum_array(); ++array)
@@ -51,110 +44,76 @@ ExactRows::ExactRows(GridRows rows, Equations equations)
 void ExactRows::take_problem(const double* f, double* u) {
   f_ = f;
   u_ = u;
-  walls_ = plain_row_.empty() ? equations_.wall_terms(f, u) : WallTerms();
-  std::atomic<bool> is_zero = plain_row_.empty();
-  share_rows(shape_, shape_.first(2), shape_.end(2), [&](int k, int begin, int end) {
+  walls_ = reads_walls_ ? WallTerms() : equations_.wall_terms(f, u);
+  std::atomic<bool> is_zero = !reads_walls_;
+  share_rows(bare_shape(3, rows_.size), 0, rows_.size[2], [&](int k, int begin, int end) {
     for (int j = begin; j < end && is_zero; ++j)
-      if (std::memcmp(u + shape_.index({shape_.first(0), j, k}), zeros_.data(),
-                      sizeof(double) * rows_.size[0]) != 0)
-        is_zero = false;
+      if (std::memcmp(u + start(j, k), zeros_.data(), sizeof(double) * rows_.size[0]) != 0) is_zero = false;
   });
   is_zero_ = is_zero;
 }
 
-double* ExactRows::scratch_row() const {
-  thread_local std::vector<double> row;
-  row.resize(padded_length(rows_.size[0]));
-  return row.data();
+void ExactRows::find_wall_terms() {
+  if (reads_walls_ && walls_.empty()) walls_ = equations_.wall_terms(f_, u_);
 }
 
-void ExactRows::subtract_image(int j, int k, const double* f, const double* v, double* out,
-                               const double* arrays) const {
+double* ExactRows::subtract_image(int j, int k, const double* f, const double* v) const {
   const int n = rows_.size[0];
-  const int length = padded_length(n);
-  const int count = static_cast<int>(offsets_.size());
-  const bool is_plain = !plain_row_.empty();
-  if (is_plain || arrays == nullptr) arrays = is_plain ? plain_row_.data() : rows_.row(j, k);
-  const double* const sums = arrays + rows_.sum_array() * rows_.stride();
   const std::ptrdiff_t first = start(j, k);
-  const auto place = [&](int axis, int i) { return i == 0 ? 0 : (i + 1 < rows_.size[axis] ? 1 : 2); };
-  const std::ptrdiff_t* const shifts = shifts_.data() + 1L * count * (place(1, j) + 3 * place(2, k));
-  std::ptrdiff_t low = 0;
-  std::ptrdiff_t high = 0;
-  for (int t = 0; t < count; ++t) {
-    low = std::min(low, shifts[t]);
-    high = std::max(high, shifts[t]);
+  // Where the array has no neighbour, the coupling is zero, and any finite value will do.
+  std::array<std::ptrdiff_t, 26> shifts;
+  std::ptrdiff_t low = first;
+  std::ptrdiff_t high = first;
+  for (std::size_t t = 0; t < offsets_.size(); ++t) {
+    const Offset& o = offsets_[t];
+    const int y = inside_or_wrapped(shape_.first(1) + j + o[1], shape_.points(1), rows_.wraps[1] != 0);
+    const int z = inside_or_wrapped(shape_.first(2) + k + o[2], shape_.points(2), rows_.wraps[2] != 0);
+    const std::ptrdiff_t neighbour = o[0] + (y < 0 || z < 0 ? first : shape_.index({shape_.first(0), y, z}));
+    shifts[t] = neighbour - first;
+    low = std::min(low, neighbour);
+    high = std::max(high, neighbour);
   }
-  v += first;
+  Differences<double> row = weights_in(rows_.row(j, k), rows_.offsets.size(), n);
+  row.out = scratch_row(rows_.stride());
+  row.base = f;
+  row.centre = v += first;
+  row.shifts = shifts.data();
+  if (rows_.table) row.uniform = uniform_[rows_.table->rows.id(j, k)];
   const auto at_point = [&](int x) {
-    double image = sums[x] * v[x];
-    for (int t = 0; t < count; ++t)
-      if (const int to = inside_or_wrapped(x + offsets_[t][0], n, rows_.wraps[0] != 0); to >= 0 || is_plain)
+    double image = row.sums[x] * v[x];
+    for (int t = 0; t < row.count; ++t)
+      if (const double a = row.couplings[row.coupling_shifts[t] + x]; a != 0) {
+        const int dx = offsets_[t][0];
         image +=
-            arrays[coupling_shifts_[t] + x] * (v[shifts[t] + (is_plain ? x : to - offsets_[t][0])] - v[x]);
-    out[x] = f[x] - image;
+            a * (v[shifts[t] + (rows_.wraps[0] != 0 ? inside_or_wrapped(x + dx, n, true) - dx : x)] - v[x]);
+      }
+    row.out[x] = f[x] - image;
   };
-  if (first + low < 0 || first + high + length > static_cast<std::ptrdiff_t>(shape_.size())) {
+  if (low < 0 || high + row.length > static_cast<std::ptrdiff_t>(shape_.size())) {
     for (int x = 0; x < n; ++x) at_point(x);  // whole vectors would read beyond the caller's arrays
-    return;
+    return row.out;
   }
-  kernels_.residual(
-      {out, f, v, shifts, arrays, coupling_shifts_.data(), sums, count, length,
-       is_plain ? Span{0, length} : (rows_.table ? uniform_[rows_.table->rows.id(j, k)] : Span{})});
-  if (rows_.wraps[0] == 0) return;
-  at_point(0);
-  at_point(n - 1);
+  row_kernels<double>().residual(row);
+  if (rows_.wraps[0] != 0)
+    for (const int x : {0, n - 1}) at_point(x);
+  return row.out;
 }
 
-const double* ExactRows::residual(int j, int k, bool of_zero, const double* arrays) const {
-  if (of_zero && walls_.empty()) return f_ + start(j, k);
-  const int n = rows_.size[0];
-  double* const out = scratch_row();
-  if (of_zero)
-    std::copy_n(f_ + start(j, k), n, out);
-  else
-    subtract_image(j, k, f_ + start(j, k), u_, out, arrays);
-  if (!walls_.empty() && (of_zero || plain_row_.empty()))
+const double* ExactRows::residual(int j, int k, bool of_zero) const {
+  const double* const f = f_ + start(j, k);
+  if (of_zero && walls_.empty()) return f;
+  double* const out = of_zero ? scratch_row(rows_.stride()) : subtract_image(j, k, f, u_);
+  if (of_zero) std::copy_n(f, rows_.size[0], out);
+  if (!walls_.empty() && (of_zero || !reads_walls_))
     for (const auto& [x, amount] : walls_[start(j, k) / shape_.points(0)]) out[x - shape_.first(0)] += amount;
   return out;
 }
 
 void ExactRows::negative_image(const double* v, double* result) const {
   share_rows(bare_shape(3, rows_.size), 0, rows_.size[2], [&](int k, int begin, int end) {
-    double* const out = scratch_row();
-    for (int j = begin; j < end; ++j) {
-      subtract_image(j, k, zeros_.data(), v, out);
-      std::copy_n(out, rows_.size[0], result + start(j, k));
-    }
+    for (int j = begin; j < end; ++j)
+      std::copy_n(subtract_image(j, k, zeros_.data(), v), rows_.size[0], result + start(j, k));
   });
-}
-
-RowWiseNorms ExactRows::row_wise_norms() {
-  if (walls_.empty() && !plain_row_.empty()) walls_ = equations_.wall_terms(f_, u_);
-  const int n = rows_.size[0];
-  const RowLayout layout(rows_.size, rows_.wraps, 1);
-  RowSums<4> squares(layout);
-  rows_.visit([&](int j, int k, const double* arrays) {
-    const double* const sizes = rows_.sizes(arrays);
-    const double* const given = residual(j, k, true);
-    const std::vector<double> data(given, given + n);
-    const double* const r = residual(j, k, false, arrays);
-    const double* const u = u_ + start(j, k);
-    double of_data = 0, of_rounding = 0, balanced = 0, balanced_rounding = 0;
-#pragma omp simd reduction(+ : of_data, of_rounding, balanced, balanced_rounding)
-    for (int x = 0; x < n; ++x) {
-      const double rounding = 0x1p-52 * (sizes[x] * std::abs(u[x]) + std::abs(data[x]));
-      const double is_empty = sizes[x] == 0 ? 1 : 0;
-      const double inverse = (1 - is_empty) / (sizes[x] + is_empty);
-      of_data += data[x] * data[x];
-      of_rounding += rounding * rounding;
-      balanced += (r[x] * inverse) * (r[x] * inverse);
-      balanced_rounding += (rounding * inverse) * (rounding * inverse);
-    }
-    squares.at(j, k) = {of_data, of_rounding, balanced, balanced_rounding};
-  });
-  const std::array<double, 4> totals = squares.totals();
-  return {std::sqrt(totals[0]), std::sqrt(totals[1]), std::sqrt(totals[2]), std::sqrt(totals[3])};
 }
 
 }  // namespace lfa::detail

@@ -5,6 +5,7 @@
 
 #include "mg/streamed/exact_rows.hpp"
 #include "mg/streamed/streamed_grid.hpp"
+#include "mg/walls/levels.hpp"
 
 namespace lfa::detail {
 
@@ -51,8 +52,8 @@ class FinestGrid {
     // float holds.
     constexpr double least_share = 0.01;
     if (size < least_share * scale_ * norm_) return false;
-    // Rounding errors are about ε/4 of their values. The rough rest of e has ‖A‖ ‖e‖ ≈ 2 ‖r‖.
-    drift_ = std::hypot(drift_, epsilon / 4 * size / scale_, epsilon / 2 * norm_);
+    // Rounding errors are below ε/3 of their values in the mean. The rough rest of e has ‖A‖ ‖e‖ ≈ 2 ‖r‖.
+    drift_ = std::hypot(drift_, epsilon / 3 * std::hypot(size / scale_, 2 * norm_));
     if (!(drift_ < negligible)) return false;
     keeps_correction_ = true;
     grid_.add_runs(1, [this](const RowRun& run) {
@@ -79,6 +80,17 @@ class FinestGrid {
     direction_factor_ *= scale_ / before;
     load_residual(nullptr);
     return true;
+  }
+
+  /// The stored residual and weights are precise enough for these.
+  RowWiseNorms row_wise_norms() {
+    exact_.find_wall_terms();
+    grid_.add_step(0,
+                   [this](int j, int k, const RowRun& run) { sums_.at(j, k) = row_wise_squares(j, k, run); });
+    grid_.flush();
+    const auto [data, rounding, balanced, balanced_rounding] = sums_.totals();
+    return {std::sqrt(data), 0x1p-52 * std::sqrt(rounding), std::sqrt(balanced),
+            0x1p-52 * std::sqrt(balanced_rounding)};
   }
 
   SearchProducts search_products() {
@@ -132,6 +144,33 @@ class FinestGrid {
 
   void record_squares(const Real* row, int j, int k) {
     sums_.at(j, k)[0] = grid_.dot(row, row) / (scale_ * scale_);
+  }
+
+  std::array<double, 4> row_wise_squares(int j, int k, const RowRun& run) const {
+    Real* const sizes = grid_.scratch(run, j);
+    const double* const data = exact_.residual(j, k, true);
+    const double* const u = exact_.iterate() + exact_.start(j, k);
+    const double unscaled = 1 / scale_;
+    double of_data = 0, of_rounding = 0, balanced = 0, balanced_rounding = 0;
+    for (const int half : {0, 1}) {
+      const Differences<Real> row = grid_.op.half_rows({j, k}, half, sizes, grid_.r(j, k), sizes, 1);
+      grid_.kernels.diagonal(row, row.out);
+      const long count = (grid_.layout.size[0] + 1 - half) / 2;
+#pragma omp simd reduction(+ : of_data, of_rounding, balanced, balanced_rounding)
+      for (long i = 0; i < count; ++i) {
+        const double size = unit_ * row.out[i];
+        const double given = data[2 * i + half];
+        const double rounding = size * std::abs(u[2 * i + half]) + std::abs(given);
+        const double is_empty = size == 0 ? 1 : 0;
+        const double inverse = (1 - is_empty) / (size + is_empty);
+        const double r = unscaled * row.base[i] * inverse;
+        of_data += given * given;
+        of_rounding += rounding * rounding;
+        balanced += r * r;
+        balanced_rounding += (rounding * inverse) * (rounding * inverse);
+      }
+    }
+    return {of_data, of_rounding, balanced, balanced_rounding};
   }
 
   void add_row(const Real* row, double factor, double* array, int j, int k) const {

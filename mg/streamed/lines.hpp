@@ -92,48 +92,47 @@ class LineSolver {
     Span part;
   };
 
-  void correct_across_planes(const RowColours& colours, double omega, bool takes_residual) const {
+  /// Calls work(cut) on one of so many shares of a plane: on some of its rows, or on a part of its only one.
+  template <class Work>
+  void visit_share(const RowColours& colours, int k, int share, int shares, const Work& work) const {
     const RowLayout& layout = grid_.layout;
-    const int rows = layout.size[1];
-    const int middle = layout.size[2] / 2;
-    // More than two threads share the rows of a plane, or else the one row.
-    const int parts = (thread_count() + 1) / 2;
-    const auto on_plane = [&](int k, int part, const auto& work) {
-      const int blocks = layout.length / RowLayout::alignment;
-      const Span span = rows > 1 ? Span{0, layout.length}
-                                 : Span{blocks * part / parts * RowLayout::alignment,
-                                        blocks * (part + 1) / parts * RowLayout::alignment};
-      for (int j = rows > 1 ? rows * part / parts : 0; j < (rows > 1 ? rows * (part + 1) / parts : 1); ++j)
-        for (const int half : {0, 1})
-          if (colours.has(half, j, 0) && span.begin < span.end) work(Cut{j, k, half, span});
+    const auto own = [&](int count, int unit) {
+      return Span{count / unit * share / shares * unit, count / unit * (share + 1) / shares * unit};
     };
-    const auto eliminate_plane = [&](int k, int part) {
-      on_plane(k, part, [&](const Cut& cut) {
-        const int j = cut.j;
-        if (takes_residual)
-          grid_.kernels.residual(
-              grid_.op.half_rows({j, k}, cut.half, grid_.spare(j, k), grid_.r(j, k), grid_.e(j, k), 1)
-                  .within(cut.part));
-        eliminate(cut, {k <= middle, k >= middle});
-      });
-    };
-    const auto on_sides = [&](const std::function<void(int, int, int)>& work) {
-      parallel_for(2L * parts, [&](std::size_t task) {
+    const bool is_one_row = layout.size[1] == 1;
+    const Span rows = is_one_row ? Span{0, 1} : own(layout.size[1], 1);
+    const Span part = is_one_row ? own(layout.length, RowLayout::alignment) : Span{0, layout.length};
+    for (int j = rows.begin; j < rows.end && part.begin < part.end; ++j)
+      for (const int half : {0, 1})
+        if (colours.has(half, j, 0)) work(Cut{j, k, half, part});
+  }
+
+  void correct_across_planes(const RowColours& colours, double omega, bool takes_residual) const {
+    const int middle = grid_.layout.size[2] / 2;
+    const int shares = (thread_count() + 1) / 2;
+    const auto on_sides = [&](bool inwards, const auto& work) {
+      parallel_for(2L * shares, [&](std::size_t task) {
         const int side = task % 2 == 0 ? -1 : 1;
-        work(side, side < 0 ? middle : layout.size[2] - 1 - middle, static_cast<int>(task / 2));
+        const int count = side < 0 ? middle : grid_.layout.size[2] - 1 - middle;
+        for (int i = 0; i < count; ++i)
+          visit_share(colours, middle + side * (inwards ? count - i : i + 1), static_cast<int>(task / 2),
+                      shares, work);
       });
     };
+    const auto forward = [&](const Cut& cut) {
+      const auto [j, k, half, part] = cut;
+      if (takes_residual)
+        grid_.kernels.residual(
+            grid_.op.half_rows({j, k}, half, grid_.spare(j, k), grid_.r(j, k), grid_.e(j, k), 1)
+                .within(part));
+      eliminate(cut, {k <= middle, k >= middle});
+    };
+    const auto backward = [&](const Cut& cut) { substitute(cut, std::clamp(middle - cut.k, -1, 1), omega); };
     grid_.flush();
-    on_sides([&](int side, int count, int part) {
-      for (int away = count; away > 0; --away) eliminate_plane(middle + side * away, part);
-    });
-    for (int part = 0; part < parts; ++part) eliminate_plane(middle, part);
-    for (int part = 0; part < parts; ++part)
-      on_plane(middle, part, [&](const Cut& cut) { substitute(cut, 0, omega); });
-    on_sides([&](int side, int count, int part) {
-      for (int away = 1; away <= count; ++away)
-        on_plane(middle + side * away, part, [&](const Cut& cut) { substitute(cut, -side, omega); });
-    });
+    on_sides(true, forward);
+    visit_share(colours, middle, 0, 1, forward);
+    visit_share(colours, middle, 0, 1, backward);
+    on_sides(false, backward);
   }
 
   /// The values of y so many steps along the lines.

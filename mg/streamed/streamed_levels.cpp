@@ -115,7 +115,7 @@ class StreamedLevels final : public Levels {
     return finest_->residual_norm();
   }
 
-  RowWiseNorms row_wise_norms() override { return finest_->exact().row_wise_norms(); }
+  RowWiseNorms row_wise_norms() override { return finest_->row_wise_norms(); }
   void negative_image(const double* v, double* result) override {
     finish();
     finest_->exact().negative_image(v, result);

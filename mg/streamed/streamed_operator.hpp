@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mg/grid/setup_kernels.hpp"
 #include "mg/streamed/like_rows.hpp"
 #include "mg/streamed/row_weights.hpp"
 #include "mg/walls/grid_rows.hpp"
@@ -101,7 +102,7 @@ class StreamedOperator {
         if (layout_.wraps[0] != 0) array[layout_.place(-1)] = array[layout_.place(n - 1)];
       }
       const double* const sums = row + rows.sum_array() * rows.stride();
-      if (row_kernels<Real>().extent(sums, n).total == 0) return;
+      if (extent_of(sums, n).total == 0) return;
       has_sums_[layout_.number(j, k)] = 1;
       store_row(layout_, array, sums, scale);
       uniform_sums_[layout_.number(j, k)].narrow(layout_, array);

@@ -1,6 +1,6 @@
 #include "mg/walls/diffusion.hpp"
 #include "lfa/core/stencil_tools.hpp"
-#include "mg/grid/kernels.hpp"
+#include "mg/grid/setup_kernels.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -105,8 +105,7 @@ class FiniteVolumes {
     Offset cell = first;
     cell[axis] += has_cells ? 2 * side - 1 : side - 1;
     if (has_cells) {
-      row_kernels<double>().harmonic_means(out, factor, &k(axis, first), &k(axis, cell),
-                                           axis == 0 ? n - 1 : n);
+      harmonic_means(out, factor, &k(axis, first), &k(axis, cell), axis == 0 ? n - 1 : n);
     } else {
       std::array<const double*, 4> around{};
       for (int corner = 0; corner < 4; ++corner)

@@ -33,11 +33,9 @@ using WallTerms = std::vector<std::vector<std::pair<int, double>>>;
 struct Equations {
   Numbering numbering;
   RowRule rule;
-  int reach = 1;  // of the rule
-  /// If the rule is one stencil of radius 1 that no wall mirrors: its terms at the origin, with the row sum
-  /// in place of the centre.
-  std::vector<Term> plain_terms;
-  bool is_complex = false;  // each real part's field is followed by that of the imaginary part
+  int reach = 1;             // of the rule
+  bool is_constant = false;  // the rule is one stencil, with its walls
+  bool is_complex = false;   // each real part's field is followed by that of the imaginary part
 
   std::size_t array_size() const { return numbering.field_count() * numbering.field(0).size(); }
   /// Moves the faces' data to the right-hand side, which is an array.

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "lfa/core/parallel.hpp"
-#include "mg/grid/kernels.hpp"
+#include "mg/grid/setup_kernels.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -16,37 +16,47 @@ void merge(RowFacts& facts, const RowFacts& more) {
   facts.least_coupling = std::min(facts.least_coupling, more.least_coupling);
   facts.largest_coupling = std::max(facts.largest_coupling, more.largest_coupling);
   facts.largest_size = std::max(facts.largest_size, more.largest_size);
-  facts.diagonal_total += more.diagonal_total;
+  facts.least_size = std::min(facts.least_size, more.least_size);
+  facts.size_total += more.size_total;
   facts.sum_total += more.sum_total;
   facts.couplings_agree = facts.couplings_agree && more.couplings_agree;
   facts.sums_agree = facts.sums_agree && more.sums_agree;
   facts.has_gaps = facts.has_gaps || more.has_gaps;
 }
 
-Extent extent_of(const double* values, int begin, int end) {
-  return row_kernels<double>().extent(values + begin, end - begin);
-}
+/// The extent of some values, their least modulus that is not zero, and whether any is zero.
+struct Moduli : Extent {
+  double least = HUGE_VAL;
+  bool has_zero = false;
+};
 
-/// Among the values that are not zero; and how many are.
-std::pair<double, int> least_modulus(const double* values, int begin, int end) {
+Moduli moduli_of(const double* values, int count) {
+  const Extent extent = extent_of(values, count);
+  if (extent.low > 0 || extent.high < 0)
+    return {extent, std::min(std::abs(extent.low), std::abs(extent.high))};
   double least = HUGE_VAL;
   int zeros = 0;
 #pragma omp simd reduction(min : least) reduction(+ : zeros)
-  for (int x = begin; x < end; ++x) {
+  for (int x = 0; x < count; ++x) {
     const double size = values[x] == 0 ? HUGE_VAL : std::abs(values[x]);
     least = size < least ? size : least;
     zeros += values[x] == 0 ? 1 : 0;
   }
-  return {least, zeros};
+  return {extent, least, zeros > 0};
 }
 
 /// Of a symmetric operator, it reads only the couplings to later points.
 RowFacts facts_of_row(const GridRows& rows, int j, int k, const double* row) {
   const int n = rows.size[0];
-  const double copies = rows.symmetric ? 2 : 1;
-  const Extent sums = extent_of(row + rows.sum_array() * rows.stride(), 0, n);
-  RowFacts facts{
-      .largest_size = std::max(sums.high, -sums.low), .diagonal_total = sums.total, .sum_total = sums.total};
+  thread_local std::vector<double> scratch;
+  scratch.resize(2 * rows.stride());
+  find_diagonal(row, rows.offsets.size(), n, &scratch[rows.stride()], scratch.data());
+  const Moduli sizes = moduli_of(scratch.data(), n);
+  const Extent sums = extent_of(row + rows.sum_array() * rows.stride(), n);
+  RowFacts facts{.least_size = sizes.least,
+                 .largest_size = sizes.high,
+                 .size_total = sizes.total,
+                 .sum_total = sums.total};
   Extent all;
   for (std::size_t t = rows.symmetric ? rows.offsets.size() / 2 : 0; t < rows.offsets.size(); ++t) {
     const Offset& o = rows.offsets[t];
@@ -55,19 +65,12 @@ RowFacts facts_of_row(const GridRows& rows, int j, int k, const double* row) {
     if (o == Offset{} || begin >= end || inside_or_wrapped(j + o[1], rows.size[1], rows.wraps[1] != 0) < 0 ||
         inside_or_wrapped(k + o[2], rows.size[2], rows.wraps[2] != 0) < 0)
       continue;
-    const double* const values = row + t * rows.stride();
-    const Extent own = extent_of(values, begin, end);
+    const Moduli own = moduli_of(row + t * rows.stride() + begin, end - begin);
     all = {std::min(all.low, own.low), std::max(all.high, own.high)};
-    const double largest = std::max(own.high, -own.low);
-    facts.largest_coupling = std::max(facts.largest_coupling, largest);
-    facts.largest_size += 2 * copies * largest;
-    facts.diagonal_total += copies * own.total;
+    facts.largest_coupling = std::max({facts.largest_coupling, own.high, -own.low});
     if (steps_in(o) > 1) continue;
-    const auto [least, zeros] = own.low <= 0 && own.high >= 0
-                                    ? least_modulus(values, begin, end)
-                                    : std::pair(std::min(std::abs(own.low), std::abs(own.high)), 0);
-    facts.least_coupling = std::min(facts.least_coupling, least);
-    facts.has_gaps = facts.has_gaps || zeros > 0;
+    facts.least_coupling = std::min(facts.least_coupling, own.least);
+    facts.has_gaps = facts.has_gaps || own.has_zero;
   }
   facts.couplings_agree = all.low >= 0 || all.high <= 0;
   // Only where all couplings have one sign can the sums be judged; those of a print may be off by its
@@ -91,19 +94,6 @@ const double* GridRows::row(int j, int k) const {
   arrays.resize((offsets.size() + 2) * stride());
   fill(j, k, arrays.data());
   return arrays.data();
-}
-
-const double* GridRows::sizes(const double* arrays) const {
-  thread_local std::vector<double> totals;
-  totals.resize(2 * stride());
-  double* const sizes = totals.data();
-  double* const couplings = sizes + stride();
-  const double* const sums = arrays + sum_array() * stride();
-  const int count = static_cast<int>(offsets.size());
-  row_kernels<double>().totals(couplings, sizes, arrays, stride(), count, count / 2, size[0]);
-#pragma omp simd
-  for (int x = 0; x < size[0]; ++x) sizes[x] += std::abs(sums[x] - couplings[x]);
-  return sizes;
 }
 
 void GridRows::visit(const std::function<void(int, int, const double*)>& visit) const {
@@ -150,24 +140,6 @@ RowFacts survey(const GridRows& rows) {
   });
   for (const RowFacts& own : by_row) merge(facts, own);
   return facts;
-}
-
-bool sizes_spread_beyond(double ratio, const GridRows& rows, const RowFacts& facts) {
-  // In diffusion without gaps, a point is coupled along each axis, and its diagonal is as large as the rest.
-  const bool is_whole = facts.couplings_agree && facts.sums_agree && !facts.has_gaps;
-  const auto taps = std::ranges::count_if(
-      rows.offsets, [&](const Offset& o) { return steps_in(o) == 1 && times(o, rows.size) != o; });
-  if (facts.largest_size <=
-      ratio * facts.least_coupling * static_cast<double>(is_whole ? std::max(taps, 1L) : 1))
-    return false;
-  std::vector<Extent> by_row(static_cast<std::size_t>(rows.size[1]) * rows.size[2]);
-  rows.visit([&](int j, int k, const double* row) {
-    const double* const sizes = rows.sizes(row);
-    Extent& own = by_row[j + static_cast<std::size_t>(rows.size[1]) * k] = extent_of(sizes, 0, rows.size[0]);
-    if (own.low == 0) own.low = least_modulus(sizes, 0, rows.size[0]).first;
-  });
-  return std::ranges::max(by_row, {}, &Extent::high).high >
-         ratio * std::ranges::min(by_row, {}, &Extent::low).low;
 }
 
 }  // namespace lfa::detail

@@ -26,8 +26,6 @@ struct GridRows {
 
   /// The arrays of row (j, k), which last until this thread asks for the next.
   const double* row(int j, int k) const;
-  /// Σ_j |a_ij| at each point of a row with these arrays. They last in the same way.
-  const double* sizes(const double* arrays) const;
   /// Calls visit(j, k, arrays) for all rows, on all threads.
   void visit(const std::function<void(int, int, const double*)>& visit) const;
   std::shared_ptr<const VaryingStencil> tabulated() const;
@@ -39,8 +37,9 @@ GridRows rows_of(VaryingStencil table, bool symmetric);
 struct RowFacts {
   double least_coupling = HUGE_VAL;
   double largest_coupling = 0;
-  double largest_size = 0;  // of a row: the sum of its moduli
-  double diagonal_total = 0;
+  double least_size = HUGE_VAL;  // of a row: the sum of its moduli
+  double largest_size = 0;
+  double size_total = 0;
   double sum_total = 0;         // of the moduli of the row sums
   bool couplings_agree = true;  // in their sign
   bool sums_agree = true;       // no row sum has the sign of its couplings, as in Helmholtz's equation
@@ -50,7 +49,5 @@ struct RowFacts {
 };
 
 RowFacts survey(const GridRows& rows);
-/// True if the largest size of a row is more than `ratio` times the least that is not zero.
-bool sizes_spread_beyond(double ratio, const GridRows& rows, const RowFacts& facts);
 
 }  // namespace lfa::detail

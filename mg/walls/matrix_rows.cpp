@@ -2,16 +2,14 @@
 
 #include <atomic>
 #include <bit>
-#include <mutex>
 
 #include "lfa/core/parallel.hpp"
-#include "mg/grid/kernels.hpp"
+#include "mg/grid/setup_kernels.hpp"
 #include "mg/walls/parts.hpp"
 
 namespace lfa::detail {
 namespace {
 
-constexpr int rows_in_a_task = 16384;
 /// The values of so many rows stay in the first cache, while each of their entries gets a pass.
 constexpr int rows_at_once = 256;
 
@@ -29,32 +27,25 @@ Offset way_between(const Placement& placement, int row, int column, bool is_full
                       : minus(placement[column].cell, placement[row].cell);
 }
 
-void for_row_ranges(int rows, const std::function<void(int, int)>& work) {
-  parallel_for((rows + rows_in_a_task - 1) / rows_in_a_task, [&](std::size_t task) {
-    const int begin = static_cast<int>(task) * rows_in_a_task;
-    work(begin, std::min(rows - begin, rows_in_a_task) + begin);
-  });
-}
-
 /// True if each row after `first` and before `end` has the columns of the one before it, moved on by one.
 bool columns_repeat(const SparseMatrix& a, int first, int end) {
   const std::size_t count = a.starts[first + 1] - a.starts[first];
-  if (a.starts[end] - a.starts[first] != count * (end - first)) return false;
+  // The columns of a row ascend, so with two or more they show where each row ends.
+  if (count < 2 || a.starts[end] - a.starts[first] != count * (end - first)) return false;
   const int* const columns = a.indices.data();
   int differences = 0;
 #pragma omp simd reduction(| : differences)
   for (std::size_t k = a.starts[first + 1]; k < a.starts[end]; ++k)
     differences |= columns[k] - columns[k - count] - 1;
-  for (int row = first; row < end; ++row) differences |= a.starts[row + 1] - a.starts[row] != count ? 1 : 0;
   return differences == 0;
 }
 
 /// A pass for each entry of a row leaves memory idle in all but the first. So each asks for a share of the
-/// values that come next.
-/// GCC drops calls to a function that only prefetches.
+/// entries that come next. GCC drops calls to a function that only prefetches.
 [[gnu::always_inline]] inline void fetch_ahead(const SparseMatrix& a, std::size_t first, std::size_t count) {
-  for (std::size_t k = first; k < std::min(first + count, a.values.size()); k += 8)
-    __builtin_prefetch(&a.values[k]);
+  const std::size_t end = std::min(first + count, a.values.size());
+  for (std::size_t k = first; k < end; k += 8) __builtin_prefetch(&a.values[k]);
+  for (std::size_t k = first; k < end; k += 16) __builtin_prefetch(&a.indices[k]);
 }
 
 /// What some rows show.
@@ -82,16 +73,16 @@ struct Findings {
   void add_values(int row, int column, const double* values, std::size_t step, int rows) {
     constexpr std::uint64_t along = 0x9E3779B97F4A7C15U;  // odd numbers with well-mixed bits
     constexpr std::uint64_t across = 0x632BE59BD9B4E019U;
+    if (column == row) return;
     std::uint64_t place = along * (0UL + row + column) + across * std::abs(column - row);
     std::uint64_t hash = 0;
-    bool has_zero = false;
+#pragma GCC unroll 4
     for (int i = 0; i < rows; ++i, values += step, place += 2 * along) {
-      const auto bits = std::bit_cast<std::uint64_t>(*values);
-      hash += (bits ^ bits >> 32) * (place | 1);
-      has_zero |= bits << 1 == 0;
+      // A hash that is linear in the place would miss a flow whose mirror image runs the other way.
+      const std::uint64_t mixed = std::bit_cast<std::uint64_t>(*values) ^ place;
+      hash += (mixed & 0xFFFFFFFFU) * (mixed >> 32);
     }
-    has_strays = has_strays || has_zero;
-    asymmetry += column > row ? hash : (column < row ? -hash : 0);
+    asymmetry += column > row ? hash : -hash;
   }
 
   void merge(const Findings& more) {
@@ -138,7 +129,7 @@ bool is_nearly_symmetric(const AssembledMatrix& matrix) {
   constexpr double tolerance = 1e-6;  // of a row's size; it allows for a matrix in single precision
   const SparseMatrix& a = matrix.entries;
   std::atomic<bool> symmetric = true;
-  for_row_ranges(a.rows, [&](int begin, int end) {
+  for_ranges(a.rows, [&](int begin, int end) {
     for (int row = begin; row < end && symmetric; ++row) {
       double size = 0;
       double difference = 0;
@@ -160,12 +151,8 @@ MatrixFacts examine_matrix(const AssembledMatrix& matrix, int dimension) {
   const bool is_scalar = matrix.placement.unknowns() == 1 && !a.is_complex();
   const bool is_full_grid = matrix.shape && is_scalar && std::ranges::count(matrix.is_fixed, 0) == a.rows;
   Findings found;
-  std::mutex guard;
-  for_row_ranges(a.rows, [&](int begin, int end) {
-    const Findings own = findings_in(matrix, begin, end, is_full_grid);
-    const std::lock_guard lock(guard);
-    found.merge(own);
-  });
+  const auto examine = [&](int begin, int end) { return findings_in(matrix, begin, end, is_full_grid); };
+  for (const Findings& own : map_ranges(a.rows, examine)) found.merge(own);
   MatrixFacts facts{found.wraps,
                     {},
                     found.asymmetry == 0 || is_nearly_symmetric(matrix),
@@ -203,7 +190,7 @@ Embedding::Embedding(std::shared_ptr<const AssembledMatrix> matrix, MatrixFacts 
     arrays_[number_of(facts_.offsets[t])] = t * SharedRows::stride_of(cells.cells[0]);
   if (facts_.is_regular && corner_ == placement.low() && cells.cells == placement.extent()) return;
   std::vector<int> slots(placement.rows(), -1);
-  for_row_ranges(placement.rows(), [&](int begin, int end) {
+  for_ranges(placement.rows(), [&](int begin, int end) {
     for (int row = begin; row < end; ++row)
       if (is_free(*matrix_, row) && placement[row].unknown >= 0)
         slots[row] = numbering_.index(parts * placement[row].unknown,
@@ -288,7 +275,7 @@ void Embedding::fill_point(const Offset& point, double* row) const {
 bool Embedding::fill_inside(int first, double* row) const {
   const SparseMatrix& a = matrix_->entries;
   const int n = numbering_.field(0).end(0);
-  if (!is_identity() || n < 3) return false;
+  if (!is_identity() || n - 2 < least_spread_rows) return false;
   const std::size_t start = a.starts[first + 1];
   const std::size_t count = a.starts[first + 2] - start;
   // Rows with an entry for every offset can have no other columns.
@@ -298,20 +285,11 @@ bool Embedding::fill_inside(int first, double* row) const {
   if (!is_full) std::fill_n(row, facts_.offsets.size() * stride, 0.0);
   std::array<double*, 27> arrays;
   for (std::size_t t = 0; t < count; ++t) arrays[t] = row + array_of(first + 1, a.indices[start + t]) + 1;
-  for (long begin = 0; begin < n - 2; begin += rows_at_once)
-    for (std::size_t t = 0; t < count; ++t) {
-      const long end = std::min(begin + rows_at_once, n - 2L);
-      const double* const values = a.values.data() + start + t;
-      double* const array = arrays[t];
-      fetch_ahead(a, start + end * count + t * (end - begin), end - begin);
-#pragma omp simd
-      for (long x = begin; x < end; ++x) array[x] = values[x * count];
-    }
-  double* const sizes = row + facts_.offsets.size() * stride;
-  double* const sums = sizes + stride;
-  row_kernels<double>().totals(sums, sizes, row, stride, static_cast<int>(facts_.offsets.size()), -1, n);
-#pragma omp simd
-  for (int x = 0; x < n; ++x) sums[x] = std::abs(sums[x]) <= given_sum_tolerance * sizes[x] ? 0 : sums[x];
+  // The next row of the grid would wait for these.
+  __builtin_prefetch(&a.starts[std::min(first + 2 * n, a.rows)]);
+  __builtin_prefetch(&a.indices[a.starts[first + n] - 1]);
+  spread(arrays.data(), row + (facts_.offsets.size() + 1) * stride + 1, given_sum_tolerance, &a.values[start],
+         static_cast<int>(count), n - 2);
   return true;
 }
 

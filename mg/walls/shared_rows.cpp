@@ -52,6 +52,12 @@ SharedRows::SharedRows(const Offset& size, int width, const Key& key, const Fill
   });
 }
 
+SharedRows::SharedRows(const Offset& size, const std::vector<double>& values)
+    : distinct_(1), ids_(1UL * size[1] * size[2]) {
+  allocate(size, static_cast<int>(values.size()), 1);
+  for (std::size_t i = 0; i < values.size(); ++i) std::fill_n(storage(0) + i * stride(), size[0], values[i]);
+}
+
 void SharedRows::fill_all(const Offset& size, int width, const Fill& fill, bool in_order, const Key& key) {
   ids_.resize(static_cast<std::size_t>(size[1]) * size[2]);
   allocate(size, width, ids_.size());  // pages that are never written take no memory

@@ -21,6 +21,8 @@ class SharedRows {
   SharedRows() = default;
   /// Fills one row for each distinct key.
   SharedRows(const Offset& size, int width, const Key& key, const Fill& fill);
+  /// The same values at each point.
+  SharedRows(const Offset& size, const std::vector<double>& values);
   /// Fills every row, and compares the values. With `in_order`, a row may read those before it from `*this`.
   /// So may its key, with which a row that is known is not filled again.
   void fill_all(const Offset& size, int width, const Fill& fill, bool in_order = false, const Key& key = {});

@@ -60,10 +60,6 @@ VaryingStencil tabulated(const RowRule& rule, const Shape& shape, std::vector<Of
   return result;
 }
 
-void invert(int points, const double* values, double* inverses) {
-  for (int x = 0; x < points; ++x) inverses[x] = values[x] == 0 ? 0 : 1 / values[x];
-}
-
 }  // namespace
 
 int VaryingStencil::tap(const Offset& offset) const {
@@ -95,15 +91,28 @@ std::vector<MatrixEntry> VaryingStencil::entries() const {
 
 void VaryingStencil::complete_from_sums(int points, double* row) const {
   const std::size_t stride = SharedRows::stride_of(points);
-  double* const diagonal = row + tap({}) * stride;
+  double* const diagonal = row + offsets.size() / 2 * stride;
   double* const inverses = row + offsets.size() * stride;
-  std::copy_n(inverses + stride, points, diagonal);
-  for (const double* array = row; array < inverses; array += stride) {
-    if (array == diagonal) continue;
-#pragma omp simd
-    for (int x = 0; x < points; ++x) diagonal[x] -= array[x];
-  }
-  invert(points, diagonal, inverses);
+  find_diagonal(row, offsets.size(), points, diagonal, inverses);
+  for (int x = 0; x < points; ++x) inverses[x] = diagonal[x] == 0 ? 0 : 1 / diagonal[x];
+}
+
+Differences<double> weights_in(const double* row, std::size_t taps, int points) {
+  thread_local std::array<std::ptrdiff_t, 26> shifts;
+  const std::size_t stride = SharedRows::stride_of(points);
+  for (std::size_t t = 0; t + 1 < taps; ++t)
+    shifts[t] = static_cast<std::ptrdiff_t>((t < taps / 2 ? t : t + 1) * stride);
+  return {.couplings = row,
+          .coupling_shifts = shifts.data(),
+          .sums = row + (taps + 1) * stride,
+          .count = static_cast<int>(taps) - 1,
+          .length = (points + 7) / 8 * 8};
+}
+
+void find_diagonal(const double* row, std::size_t taps, int points, double* diagonal, double* sizes) {
+  Differences<double> weights = weights_in(row, taps, points);
+  weights.out = diagonal;
+  row_kernels<double>().diagonal(weights, sizes);
 }
 
 std::vector<Offset> mirrored_support(const Stencil& stencil, const Shape& shape) {

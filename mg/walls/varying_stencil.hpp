@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "mg/grid/direct_solver.hpp"
+#include "mg/grid/kernels.hpp"
 #include "mg/walls/row_rule.hpp"
 #include "mg/walls/shared_rows.hpp"
 
@@ -31,6 +32,12 @@ struct VaryingStencil {
   /// Writes the diagonal of an operator's row of so many points, and its inverse, given the other arrays.
   void complete_from_sums(int points, double* row) const;
 };
+
+/// The arrays of an operator's row, whose centre is the middle tap, as the kernels take them. The result
+/// lasts until this thread asks for the next.
+Differences<double> weights_in(const double* row, std::size_t taps, int points);
+/// From the couplings and the row sums. `sizes` gets Σ_j |a_ij|.
+void find_diagonal(const double* row, std::size_t taps, int points, double* diagonal, double* sizes);
 
 /// The offsets of a stencil in streamed axes, their opposites, and all that mirroring at a wall makes of
 /// them.

@@ -12,10 +12,9 @@
 namespace lfa::detail {
 namespace {
 
-/// Under rows that vary, aggregated grids cost a third of black-box ones. They suit diffusion with a moderate
-/// contrast, inside a Krylov method that makes up for their constant transfers.
+/// Under rows that vary, aggregated grids cost a third of black-box ones. They suit diffusion, inside a
+/// Krylov method that makes up for their constant transfers. The contrast does not tell where they are slow.
 bool suits_aggregation(const SolverRequest& request, const DiscreteProblem& discrete) {
-  constexpr double largest_contrast = 1e5;  // beyond it, the attempt is mostly wasted
   const Problem& problem = request.problem;
   if (!can_halve(problem, discrete) || (!discrete.varies && !discrete.matrix) || problem.dimension() == 1)
     return false;
@@ -26,8 +25,7 @@ bool suits_aggregation(const SolverRequest& request, const DiscreteProblem& disc
                              !request.options.full_multigrid;
   const bool is_diffusion = discrete.rows->is_cross() && is_like_diffusion(discrete) &&
                             is_diffusive(mean_stencil(discrete.typical)) && !discrete.changes_direction;
-  return is_left_to_us && is_diffusion && discrete.facts.contrast() <= largest_contrast &&
-         discrete.grid().unknowns() >= least_tuned_unknowns;
+  return is_left_to_us && is_diffusion && discrete.grid().unknowns() >= least_tuned_unknowns;
 }
 
 /// True if CG can take the problem, and the cycle that `auto` makes of what is stated.

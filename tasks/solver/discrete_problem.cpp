@@ -29,7 +29,7 @@ void require_fitting_box(const Crystal& crystal, const SystemStencil& op, const 
 
 void set_rows(DiscreteProblem& discrete, GridRows rows) {
   const RowFacts& facts = discrete.facts = survey(rows);
-  discrete.has_uneven_rows = sizes_spread_beyond(tolerated_spread, rows, facts);
+  discrete.has_uneven_rows = facts.largest_size > tolerated_spread * facts.least_size;
   const auto holds_unknown = [&](const Offset& point) {
     return discrete.diffusion && discrete.is_unknown(discrete.grid(), plus(point, discrete.grid().first()));
   };
@@ -119,12 +119,7 @@ DiscreteProblem box_problem(const Problem& problem, const Box& box, const Solver
                         diffusion ? diffusion_rule(diffusion, shape) : stencil_rule(op, discrete.fields),
                         std::ranges::max(radius(op))};
   discrete.equations.is_complex = problem.crystal().is_complex;
-  if (!diffusion && op.is_scalar() && discrete.equations.reach == 1 && has_dirichlet_vertices(shape)) {
-    discrete.equations.plain_terms = {{0, {}, row_sum(op.scalar()).to_double()}};
-    for (const auto& [offset, value] : op.scalar().entries())
-      if (offset != Offset{})
-        discrete.equations.plain_terms.push_back({0, streamed(offset, box.dimension), value.to_double()});
-  }
+  discrete.equations.is_constant = !diffusion;
   discrete.typical =
       diffusion ? finest_operator(typical_problem(problem, *diffusion)) : finest_operator(problem);
   discrete.diffusion = diffusion;

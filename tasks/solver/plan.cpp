@@ -20,19 +20,32 @@ bool any_stage(const Level& level, const std::function<bool(const Stage&)>& test
                              [&](const Sweep& sweep) { return std::ranges::any_of(sweep, test); });
 }
 
-/// A rounding error in a correction has an energy of about ε² κ times that of the correction.
+/// An estimate of the largest Σ s_i e_i² / eᵀ A e, where s_i is the size of row i. By Sobolev's inequality
+/// it grows with the L^(d/2) norm of the sizes, so the rare peaks of a random field count little.
+double condition_of(const DiscreteProblem& discrete) {
+  const RowFacts& facts = discrete.facts;
+  const Shape& grid = discrete.grid();
+  const double side = std::ranges::max(grid.counts());
+  const double mean_share = facts.size_total / grid.unknowns() / facts.largest_size;
+  const double spread = facts.largest_size / facts.least_coupling;
+  const double contrast =
+      std::min(facts.contrast(),
+               spread / (4 * grid.dimension) * std::pow(mean_share, 2.0 / std::max(grid.dimension, 2)));
+  return std::max({std::max(contrast, 1.0) * side * side, spread,
+                   facts.sum_total > 0 ? facts.size_total / 2 / facts.sum_total : 0});
+}
+
+/// A rounding error in a correction has an energy of about ε² κ times that of the correction, and a residual
+/// of ε κ times the one it corrects. GMRES sees the second, and stalls on it long before the first matters.
 Precision precision_for(const SolverRequest& request, const Plan& plan, const DiscreteProblem& discrete) {
   constexpr double largest_condition = 1e11;  // ε² κ is then 1e-3
-  const RowFacts& facts = discrete.facts;
-  const double side = std::ranges::max(discrete.grid().counts());
-  const double condition =
-      std::max({facts.contrast() * side * side, facts.largest_size / facts.least_coupling,
-                facts.sum_total > 0 ? facts.diagonal_total / facts.sum_total : 0});
-  constexpr double largest_jump =
-      1e6;  // a float must hold the weak couplings of a row beside its strong ones
-  const bool suffices = condition <= largest_condition &&
-                        (!discrete.has_uneven_rows || facts.contrast() <= largest_jump) &&
-                        discrete.grid().unknowns() >= least_tuned_unknowns &&
+  // Galerkin's strong couplings can cancel, and a float must hold what is left. Aggregated ones have one
+  // sign.
+  constexpr double largest_jump = 1e6;
+  const bool holds_jumps = plan.grids[1].kind == CoarseKind::aggregated || !discrete.has_uneven_rows ||
+                           discrete.facts.contrast() <= largest_jump;
+  const bool suffices = condition_of(discrete) <= largest_condition && holds_jumps &&
+                        !request.options.gmres && discrete.grid().unknowns() >= least_tuned_unknowns &&
                         plan.levels == static_cast<int>(plan.grids.size()) && !request.as_analysed;
   return suffices ? Precision::single : Precision::full;
 }

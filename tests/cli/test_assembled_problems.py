@@ -9,6 +9,7 @@ import pytest
 import scipy.sparse as sp
 from direct import Box
 from program import result, run
+from scipy.ndimage import gaussian_filter
 from scipy.sparse.linalg import spsolve
 
 
@@ -47,6 +48,35 @@ def test_penalty_rows_do_not_hide_the_error_of_the_others(penalty, options):
     found, u = solved(a, f, options)
     assert found["iterations"] <= 25
     np.testing.assert_allclose(u, spsolve(a.tocsc(), f), atol=1e-5 if "tol" in options else 1e-8)
+
+
+def conductor(k):
+    """Harmonic means of k between the cells of a square, whose last row is tied to zero."""
+    n = len(k)
+    steps = sp.diags([-1.0, 1.0], [0, 1], (n - 1, n))
+    a = sp.diags(np.where(np.arange(n * n) >= n * n - n, 2 * k.ravel(), 0))
+    for gradient in (sp.kron(steps, sp.identity(n)), sp.kron(sp.identity(n), steps)):
+        a += gradient.T @ sp.diags(2 / (abs(gradient) @ (1 / k.ravel()))) @ gradient
+    return a
+
+
+def test_a_random_field_over_seven_decades_keeps_the_cheap_grids():
+    noise = gaussian_filter(np.random.default_rng(2).normal(size=(288, 288)), 5)
+    a = conductor(10 ** (7 * noise / np.ptp(noise)))
+    f = np.ones(a.shape[0])
+    found, u = solved(a, f, "--smoother auto --tol 1e-8")
+    assert (found["plan"]["coarse_grids"], found["plan"]["precision"]) == ("aggregated", "single")
+    assert found["iterations"] <= 25
+    np.testing.assert_allclose(u, spsolve(a.tocsc(), f), atol=1e-8 * u.max())
+
+
+@pytest.mark.parametrize("krylov", ["none", "cg", "gmres"])
+def test_rounding_in_a_good_conductor_stalls_no_method(krylov):
+    a = conductor(np.where(disc(288, (0.45, 0.55), 0.25), 1e5, 1.0))
+    f = np.ones(a.shape[0])
+    found, u = solved(a, f, f"--smoother auto --krylov {krylov} --tol 1e-5")
+    assert found["iterations"] <= 20
+    np.testing.assert_allclose(u, spsolve(a.tocsc(), f), atol=1e-5 * u.max())
 
 
 @pytest.mark.parametrize("n", [48, 300])
@@ -96,6 +126,18 @@ def test_long_rows_of_a_matrix_are_read_in_pieces_without_a_seam(length):
     a[5 * length + 256, 5 * length + 257] *= 0.9
     sp.save_npz("a.npz", a.tocsr())
     assert "symmetric" in run(f"solve --operator a.npz --rhs f.npy {options}", 2).stderr
+
+
+def test_flows_that_mirror_each_other_do_not_pass_for_a_symmetric_matrix():
+    n = 32
+    sides = np.sign(np.arange(n) - (n - 1) / 2)
+    flow = np.outer(sides, np.append(np.sign(np.arange(n - 1) - (n - 2) / 2), 0)).ravel()[:-1] / 4
+    a = graph_laplacian(np.ones((n, n), bool), (1.0, 1.0))
+    a += sp.diags([-flow, 1, flow], [-1, 0, 1], a.shape)
+    _, u = solved(a, np.ones(n * n), f"--shape {n}x{n} --smoother auto")
+    np.testing.assert_allclose(u, spsolve(a.tocsc(), np.ones(n * n)), atol=1e-8)
+    refused = run(f"solve --operator a.npz --shape {n}x{n} --smoother auto --krylov cg", 2)
+    assert "needs a symmetric matrix" in refused.stderr
 
 
 def test_lines_and_semi_coarsening_converge_over_a_sea_floor():

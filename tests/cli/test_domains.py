@@ -113,7 +113,7 @@ def test_auto_converges_where_geometric_grids_do_not(kind):
     np.save("k.npy", k)
     found = result("solve --operator diffusion2d --grid cell --coefficient k.npy --rhs 1 --smoother auto")
     assert found["plan"]["coarse_grids"] == "black-box" and found["iterations"] < 120
-    assert any("took over" in note for note in found["notes"]) == (kind == "cracks")
+    assert any("took over" in note for note in found["notes"])
 
 
 @pytest.mark.parametrize(

@@ -192,6 +192,27 @@ TEST_CASE("every instruction set gives the iterates of the assembled levels", "[
   hwy::SetSupportedTargetsForTest(0);
 }
 
+TEST_CASE("both kinds of level have the same row-wise norms", "[mg]") {
+  const std::string faces = GENERATE("dirichlet", "periodic", "dirichlet,neumann,robin:alpha=3,neumann");
+  const SolverSetup setup =
+      set_up_solver(method_of("shifted2d:sigma=9 --smoother red-black"), {.n = "40x24", .bc = faces}, 0);
+  const Shape& shape = setup.discrete.grid();
+  std::vector<double> f(shape.size());
+  std::vector<double> u(shape.size(), 0.25);
+  fill_random(shape, 1, f.data());
+  const auto norms_of = [&](LevelKind kind, Precision precision) {
+    Plan plan = setup.plan;
+    std::tie(plan.kind, plan.precision) = std::pair(kind, precision);
+    const auto multigrid = build_multigrid(setup.request, setup.discrete, plan);
+    multigrid->start(f.data(), u.data());
+    const RowWiseNorms norms = multigrid->levels().row_wise_norms();
+    return std::array{norms.data, norms.rounding, norms.balanced, norms.balanced_rounding};
+  };
+  const auto streamed = norms_of(LevelKind::streamed, Precision::single);
+  const auto assembled = norms_of(LevelKind::assembled, Precision::full);
+  for (std::size_t i = 0; i < streamed.size(); ++i) CHECK_NEAR(streamed[i] / assembled[i], 1, 1e-6);
+}
+
 TEST_CASE("a large solve ends on the iterate that it reports, even if that comes early", "[mg]") {
   for (const auto& [op, most] : {std::pair("laplace2d", 7), std::pair("shifted2d:sigma=1e11", 2)}) {
     SolverSetup setup = set_up_solver(
