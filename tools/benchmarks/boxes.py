@@ -89,7 +89,7 @@ def one_coefficient(name: str, dimension: int, folder: Path) -> None:
 
 def jumps() -> None:
     for dimension in SIZES:
-        for name in ("waves", "ball", "log-normal"):
+        for name in coefficients.FIELDS:
             with tempfile.TemporaryDirectory() as folder:
                 one_coefficient(name, dimension, Path(folder))
 

@@ -27,13 +27,33 @@ def ball(dimension: int, n: int) -> Cells:
     return np.where((x - 0.45) ** 2 + (y - 0.55) ** 2 + (dimension == 3) * (z - 0.5) ** 2 < 0.06, 1000.0, 1.0)
 
 
+def filtered_noise(dimension: int, n: int, seed: int, amplitude: Callable[[Cells], Cells]) -> Cells:
+    """A Gaussian field, whose amplitudes are a function of the squared wave number."""
+    spectrum = np.fft.rfftn(np.random.default_rng(seed).normal(size=(n,) * dimension))
+    frequencies = [np.fft.fftfreq(n, 1 / n)] * (dimension - 1) + [np.fft.rfftfreq(n, 1 / n)]
+    squares = np.asarray(sum(axis**2 for axis in np.meshgrid(*frequencies, indexing="ij", sparse=True)))
+    return np.asarray(np.fft.irfftn(spectrum * amplitude(squares), axes=range(dimension)))
+
+
 def log_normal(dimension: int, n: int) -> Cells:
     """log k has variance 1, and a Gaussian correlation over a fiftieth of the box."""
-    spectrum = np.fft.rfftn(np.random.default_rng(8).normal(size=(n,) * dimension))
-    frequencies = [np.fft.fftfreq(n, 1 / n)] * (dimension - 1) + [np.fft.rfftfreq(n, 1 / n)]
-    squares = sum(axis**2 for axis in np.meshgrid(*frequencies, indexing="ij", sparse=True))
-    field = np.fft.irfftn(spectrum * np.exp(-((np.pi / 50) ** 2) * squares / 2), axes=range(dimension))
+    field = filtered_noise(dimension, n, 8, lambda squares: np.exp(-((np.pi / 50) ** 2) * squares / 2))
     return np.asarray(np.exp(field / field.std()))
+
+
+def exponential(dimension: int, n: int) -> Cells:
+    """log k has variance 1, and an exponential correlation over a tenth of the box."""
+    field = filtered_noise(
+        dimension, n, 20261225, lambda squares: (1 + (np.pi / 5) ** 2 * squares) ** (-(dimension + 1) / 4)
+    )
+    return np.asarray(np.exp((field - field.mean()) / field.std()))
+
+
+def wide(dimension: int, n: int) -> Cells:
+    """log k has deviation 1.5, and is linear between independent values at 32 points a side."""
+    values = np.random.default_rng(20261224).normal(size=(32,) * dimension)
+    field = scipy.ndimage.zoom(values, n // 32, order=1)
+    return np.asarray(np.exp(1.5 * field / field.std()))
 
 
 def around_spheres(n: int, spheres: Cells) -> Cells:
@@ -67,7 +87,13 @@ def grains(dimension: int, n: int) -> Cells:
     return np.asarray(np.kron(k, np.ones((n // 16,) * dimension)))
 
 
-FIELDS: dict[str, Callable[[int, int], Cells]] = {"waves": waves, "ball": ball, "log-normal": log_normal}
+FIELDS: dict[str, Callable[[int, int], Cells]] = {
+    "waves": waves,
+    "ball": ball,
+    "log-normal": log_normal,
+    "exponential": exponential,
+    "wide": wide,
+}
 
 
 def matrix_of(k: Cells) -> Any:
