@@ -25,12 +25,14 @@ constexpr int lanes = static_cast<int>(hn::MaxLanes(Tag<Real>()));
 /// A loop over any number of taps works on this many vectors, so that it reads each tap's address less often.
 constexpr int block = 4;
 
-/// The whole groups of so many vectors within a span.
+enum class Form { products, residual, relaxation };
+
+/// The whole groups of so many vectors in which a row is uniform.
 template <class Real>
-HWY_INLINE Span whole_vectors(const Span& span, int group = 1) {
+HWY_INLINE Span uniform_vectors(const RowTaps<Real>& row, int group) {
   const int width = group * lanes<Real>;
-  const int begin = (span.begin + width - 1) & -width;
-  const int end = span.end & -width;
+  const int begin = (HWY_MAX(row.uniform.begin, 0) + width - 1) & -width;
+  const int end = HWY_MIN(row.uniform.end, row.length) & -width;
   return begin < end ? Span{begin, end} : Span{};
 }
 
@@ -43,132 +45,144 @@ HWY_INLINE Lanes<Real> step_length(Lanes<Real> factor, Lanes<Real> diagonal) {
 /// The weights at one vector of a row.
 template <class Real, int count>
 struct FewWeights {
-  Lanes<Real> couplings[count];
+  Lanes<Real> taps[count];
   Lanes<Real> sum;
   Lanes<Real> step;
 };
 
 /// For a few taps, whose addresses and constants stay in registers. A relaxation needs no differences: its
 /// rounding errors are no larger than those of storing its result.
-template <class Real, bool relaxes, bool couplings_vary, int count>
-HWY_NOINLINE void few_differences(const Differences<Real>& given) {
+template <class Real, Form form, int count, bool weights_vary = false>
+HWY_NOINLINE void few_taps(const RowTaps<Real>& given) {
   const Tag<Real> d;
-  const Differences<Real> row = given;  // which no store can alias
-  const Span middle = whole_vectors<Real>(row.uniform);
+  const RowTaps<Real> row = given;  // which no store can alias
+  const Span middle = uniform_vectors(row, 1);
   const Lanes<Real> factor = hn::Set(d, row.factor);
   const Lanes<Real> kept = hn::Set(d, 1 - row.factor);
   const Real* taps[count];
-  const Real* couplings[count];
-#pragma GCC unroll 8
+  const Real* arrays[count];
+#pragma GCC unroll 9
   for (int t = 0; t < count; ++t) {
     taps[t] = row.centre + row.shifts[t];
-    couplings[t] = row.couplings + row.coupling_shifts[t];
+    arrays[t] = row.weights + row.weight_shifts[t];
   }
+  const auto sum_at = [&](long i) HWY_ATTR {
+    return form == Form::products ? hn::Zero(d) : hn::LoadU(d, row.sums + i);
+  };
   const auto weights_at = [&](long i, Lanes<Real> sum) HWY_ATTR {
     FewWeights<Real, count> weights;
     Lanes<Real> diagonal = weights.sum = sum;
-#pragma GCC unroll 8
-    for (int t = 0; t < count; ++t)
-      diagonal = diagonal - (weights.couplings[t] = hn::LoadU(d, couplings[t] + i));
-    weights.step = relaxes ? step_length<Real>(factor, diagonal) : factor;
-    // Loads limit these loops, and without this fence GCC loads each coupling a second time.
+#pragma GCC unroll 9
+    for (int t = 0; t < count; ++t) diagonal = diagonal - (weights.taps[t] = hn::LoadU(d, arrays[t] + i));
+    weights.step = form == Form::relaxation ? step_length<Real>(factor, diagonal) : factor;
+    // Loads limit these loops, and without this fence GCC loads each weight a second time.
     std::atomic_signal_fence(std::memory_order_seq_cst);
     return weights;
   };
   const auto apply = [&](long i, const FewWeights<Real, count>& weights) HWY_ATTR {
-    const Lanes<Real> v = hn::LoadU(d, row.centre + i);
+    const Lanes<Real> v = form == Form::products ? hn::Zero(d) : hn::LoadU(d, row.centre + i);
     const Lanes<Real> f = hn::LoadU(d, row.base + i);
-    Lanes<Real> rest = relaxes ? f : weights.sum * v;
-#pragma GCC unroll 8
+    Lanes<Real> rest = form == Form::relaxation ? f : (form == Form::residual ? hn::Neg(weights.sum) * v : v);
+#pragma GCC unroll 9
     for (int t = 0; t < count; ++t) {
       const Lanes<Real> other = hn::LoadU(d, taps[t] + i);
-      rest = hn::NegMulAdd(weights.couplings[t], relaxes ? other : v - other, rest);
+      rest = form == Form::products   ? hn::MulAdd(weights.taps[t], other, rest)
+             : form == Form::residual ? hn::MulAdd(weights.taps[t], v - other, rest)
+                                      : hn::NegMulAdd(weights.taps[t], other, rest);
     }
-    hn::StoreU(relaxes ? hn::MulAdd(weights.step, rest, kept * v) : hn::NegMulAdd(factor, rest, f), d,
-               row.out + i);
+    hn::StoreU(hn::MulAdd(weights.step, rest, form == Form::relaxation ? kept * v : f), d, row.out + i);
   };
-  const FewWeights<Real, count> inner = weights_at(middle.begin, hn::LoadU(d, row.sums + middle.begin));
-  for (long start = 0; start < row.rows * row.step; start += row.step) {
-    const long own = couplings_vary ? start : 0;
+  const FewWeights<Real, count> inner = weights_at(middle.begin, sum_at(middle.begin));
+  for (long number = 0, start = 0; number < row.rows; ++number, start += row.step) {
+    const long own = weights_vary ? start : 0;
     for (long i = 0; i < middle.begin; i += lanes<Real>)
-      apply(start + i, weights_at(own + i, hn::LoadU(d, row.sums + own + i)));
+      apply(start + i, weights_at(own + i, sum_at(own + i)));
     for (long i = start + middle.begin; i < start + middle.end; i += lanes<Real>)
-      apply(i, couplings_vary ? weights_at(i, inner.sum) : inner);
+      apply(i, weights_vary ? weights_at(i, inner.sum) : inner);
     for (long i = middle.end; i < row.length; i += lanes<Real>)
-      apply(start + i, weights_at(own + i, hn::LoadU(d, row.sums + own + i)));
+      apply(start + i, weights_at(own + i, sum_at(own + i)));
+#pragma GCC unroll 9
+    for (int t = 0; t < (form == Form::products ? count : 0); ++t) taps[t] += row.tap_step - row.step;
   }
 }
 
-/// For any stencil, on `vectors` vectors from i on.
-template <class Real, bool relaxes, bool constant, int vectors>
-HWY_INLINE void any_differences(const Differences<Real>& row, long i) {
+/// For any stencil, on so many vectors from i on.
+template <class Real, Form form, bool constant, int vectors>
+HWY_INLINE void any_taps_at(const RowTaps<Real>& row, long i, long middle) {
   const Tag<Real> d;
   Lanes<Real> v[vectors], image[vectors], diagonal[vectors];
 #pragma GCC unroll 4
   for (long b = 0; b < vectors; ++b) {
-    v[b] = hn::LoadU(d, row.centre + i + b * lanes<Real>);
-    diagonal[b] = hn::LoadU(d, row.sums + i + b * lanes<Real>);
-    image[b] = relaxes ? hn::Zero(d) : diagonal[b] * v[b];
+    v[b] = form == Form::products ? hn::Zero(d) : hn::LoadU(d, row.centre + i + b * lanes<Real>);
+    diagonal[b] = form == Form::products ? hn::Zero(d) : hn::LoadU(d, row.sums + i + b * lanes<Real>);
+    image[b] = form == Form::residual ? diagonal[b] * v[b] : hn::Zero(d);
   }
   for (int t = 0; t < row.count; ++t) {
     const Real* const tap = row.centre + row.shifts[t] + i;
-    const Real* const coupling = row.couplings + row.coupling_shifts[t] + (constant ? row.uniform.begin : i);
+    const Real* const array = row.weights + row.weight_shifts[t] + (constant ? middle : i);
 #pragma GCC unroll 4
     for (long b = 0; b < vectors; ++b) {
-      const Lanes<Real> a = constant ? hn::Set(d, *coupling) : hn::LoadU(d, coupling + b * lanes<Real>);
+      const Lanes<Real> a = constant ? hn::Set(d, *array) : hn::LoadU(d, array + b * lanes<Real>);
       const Lanes<Real> other = hn::LoadU(d, tap + b * lanes<Real>);
-      image[b] = relaxes ? hn::MulAdd(a, other, image[b]) : hn::NegMulAdd(a, v[b] - other, image[b]);
+      image[b] =
+          form == Form::residual ? hn::NegMulAdd(a, v[b] - other, image[b]) : hn::MulAdd(a, other, image[b]);
       if (b == 0 || !constant) diagonal[b] = diagonal[b] - a;
     }
   }
-  const Lanes<Real> factor = hn::Set(d, row.factor);
+  const Lanes<Real> factor = hn::Set(d, form == Form::residual ? -row.factor : row.factor);
 #pragma GCC unroll 4
   for (long b = 0; b < vectors; ++b) {
     const Lanes<Real> f = hn::LoadU(d, row.base + i + b * lanes<Real>);
-    hn::StoreU(relaxes ? hn::MulAdd(step_length<Real>(factor, diagonal[constant ? 0 : b]), f - image[b],
-                                    hn::Set(d, 1 - row.factor) * v[b])
-                       : hn::NegMulAdd(factor, image[b], f),
+    hn::StoreU(form == Form::relaxation ? hn::MulAdd(step_length<Real>(factor, diagonal[constant ? 0 : b]),
+                                                     f - image[b], hn::Set(d, 1 - row.factor) * v[b])
+                                        : hn::MulAdd(factor, image[b], f),
                d, row.out + i + b * lanes<Real>);
   }
 }
 
-template <class Real, bool relaxes>
-void any_differences(Differences<Real> row) {
+template <class Real, Form form>
+void any_taps(RowTaps<Real> row) {
   constexpr int width = block * lanes<Real>;
   // A single vector waits for its own sum, and takes as long as a block.
-  const Span middle = row.couplings_vary ? Span{} : whole_vectors<Real>(row.uniform, block);
+  const Span middle = row.weights_vary ? Span{} : uniform_vectors(row, block);
   for (int number = 0; number < row.rows; ++number) {
     long i = 0;
     for (; i + width <= row.length; i += width)
       if (i >= middle.begin && i < middle.end)
-        any_differences<Real, relaxes, true, block>(row, i);
+        any_taps_at<Real, form, true, block>(row, i, middle.begin);
       else
-        any_differences<Real, relaxes, false, block>(row, i);
-    for (; i < row.length; i += lanes<Real>) any_differences<Real, relaxes, false, 1>(row, i);
+        any_taps_at<Real, form, false, block>(row, i, 0);
+    for (; i < row.length; i += lanes<Real>) any_taps_at<Real, form, false, 1>(row, i, 0);
     row.out += row.step;
     row.base += row.step;
-    row.centre += row.step;
-    if (row.couplings_vary) row.couplings += row.step;
-    if (row.couplings_vary) row.sums += row.step;
+    row.centre += row.tap_step;
+    if (row.weights_vary) row.weights += row.step;
+    if (row.weights_vary) row.sums += row.step;
   }
 }
 
-template <class Real, bool relaxes>
-void differences(const Differences<Real>& row) {
-  if (row.count == 4)
-    return row.couplings_vary ? few_differences<Real, relaxes, true, 4>(row)
-                              : few_differences<Real, relaxes, false, 4>(row);
-  if (row.count == 6)
-    return row.couplings_vary ? few_differences<Real, relaxes, true, 6>(row)
-                              : few_differences<Real, relaxes, false, 6>(row);
-  if (row.count == 8 && !row.couplings_vary) return few_differences<Real, relaxes, false, 8>(row);
-  any_differences<Real, relaxes>(row);
+/// The loop for this number of taps. Those with loops of their own are the crosses, the boxes in 2D, and the
+/// linear and constant transfers.
+template <class Real, Form form>
+void stencil(const RowTaps<Real>& row) {
+  if constexpr (form == Form::products) {
+    if (row.count == 1) return few_taps<Real, form, 1>(row);
+    if (row.count == 2) return few_taps<Real, form, 2>(row);
+    if (row.count == 9) return few_taps<Real, form, 9>(row);
+  } else {
+    if (row.count == 4 && row.weights_vary) return few_taps<Real, form, 4, true>(row);
+    if (row.count == 6 && row.weights_vary) return few_taps<Real, form, 6, true>(row);
+    if (row.count == 6) return few_taps<Real, form, 6>(row);
+  }
+  if (row.count == 4) return few_taps<Real, form, 4>(row);
+  if (row.count == 8 && !row.weights_vary) return few_taps<Real, form, 8>(row);
+  any_taps<Real, form>(row);
 }
 
 template <class Real>
-void diagonal(const Differences<Real>& given, Real* sizes) {
+void diagonal(const RowTaps<Real>& given, Real* sizes) {
   const Tag<Real> d;
-  const Differences<Real> row = given;  // which no store can alias
+  const RowTaps<Real> row = given;  // which no store can alias
   constexpr long vectors = 64 / sizeof(Real) / lanes<Real>;
   for (long i = 0; i < row.length; i += vectors * lanes<Real>) {
     Lanes<Real> rest[vectors], size[vectors];
@@ -180,7 +194,7 @@ void diagonal(const Differences<Real>& given, Real* sizes) {
     for (int t = 0; t < row.count; ++t) {
 #pragma GCC unroll 4
       for (long b = 0; b < vectors; ++b) {
-        const Lanes<Real> a = hn::LoadU(d, row.couplings + row.coupling_shifts[t] + i + b * lanes<Real>);
+        const Lanes<Real> a = hn::LoadU(d, row.weights + row.weight_shifts[t] + i + b * lanes<Real>);
         rest[b] = rest[b] - a;
         size[b] = size[b] + hn::Abs(a);
       }
@@ -190,50 +204,6 @@ void diagonal(const Differences<Real>& given, Real* sizes) {
       hn::StoreU(rest[b], d, row.out + i + b * lanes<Real>);
       hn::StoreU(size[b] + hn::Abs(rest[b]), d, sizes + i + b * lanes<Real>);
     }
-  }
-}
-
-/// On so many vectors from i on, in the row whose taps start `shift` after those of the first.
-template <class Real, bool constant, int vectors>
-HWY_INLINE void products_at(const Products<Real>& row, const Real* constants, Real* out, long shift, long i) {
-  const Tag<Real> d;
-  Lanes<Real> sums[vectors];
-#pragma GCC unroll 4
-  for (long b = 0; b < vectors; ++b) sums[b] = hn::Zero(d);
-  for (int t = 0; t < row.count; ++t) {
-    const Real* const tap = row.taps[t] + shift + i;
-#pragma GCC unroll 4
-    for (long b = 0; b < vectors; ++b)
-      sums[b] =
-          hn::MulAdd(constant ? hn::Set(d, constants[t]) : hn::LoadU(d, row.weights[t] + i + b * lanes<Real>),
-                     hn::LoadU(d, tap + b * lanes<Real>), sums[b]);
-  }
-#pragma GCC unroll 4
-  for (long b = 0; b < vectors; ++b) {
-    Real* const to = out + i + b * lanes<Real>;
-    hn::StoreU(hn::MulAdd(hn::Set(d, row.factor), sums[b], row.adds ? hn::LoadU(d, to) : hn::Zero(d)), d, to);
-  }
-}
-
-template <class Real>
-void products(const Products<Real>& given) {
-  constexpr int width = block * lanes<Real>;
-  const Products<Real> row = given;  // which no store can alias
-  const Span middle =
-      whole_vectors<Real>({HWY_MAX(row.uniform.begin, 0), HWY_MIN(row.uniform.end, row.length)}, block);
-  Real constants[most_taps];
-
-  for (int t = 0; t < row.count; ++t) constants[t] = row.weights[t][middle.begin];
-  for (long number = 0; number < row.rows; ++number) {
-    Real* const out = row.out + number * row.out_step;
-    const long shift = number * row.tap_step;
-    long i = 0;
-    for (; i + width <= row.length; i += width)
-      if (i >= middle.begin && i < middle.end)
-        products_at<Real, true, block>(row, constants, out, shift, i);
-      else
-        products_at<Real, false, block>(row, constants, out, shift, i);
-    for (; i < row.length; i += lanes<Real>) products_at<Real, false, 1>(row, constants, out, shift, i);
   }
 }
 
@@ -288,27 +258,21 @@ void substitute(std::array<Real*, 2> y, std::array<const Real*, 2> a, long begin
   }
 }
 
-/// Shuffles across the halves of a longer vector are slow.
-template <class Real>
-using ShortTag = hn::CappedTag<Real, 16 / sizeof(Real)>;
-
 template <class Real>
 void interleave(Real* natural, const Real* even, const Real* odd, int length) {
-  const ShortTag<Real> d;
-#pragma GCC unroll 2
-  for (long i = 0; i < length; i += static_cast<long>(hn::MaxLanes(d)))
-    hn::StoreInterleaved2(hn::LoadU(d, even + i), hn::LoadU(d, odd + i), d, natural + 2 * i);
+#pragma omp simd
+  for (long i = 0; i < length; ++i) {
+    natural[2 * i] = even[i];
+    natural[2 * i + 1] = odd[i];
+  }
 }
 
 template <class Real>
 void deinterleave(const Real* natural, Real* even, Real* odd, int length) {
-  const ShortTag<Real> d;
-#pragma GCC unroll 2
-  for (long i = 0; i < length; i += static_cast<long>(hn::MaxLanes(d))) {
-    hn::Vec<ShortTag<Real>> first, second;
-    hn::LoadInterleaved2(d, natural + 2 * i, first, second);
-    hn::StoreU(first, d, even + i);
-    hn::StoreU(second, d, odd + i);
+#pragma omp simd
+  for (long i = 0; i < length; ++i) {
+    even[i] = natural[2 * i];
+    odd[i] = natural[2 * i + 1];
   }
 }
 
@@ -364,10 +328,18 @@ double split(Real* even, Real* odd, double factor, const double* r, int points) 
 }
 
 template <class Real>
-constexpr RowKernels<Real> table{differences<Real, false>, differences<Real, true>, diagonal<Real>,
-                                 products<Real>,           combine<Real>,           dot<Real>,
-                                 four_dots<Real>,          substitute<Real>,        interleave<Real>,
-                                 deinterleave<Real>,       add_merged<Real>,        split<Real>};
+constexpr RowKernels<Real> table{stencil<Real, Form::products>,
+                                 stencil<Real, Form::residual>,
+                                 stencil<Real, Form::relaxation>,
+                                 diagonal<Real>,
+                                 combine<Real>,
+                                 dot<Real>,
+                                 four_dots<Real>,
+                                 substitute<Real>,
+                                 interleave<Real>,
+                                 deinterleave<Real>,
+                                 add_merged<Real>,
+                                 split<Real>};
 
 }  // namespace
 

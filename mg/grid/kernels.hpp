@@ -1,9 +1,8 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
+#include <tuple>
 
 /// The loops of a cycle over one row, compiled for each instruction set that Highway can choose from.
 namespace lfa::detail {
@@ -16,69 +15,76 @@ struct Span {
   friend bool operator==(const Span&, const Span&) = default;
 };
 
-/// Part of a row of A v in differences, (A v)_i = sums_i v_i + Σ_t a_t,i (v_t,i - v_i), with the row sums in
-/// `sums`. In this form, rounding leaves constants in the kernel. All lengths are multiples of 64 bytes.
+/// The operands of a stencil on part of a row: the taps v_t, and their weights a_t. All lengths are multiples
+/// of 64 bytes.
 template <class Real>
-struct Differences {
+struct RowTaps {
   Real* out = nullptr;
   const Real* base = nullptr;
   const Real* centre = nullptr;  // v; v_t starts at centre + shifts[t]
   const std::ptrdiff_t* shifts = nullptr;
-  const Real* couplings = nullptr;  // a_t starts at couplings + coupling_shifts[t]
-  const std::ptrdiff_t* coupling_shifts = nullptr;
-  const Real* sums = nullptr;
+  const Real* weights = nullptr;  // a_t starts at weights + weight_shifts[t]
+  const std::ptrdiff_t* weight_shifts = nullptr;
+  const Real* sums = nullptr;  // of an operator's rows
   int count = 0;
   int length = 0;
-  /// Here the sums are constant, and so are the couplings unless they vary. Constants are read once.
+  /// Here the sums are constant, and so are the weights unless they vary. Constants are read once.
   Span uniform;
-  bool couplings_vary = false;
+  bool weights_vary = false;
   Real factor = 1;
 
   /// The same for so many rows, which lie `step` apart in the fields, and in weights that vary. Their
   /// constants are those of the first.
   int rows = 1;
-  std::ptrdiff_t step = 1;
+  std::ptrdiff_t step = 0;
+  std::ptrdiff_t tap_step = step;  // only products can have another
 
-  Differences within(const Span& part) const {
-    Differences own = *this;
+  std::ptrdiff_t extent() const { return (rows - 1) * step + length; }
+  RowTaps within(const Span& part) const {
+    RowTaps own = *this;
     own.out += part.begin;
-    for (const Real** array : {&own.base, &own.centre, &own.couplings, &own.sums}) *array += part.begin;
+    for (const Real** array : {&own.base, &own.centre, &own.weights, &own.sums}) *array += part.begin;
     own.length = part.end - part.begin;
-    own.uniform = {std::max(uniform.begin, part.begin) - part.begin,
-                   std::min(uniform.end, part.end) - part.begin};
+    own.uniform = {uniform.begin - part.begin, uniform.end - part.begin};
     return own;
   }
 };
 
-constexpr int most_taps = 125;
-
-/// out_i = (or +=) factor Σ_t weights[t]_i taps[t]_i.
+/// Collects the taps of a product one by one. They lie in one array, and their weights in another.
 template <class Real>
-struct Products {
-  Real* out = nullptr;
-  bool adds = false;
-  Real factor = 1;
-  const Real* const* taps = nullptr;
-  const Real* const* weights = nullptr;
-  int count = 0;
-  int length = 0;
-  Span uniform;  // here the weights are constant
+class TapList {
+ public:
+  void add(const Real* tap, const Real* weights) {
+    if (count_ == 0) first_ = {tap, weights};
+    shifts_[count_] = tap - first_.first;
+    weight_shifts_[count_++] = weights - first_.second;
+  }
+  /// The operands of `row`, with these taps.
+  RowTaps<Real> in(RowTaps<Real> row) const {
+    std::tie(row.centre, row.weights) = first_;
+    std::tie(row.shifts, row.weight_shifts, row.count) =
+        std::tuple(shifts_.data(), weight_shifts_.data(), count_);
+    return row;
+  }
 
-  /// The same for so many rows, with the same weights.
-  int rows = 1;
-  std::ptrdiff_t out_step = 0;
-  std::ptrdiff_t tap_step = 0;
+ private:
+  std::pair<const Real*, const Real*> first_;
+  std::array<std::ptrdiff_t, 27> shifts_;
+  std::array<std::ptrdiff_t, 27> weight_shifts_;
+  int count_ = 0;
 };
 
+/// An operator is taken in differences, (A v)_i = sums_i v_i + Σ_t a_t,i (v_t,i - v_i). In this form,
+/// rounding leaves constants in the kernel.
 template <class Real>
 struct RowKernels {
-  /// out = base - factor A v.
-  void (*residual)(const Differences<Real>& row);
-  /// out = v + factor (base - A v) / diagonal, or (1 - factor) v where the diagonal is zero.
-  void (*relax)(const Differences<Real>& row);
+  using Stencil = void (*)(const RowTaps<Real>& row);
+
+  Stencil products;  // out = base + factor Σ_t a_t v_t
+  Stencil residual;  // out = base - factor A v
+  Stencil relax;     // out = v + factor (base - A v) / diagonal, or (1 - factor) v where the diagonal is zero
   /// out = the diagonal, and then sizes = the sum of the moduli of all entries. It reads only the weights.
-  void (*diagonal)(const Differences<Real>& row, Real* sizes);
-  void (*products)(const Products<Real>& row);
+  void (*diagonal)(const RowTaps<Real>& row, Real* sizes);
   /// out = x + factor y.
   void (*combine)(Real* out, const Real* x, Real factor, const Real* y, int length);
   double (*dot)(const Real* x, const Real* y, int length);

@@ -73,7 +73,7 @@ double* ExactRows::subtract_image(int j, int k, const double* f, const double* v
     low = std::min(low, neighbour);
     high = std::max(high, neighbour);
   }
-  Differences<double> row = weights_in(rows_.row(j, k), rows_.offsets.size(), n);
+  RowTaps<double> row = weights_in(rows_.row(j, k), rows_.offsets.size(), n);
   row.out = scratch_row(rows_.stride());
   row.base = f;
   row.centre = v += first;
@@ -82,7 +82,7 @@ double* ExactRows::subtract_image(int j, int k, const double* f, const double* v
   const auto at_point = [&](int x) {
     double image = row.sums[x] * v[x];
     for (int t = 0; t < row.count; ++t)
-      if (const double a = row.couplings[row.coupling_shifts[t] + x]; a != 0) {
+      if (const double a = row.weights[row.weight_shifts[t] + x]; a != 0) {
         const int dx = offsets_[t][0];
         image +=
             a * (v[shifts[t] + (rows_.wraps[0] != 0 ? inside_or_wrapped(x + dx, n, true) - dx : x)] - v[x]);

@@ -95,10 +95,10 @@ class FinestGrid {
 
   SearchProducts search_products() {
     grid_.add_runs(1, [this](const RowRun& run) {
-      grid_.subtract_image(run, grid_.scratch(run, 0), grid_.zeros(0), grid_.e(0, run.k), -1);
+      grid_.subtract_image(run, grid_.scratch(run, 0), grid_.zeros(), grid_.e(0, run.k), -1);
       for (int j = run.begin; j < run.end; ++j) {
         const Real* const image = grid_.scratch(run, j);
-        const Real* const p = has_direction_ ? direction(j, run.k) : grid_.zeros(0);
+        const Real* const p = has_direction_ ? direction(j, run.k) : grid_.zeros();
         std::array<double, 4>& sums = sums_.at(j, run.k) = {};
         for (const std::ptrdiff_t at : {0L, grid_.layout.odd})
           grid_.kernels.four_dots(grid_.r(j, run.k) + at, image + at, grid_.e(j, run.k) + at, p + at,
@@ -117,7 +117,7 @@ class FinestGrid {
     has_direction_ = true;
     grid_.add_step(0, [=, this](int j, int k, const RowRun&) {
       Real* const p = direction(j, k);
-      grid_.combine(p, grid_.e(j, k), kept, kept == 0 ? grid_.zeros(0) : p);
+      grid_.combine(p, grid_.e(j, k), kept, kept == 0 ? grid_.zeros() : p);
       add_row(p, alpha, exact_.iterate(), j, k);
     });
     // A step rounds r, and each flux a_ij (p_i - p_j). With couplings up to 1, Σ flux² is below pᵀ A p ≤ zᵀ A
@@ -147,13 +147,13 @@ class FinestGrid {
   }
 
   std::array<double, 4> row_wise_squares(int j, int k, const RowRun& run) const {
-    Real* const sizes = grid_.scratch(run, j);
+    Real* const sizes = grid_.scratch(run, 0);
     const double* const data = exact_.residual(j, k, true);
     const double* const u = exact_.iterate() + exact_.start(j, k);
     const double unscaled = 1 / scale_;
     double of_data = 0, of_rounding = 0, balanced = 0, balanced_rounding = 0;
     for (const int half : {0, 1}) {
-      const Differences<Real> row = grid_.op.half_rows({j, k}, half, sizes, grid_.r(j, k), sizes, 1);
+      const RowTaps<Real> row = grid_.op.half_rows({j, k}, half, sizes, grid_.r(0, k), sizes);
       grid_.kernels.diagonal(row, row.out);
       const long count = (grid_.layout.size[0] + 1 - half) / 2;
 #pragma omp simd reduction(+ : of_data, of_rounding, balanced, balanced_rounding)

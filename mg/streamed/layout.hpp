@@ -95,7 +95,10 @@ class RowStore {
 class TapShifts {
  public:
   TapShifts() = default;
-  TapShifts(const RowLayout& layout, const std::vector<Offset>& offsets) : count_(offsets.size()) {
+  /// Tap t may lie in another field, which is fields[t] away.
+  TapShifts(const RowLayout& layout, const std::vector<Offset>& offsets,
+            const std::vector<std::ptrdiff_t>& fields = {})
+      : count_(offsets.size()) {
     for (const int axis : {1, 2}) last_[axis] = layout.wraps[axis] != 0 ? layout.size[axis] - 1 : -1;
     for (const Offset& kind : points_of({2, 4, 4}))
       for (const Offset& o : offsets) {
@@ -107,16 +110,13 @@ class TapShifts {
             to[axis] = modulo(from[axis] + o[axis], layout.size[axis]);
           }
         shifts_.push_back(layout.place(to[0]) + layout.start(to[1], to[2]) - layout.place(from[0]) -
-                          layout.start(from[1], from[2]));
+                          layout.start(from[1], from[2]) +
+                          (fields.empty() ? 0 : fields[shifts_.size() % count_]));
       }
   }
 
   const std::ptrdiff_t* at(int j, int k, int half) const {
     return shifts_.data() + count_ * (half + 2 * kind(1, j) + 8 * kind(2, k));
-  }
-  /// Adds extra[t] to each shift of tap t.
-  void add(const std::vector<std::ptrdiff_t>& extra) {
-    for (std::size_t i = 0; i < shifts_.size(); ++i) shifts_[i] += extra[i % count_];
   }
 
  private:

@@ -27,13 +27,13 @@ class LikeRows {
     });
   }
 
-  /// Calls visit(rows) for the sets in a run.
+  /// Calls visit(rows, half) for the sets in a run.
   template <class Call>
   void visit(const RowRun& run, const Call& visit) const {
     for (int first = run.begin; first < run.begin + 2; ++first)
       for (int j = first, count = 0; j < run.end; j += 2 * count) {
         count = std::min(counts_[layout_.number(j, run.k)], (run.end - j + 1) / 2);
-        visit(RowSet{j, run.k, count});
+        for (const int half : {0, 1}) visit(RowSet{j, run.k, count}, half);
       }
   }
 

@@ -67,12 +67,7 @@ class LineSolver {
   void correct_row(int j, int k, Real* r, bool forward, bool backward, double omega) const {
     const RowLayout& layout = grid_.layout;
     const int slot = factors_.slot(j, k);
-    for (const int half : {0, 1}) {
-      Real* const part = r + half * layout.odd;
-      const Real* const pivots = factors_.array(slot, 0, half);
-      grid_.kernels.products(
-          {part, false, 1, &part, &pivots, 1, layout.length, factors_.uniform(slot, half)});
-    }
+    for (const int half : {0, 1}) combine_along({j, k, half, {0, layout.length}}, r, {true, false, false});
     const int pairs = (layout.size[0] + 1) / 2;
     if (forward)
       grid_.kernels.substitute({r, r + layout.odd}, {factors_.array(slot, 1, 0), factors_.array(slot, 1, 1)},
@@ -123,8 +118,7 @@ class LineSolver {
       const auto [j, k, half, part] = cut;
       if (takes_residual)
         grid_.kernels.residual(
-            grid_.op.half_rows({j, k}, half, grid_.spare(j, k), grid_.r(j, k), grid_.e(j, k), 1)
-                .within(part));
+            grid_.op.half_rows({j, k}, half, grid_.spare(0, k), grid_.r(0, k), grid_.e(0, k)).within(part));
       eliminate(cut, {k <= middle, k >= middle});
     };
     const auto backward = [&](const Cut& cut) { substitute(cut, std::clamp(middle - cut.k, -1, 1), omega); };
@@ -135,44 +129,39 @@ class LineSolver {
     on_sides(false, backward);
   }
 
-  /// The values of y so many steps along the lines.
-  Real* y(const Cut& cut, int steps = 0) const {
-    return grid_.spare(cut.j + (axis_ == 1 ? steps : 0), cut.k + (axis_ == 2 ? steps : 0)) +
-           cut.half * grid_.layout.odd + cut.part.begin;
-  }
-
-  /// y = the sum of these of the factors' arrays, each times y at its own point; or with `adds`, y += that.
-  void combine_along(const Cut& cut, const std::array<bool, 3>& arrays, bool adds) const {
-    const int slot = factors_.slot(cut.j, axis_ == 2 ? elimination_turn(cut.k, grid_.layout.size[2]) : cut.k);
-    std::array<const Real*, 3> taps;
-    std::array<const Real*, 3> weights;
-    int count = 0;
+  /// In a row of y: y = the sum of these of the factors' arrays, each times y at its own point along the
+  /// lines. Without the pivots, y += that.
+  void combine_along(const Cut& cut, Real* y, const std::array<bool, 3>& arrays) const {
+    const auto [j, k, half, part] = cut;
+    const RowLayout& layout = grid_.layout;
+    const int slot = factors_.slot(j, axis_ == 2 ? elimination_turn(k, layout.size[2]) : k);
+    const std::ptrdiff_t at = half * layout.odd + part.begin;
+    TapList<Real> taps;
     for (int array = 0; array < 3; ++array) {
-      if (!arrays[array]) continue;
-      taps[count] = y(cut, array == 0 ? 0 : 2 * array - 3);
-      weights[count++] = factors_.array(slot, array, cut.half) + cut.part.begin;
+      const int step = array == 0 ? 0 : 2 * array - 3;
+      if (arrays[array])
+        taps.add(y + at + (axis_ == 2 ? step * layout.plane : layout.start(j + step, k) - layout.start(j, k)),
+                 factors_.array(slot, array, half) + part.begin);
     }
-    const Span uniform = factors_.uniform(slot, cut.half);
-    grid_.kernels.products({y(cut),
-                            adds,
-                            1,
-                            taps.data(),
-                            weights.data(),
-                            count,
-                            cut.part.end - cut.part.begin,
-                            {uniform.begin - cut.part.begin, uniform.end - cut.part.begin}});
+    const Span uniform = factors_.uniform(slot, half);
+    grid_.kernels.products(taps.in({.out = y + at,
+                                    .base = arrays[0] ? grid_.zeros() : y + at,
+                                    .length = part.end - part.begin,
+                                    .uniform = {uniform.begin - part.begin, uniform.end - part.begin}}));
   }
 
-  /// With the values before it, after it, or both.
+  /// With the values before it, after it, or both. y is in the spare field.
   void eliminate(const Cut& cut, const std::array<bool, 2>& with) const {
-    combine_along(cut, {true, with[0], with[1]}, false);
+    combine_along(cut, grid_.spare(cut.j, cut.k), {true, with[0], with[1]});
   }
 
   /// Finishes y from the final values on one side, if any, and adds ω y to e.
   void substitute(const Cut& cut, int side, double omega) const {
-    if (side != 0) combine_along(cut, {false, side == -1, side == 1}, true);
-    Real* const e = grid_.e(cut.j, cut.k) + cut.half * grid_.layout.odd + cut.part.begin;
-    grid_.kernels.combine(e, e, static_cast<Real>(omega), y(cut), cut.part.end - cut.part.begin);
+    Real* const y = grid_.spare(cut.j, cut.k);
+    if (side != 0) combine_along(cut, y, {false, side == -1, side == 1});
+    const std::ptrdiff_t at = cut.half * grid_.layout.odd + cut.part.begin;
+    Real* const e = grid_.e(cut.j, cut.k) + at;
+    grid_.kernels.combine(e, e, static_cast<Real>(omega), y + at, cut.part.end - cut.part.begin);
   }
 
   StreamedGrid<Real>& grid_;

@@ -7,13 +7,11 @@
 #include "mg/sparse/carried_stencil.hpp"
 #include "mg/sparse/corrections.hpp"
 #include "mg/streamed/lines.hpp"
-#include "mg/streamed/streamed_stencil.hpp"
 
 namespace lfa::detail {
 
 inline bool is_streamed(const StencilStage& stage) {
-  const Stencil& stencil = stage.inverse.scalar();
-  return stencil.entries().size() <= most_taps && largest_radius(stencil) <= RowLayout::alignment / 2;
+  return largest_radius(stage.inverse.scalar()) <= RowLayout::alignment / 2;
 }
 
 /// What the stages of one grid are made from.
@@ -62,7 +60,7 @@ class StreamedSmoother {
     if (place_ == Place::nowhere) grid_.clear_correction();
     if (place_ == Place::spare)
       grid_.add_step(0, [this](int j, int k, const RowRun&) {
-        grid_.combine(grid_.e(j, k), grid_.spare(j, k), 0, grid_.zeros(0));
+        grid_.combine(grid_.e(j, k), grid_.spare(j, k), 0, grid_.zeros());
       });
     place_ = Place::correction;
     open_rows_ = -1;
@@ -119,34 +117,28 @@ class StreamedSmoother {
 
   /// A step from one place to another, which relaxes the points of a colour and copies the others.
   void add_relaxation(const RowColours& colours, Real omega, Place to) {
+    static constexpr std::array<std::ptrdiff_t, 26> no_shifts{};
     const Place from = std::exchange(place_, to);
     grid_.add_runs(from == Place::nowhere ? 0 : 1, [=, this](const RowRun& run) {
-      grid_.op.like_rows().visit(run, [&](const RowSet& rows) {
-        for (const int half : {0, 1})
-          relax_half(rows, half, colours.has(half, rows.j, rows.k) ? omega : 0, from, to);
+      Real* const out = plane_in(to, run.k);
+      const Real* const in = from == Place::nowhere ? grid_.zeros() : plane_in(from, run.k);
+      grid_.op.visit(run, [&](const RowSet& rows, int half) {
+        const bool relaxes = colours.has(half, rows.j, rows.k);
+        if (!relaxes && from == to) return;
+        RowTaps<Real> part = grid_.op.half_rows(rows, half, out, grid_.r(0, run.k), in, omega);
+        if (from == Place::nowhere) part.shifts = no_shifts.data();
+        if (relaxes) return grid_.kernels.relax(part);
+        if (from == Place::nowhere)
+          std::fill_n(part.out, part.extent(), Real{0});
+        else
+          std::copy_n(part.centre, part.extent(), part.out);
       });
-      for (int j = run.begin; j < run.end && grid_.layout.wraps[0] != 0; ++j)
-        grid_.layout.seal(row_in(to, j, run.k));
+      grid_.seal(run, out);
     });
   }
 
-  void relax_half(const RowSet& rows, int half, Real omega, Place from, Place to) const {
-    static constexpr std::array<std::ptrdiff_t, 26> no_shifts{};
-    if (omega == 0 && from == to) return;
-    const Real* const in = from == Place::nowhere ? grid_.zeros(rows.j) : row_in(from, rows.j, rows.k);
-    Differences<Real> part =
-        grid_.op.half_rows(rows, half, row_in(to, rows.j, rows.k), grid_.r(rows.j, rows.k), in, omega);
-    if (from == Place::nowhere) part.shifts = no_shifts.data();
-    if (omega != 0) return grid_.kernels.relax(part);
-    const std::ptrdiff_t count = (rows.count - 1) * part.step + part.length;
-    if (from == Place::nowhere)
-      std::fill_n(part.out, count, Real{0});
-    else
-      std::copy_n(part.centre, count, part.out);
-  }
-
-  Real* row_in(Place place, int j, int k) const {
-    return place == Place::spare ? grid_.spare(j, k) : grid_.e(j, k);
+  Real* plane_in(Place place, int k) const {
+    return place == Place::spare ? grid_.spare(0, k) : grid_.e(0, k);
   }
 
   Action point_action(const Colouring& colour, double omega, const Shape& shape) {
@@ -172,20 +164,14 @@ class StreamedSmoother {
     const bool is_zero = place_ == Place::nowhere;
     settle();
     grid_.add_runs(is_zero ? 0 : 1, [=, this](const RowRun& run) {
-      grid_.op.like_rows().visit(run, [&](const RowSet& rows) {
-        const auto [j, k, count] = rows;
-        for (const int half : {0, 1}) {
-          const Differences<Real> part =
-              grid_.op.half_rows(rows, half, grid_.spare(j, k), grid_.r(j, k), grid_.e(j, k), 1);
-          if (!colours.has(half, j, k)) continue;
-          if (is_zero)
-            std::copy_n(part.base, (count - 1) * part.step + part.length, part.out);
-          else
-            grid_.kernels.residual(part);
-        }
+      Real* const out = grid_.spare(0, run.k);
+      grid_.op.visit(run, [&](const RowSet& rows, int half) {
+        if (!colours.has(half, rows.j, rows.k)) return;
+        const RowTaps<Real> part = grid_.op.half_rows(rows, half, out, grid_.r(0, run.k), grid_.e(0, run.k));
+        if (!is_zero) return grid_.kernels.residual(part);
+        std::copy_n(part.base, part.extent(), part.out);
       });
-      for (int j = run.begin; j < run.end && grid_.layout.wraps[0] != 0; ++j)
-        grid_.layout.seal(grid_.spare(j, run.k));
+      grid_.seal(run, out);
     });
   }
 
@@ -233,13 +219,19 @@ class StreamedSmoother {
       return assembled_action(stencil_correction(carried, omega), source);
     const auto& smoother = std::get<VaryingStencil>(carried);
     return [this, omega, reach = largest_radius(stage.inverse.scalar()),
-            stencil = std::make_shared<const StreamedStencil<Real>>(grid_, smoother, source.unit)] {
+            stencil = std::make_shared<const StreamedOperator<Real>>(smoother, grid_.layout, source.unit)] {
       // From zero, the residual is r itself, if that needs no copies at a seam.
       const bool from_zero = place_ == Place::nowhere && grid_.layout.wraps[0] == 0;
       if (!from_zero) add_residual({{}, {}, 3});
       place_ = Place::correction;
       grid_.add_runs(reach, [=, this](const RowRun& run) {
-        stencil->apply(run, from_zero ? grid_.r(0, run.k) : grid_.spare(0, run.k), omega, !from_zero);
+        Real* const e = grid_.e(0, run.k);
+        const Real* const residual = from_zero ? grid_.r(0, run.k) : grid_.spare(0, run.k);
+        stencil->visit(run, [&](const RowSet& rows, int half) {
+          grid_.kernels.products(stencil->half_rows(rows, half, e, from_zero ? grid_.zeros() : e, residual,
+                                                    static_cast<Real>(omega)));
+        });
+        grid_.seal(run, e);
       });
     };
   }

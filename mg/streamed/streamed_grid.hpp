@@ -27,23 +27,22 @@ class StreamedGrid {
   Real* r(int j, int k) const { return right_side_.row(j, k); }
   /// A third field, for smoothers that cannot work in place.
   Real* spare(int j, int k) const { return spare_.row(j, k); }
-  const Real* zeros(int j) const { return e(j, -1); }
+  const Real* zeros() const { return e(0, -1); }  // a whole plane
   /// Row j in one of a worker's own planes. The first is free in every step; a restriction keeps the other
   /// three.
   Real* scratch(const RowRun& run, int j, int plane = 0) const { return scratch_[run.worker].row(j, plane); }
-  /// The first of a worker's own rows in natural order, and the distance to the next.
-  static constexpr int natural_rows = 8;
-  Real* natural_row(const RowRun& run) const { return natural_rows_.row(0, natural_rows * run.worker); }
-  std::ptrdiff_t natural_stride() const { return natural_rows_.layout().plane; }
 
   /// out = base - factor A v on the rows of a run, where v is a field. Each is given at row 0 of its plane.
   void subtract_image(const RowRun& run, Real* out, const Real* base, const Real* v, Real factor = 1) const {
-    op.like_rows().visit(run, [&](const RowSet& rows) {
-      const std::ptrdiff_t at = layout.start(rows.j, 0) - layout.start(0, 0);
-      for (const int half : {0, 1})
-        kernels.residual(op.half_rows(rows, half, out + at, base + at, v + at, factor));
-      for (long i = 0; i < rows.count; ++i) layout.unseal(out + at + i * layout.stride);
+    op.visit(run, [&](const RowSet& rows, int half) {
+      kernels.residual(op.half_rows(rows, half, out, base, v, factor));
     });
+    for (int j = run.begin; j < run.end; ++j) layout.unseal(out + layout.start(j, 0) - layout.origin);
+  }
+  /// Renews the copies at a periodic face, in the rows of a run of a field that is given in the same way.
+  void seal(const RowRun& run, Real* field) const {
+    for (int j = run.begin; j < run.end && layout.wraps[0] != 0; ++j)
+      layout.seal(field + layout.start(j, 0) - layout.origin);
   }
   /// Of the rows of a run, into a plane of the worker's scratch.
   void residual(const RowRun& run, int plane = 0) const {
@@ -96,11 +95,8 @@ class StreamedGrid {
   }
   /// Runs the steps so far.
   void flush() {
-    while (static_cast<int>(scratch_.size()) < thread_count()) {
+    while (static_cast<int>(scratch_.size()) < thread_count())
       scratch_.emplace_back(RowLayout({layout.size[0], layout.size[1], 4}, layout.wraps, 2, layout.margin));
-      natural_rows_ = RowStore<Real>(RowLayout({2 * layout.length, 1, 1}, {}, 1)
-                                         .list_of(natural_rows * static_cast<int>(scratch_.size())));
-    }
     run_pipelined(layout.size, layout.wraps, std::exchange(whole_planes_, false), std::exchange(steps_, {}));
   }
 
@@ -131,7 +127,6 @@ class StreamedGrid {
   RowStore<Real> right_side_;
   RowStore<Real> spare_;
   std::vector<RowStore<Real>> scratch_;
-  RowStore<Real> natural_rows_;
   std::vector<RowStep> steps_;
   bool whole_planes_ = false;
 };

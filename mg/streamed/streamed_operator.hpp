@@ -21,41 +21,31 @@ class StreamedOperator {
         offsets_.push_back(rows.offsets[t]);
         arrays.push_back(static_cast<int>(t));
       }
-    shifts_ = TapShifts(layout, offsets_);
     // The offsets are sorted, so tap t is opposite to tap count - 1 - t. A symmetric cross stores the later
     // half.
-    const std::size_t count = offsets_.size();
-    const std::size_t mirrored = varies_ && rows.symmetric && rows.is_cross() ? count / 2 : 0;
+    const std::size_t mirrored = varies_ && rows.symmetric && rows.is_cross() ? offsets_.size() / 2 : 0;
     arrays.erase(arrays.begin(), arrays.begin() + static_cast<long>(mirrored));
     arrays.push_back(rows.sum_array());
     if (varies_)
       fill(rows, arrays, scale);
     else
       table_ = RowWeights<Real>(layout, rows.table->rows, scale, false, arrays);
-    const std::ptrdiff_t apart = varies_ ? fields_.field_size() : table_.array_stride();
-    std::vector<Offset> owners(count);  // from a point to the one that stores its coupling
-    std::vector<std::ptrdiff_t> starts;
-    for (std::size_t t = 0; t < count; ++t) {
-      starts.push_back(static_cast<long>((t < mirrored ? count - 1 - t : t) - mirrored) * apart);
-      if (t < mirrored) owners[t] = offsets_[t];
-    }
-    coupling_shifts_ = TapShifts(layout, owners);
-    coupling_shifts_.add(starts);
-    sum_shift_ = static_cast<long>(count - mirrored) * apart;
-    like_rows_ = LikeRows(layout, [this](int j, int k) { return is_like_the_next(j, k); });
+    find_taps(mirrored);
+  }
+  /// A smoother's matrix, for `products`. It keeps its centre, and has no row sums.
+  StreamedOperator(const VaryingStencil& stencil, const RowLayout& layout, double scale)
+      : layout_(layout), offsets_(stencil.offsets), table_(layout, stencil.rows, scale) {
+    find_taps(0);
   }
 
   /// Without the centre.
   const std::vector<Offset>& offsets() const { return offsets_; }
 
-  /// Those that differ at most in couplings that vary.
-  const LikeRows& like_rows() const { return like_rows_; }
-
-  /// One half of some like rows of the operator, on the same rows of fields.
-  Differences<Real> half_rows(const RowSet& rows, int half, Real* out, const Real* base, const Real* v,
-                              Real factor) const {
+  /// One half of some like rows of the operator, on fields that are given at row 0 of the plane.
+  RowTaps<Real> half_rows(const RowSet& rows, int half, Real* out, const Real* base, const Real* v,
+                          Real factor = 1) const {
     const auto [j, k, count] = rows;
-    const std::ptrdiff_t at = half * layout_.odd;
+    const std::ptrdiff_t at = layout_.start(j, 0) - layout_.origin + half * layout_.odd;
     return {out + at,
             base + at,
             v + at,
@@ -70,6 +60,11 @@ class StreamedOperator {
             factor,
             count,
             layout_.stride};
+  }
+  /// Calls visit(rows, half) for the sets of a run's rows that differ at most in couplings that vary.
+  template <class Call>
+  void visit(const RowRun& run, const Call& visit) const {
+    like_rows_.visit(run, visit);
   }
   const Real* couplings(std::size_t tap, int j, int k, int half) const {
     return first_array(j, k, half) + coupling_shifts_.at(j, k, half)[tap];
@@ -88,6 +83,22 @@ class StreamedOperator {
   Span uniform(int j, int k, int half) const {
     if (!varies_) return table_.uniform(slot(j, k), half);
     return has_sums(j, k) ? uniform_sums_[layout_.number(j, k)][half] : Span{0, layout_.length};
+  }
+
+  /// The first `mirrored` couplings are stored by the neighbours.
+  void find_taps(std::size_t mirrored) {
+    const std::size_t count = offsets_.size();
+    const std::ptrdiff_t apart = varies_ ? fields_.field_size() : table_.array_stride();
+    std::vector<Offset> owners(count);  // from a point to the one that stores its coupling
+    std::vector<std::ptrdiff_t> starts;
+    for (std::size_t t = 0; t < count; ++t) {
+      starts.push_back(static_cast<long>((t < mirrored ? count - 1 - t : t) - mirrored) * apart);
+      if (t < mirrored) owners[t] = offsets_[t];
+    }
+    shifts_ = TapShifts(layout_, offsets_);
+    coupling_shifts_ = TapShifts(layout_, owners, starts);
+    sum_shift_ = static_cast<long>(count - mirrored) * apart;
+    like_rows_ = LikeRows(layout_, [this](int j, int k) { return is_like_the_next(j, k); });
   }
 
   void fill(const GridRows& rows, const std::vector<int>& arrays, double scale) {
@@ -121,7 +132,7 @@ class StreamedOperator {
   }
 
   RowLayout layout_;
-  bool varies_;
+  bool varies_ = false;
   std::vector<Offset> offsets_;
   TapShifts shifts_;
   TapShifts coupling_shifts_;

@@ -46,12 +46,13 @@ class StreamedTransfer {
   void interpolate(double weight) {
     hand_up();
     fine_.add_runs(0, [this, weight](const RowRun& run) {
-      const RowLayout& fine = fine_.layout;
-      like_rows_.visit(run, [&](const RowSet& rows) {
-        for (const int half : {0, 1}) interpolate_half(rows, half, static_cast<Real>(weight));
+      like_rows_.visit(run, [&](const RowSet& rows, int half) {
+        interpolate_half(rows, half, static_cast<Real>(weight));
       });
-      for (int j = run.begin; j < run.end; ++j) {
+      const RowLayout& fine = fine_.layout;
+      for (int j = run.begin; j < run.end && fine.wraps[0] != 0; ++j) {
         Real* const e = fine_.e(j, run.k);
+        // The copy at a periodic face has children of its own.
         for (int x = fine.size[0] + 1; x < std::min(fine.size[0] + 3, 2 * fine.length); ++x)
           e[fine.place(x)] = 0;
         fine.seal(e);
@@ -133,37 +134,33 @@ class StreamedTransfer {
 
   void interpolate_half(const RowSet& rows, int half, Real weight) const {
     const auto [j, k, count] = rows;
-    Real* const e = fine_.e(j, k);
-    std::array<const Real*, 27> taps;
-    std::array<const Real*, 27> weights;
-    Products<Real> sum{e + half * fine_.layout.odd,
-                       true,
-                       weight,
-                       taps.data(),
-                       weights.data(),
-                       0,
-                       fine_.layout.length,
-                       {0, layout_.length},
-                       count,
-                       fine_.layout.stride,
-                       (3 - halving_.step[1]) * layout_.plane};
     const bool is_halved = layout_.halves == 1;
+    const int own_half = is_halved ? 0 : half;
+    TapList<Real> taps;
+    Span uniform{0, layout_.length};
     for (const Parent& z : parents_[2][k])
       for (const Parent& y : parents_[1][j]) {
         const int slot = interpolation_.slot(y.index, z.index);
-        const Span uniform = interpolation_.uniform(slot, is_halved ? 0 : half);
+        const Span own = interpolation_.uniform(slot, own_half);
         for (const Tap& tap : along_x_[y.offset + 1][z.offset + 1]) {
           // The fine point 2 i + half is start + 2 I + dx.
           const int twice = half - halving_.start[0] - tap.dx;
           if (is_halved && twice % 2 != 0) continue;
           const int shift = is_halved ? twice / 2 : 0;
-          const int own_half = is_halved ? 0 : half;
-          taps[sum.count] = handed(y.index, z.index) + own_half * layout_.odd + shift;
-          weights[sum.count++] = interpolation_.array(slot, tap.array, own_half) + shift;
-          sum.uniform = intersection(sum.uniform, {uniform.begin - shift, uniform.end - shift});
+          taps.add(handed(y.index, z.index) + own_half * layout_.odd + shift,
+                   interpolation_.array(slot, tap.array, own_half) + shift);
+          uniform = intersection(uniform, {own.begin - shift, own.end - shift});
         }
       }
-    fine_.kernels.products(sum);
+    Real* const e = fine_.e(j, k) + half * fine_.layout.odd;
+    fine_.kernels.products(taps.in({.out = e,
+                                    .base = e,
+                                    .length = fine_.layout.length,
+                                    .uniform = uniform,
+                                    .factor = weight,
+                                    .rows = count,
+                                    .step = fine_.layout.stride,
+                                    .tap_step = (3 - halving_.step[1]) * layout_.plane}));
   }
 
   /// The residual is never stored whole. A worker keeps three planes of its strip, and computes the rows at
@@ -183,19 +180,16 @@ class StreamedTransfer {
       if (!is_kept) keep_residual({k, low, high, run.worker}, planes[o + 1]);
     }
     for (int y = rows.begin, count = 1; y < rows.end; y += count) {
-      for (count = 1; y + count < rows.end && count < StreamedGrid<Real>::natural_rows &&
-                      is_restricted_alike(y, y + count, z);)
-        ++count;
-      Real* const natural = fine_.natural_row(run);
+      for (count = 1; y + count < rows.end && is_restricted_alike(y, y + count, z);) ++count;
       for (int half = 0; half < layout_.halves; ++half)
-        restrict_half({z, y, y + count, run.worker}, half, planes,
-                      layout_.halves == 1 ? natural : coarse_.r(y, z) + half * coarse_.layout.odd);
+        restrict_half(
+            {z, y, y + count, run.worker}, half, planes,
+            layout_.halves == 1 ? fine_.scratch(run, 0) : coarse_.r(y, z) + half * coarse_.layout.odd);
       for (int i = 0; i < count; ++i) {
         Real* const r = coarse_.r(y + i, z);
-        if (Real* const row = natural + i * fine_.natural_stride(); layout_.halves == 1) {
-          std::fill(row + layout_.size[0], row + 2 * coarse_.layout.length, Real{0});
-          fine_.kernels.deinterleave(row, r, r + coarse_.layout.odd, coarse_.layout.length);
-        }
+        if (layout_.halves == 1)
+          fine_.kernels.deinterleave(fine_.scratch(run, 2 * i), r, r + coarse_.layout.odd,
+                                     layout_.length / 2);
         coarse_.layout.unseal(r);
       }
     }
@@ -222,24 +216,24 @@ class StreamedTransfer {
   }
 
   void restrict_half(const RowRun& coarse_rows, int half, const std::array<int, 3>& planes, Real* out) const {
-    std::array<const Real*, 27> taps;
-    std::array<const Real*, 27> weights;
+    TapList<Real> taps;
     const int slot = restriction_.slot(coarse_rows.begin, coarse_rows.k);
-    int count = 0;
     for (int oy = reach_[1].begin; oy < reach_[1].end; ++oy) {
       const int j = halving_.child(1, coarse_rows.begin, oy);
       for (int oz = reach_[2].begin; oz < reach_[2].end && j >= 0; ++oz) {
         if (planes[oz + 1] < 0) continue;
         const Real* const row = fine_.scratch(coarse_rows, j, planes[oz + 1]);
-        for (const Tap& tap : along_x_[oy + 1][oz + 1]) {
-          taps[count] = row + fine_.layout.place(halving_.start[0] + tap.dx + half);
-          weights[count++] = restriction_.array(slot, tap.array, half);
-        }
+        for (const Tap& tap : along_x_[oy + 1][oz + 1])
+          taps.add(row + fine_.layout.place(halving_.start[0] + tap.dx + half),
+                   restriction_.array(slot, tap.array, half));
       }
     }
-    fine_.kernels.products({out, false, 1, taps.data(), weights.data(), count, layout_.length,
-                            restriction_.uniform(slot, half), coarse_rows.end - coarse_rows.begin,
-                            fine_.natural_stride(), fine_.layout.stride});
+    fine_.kernels.products(taps.in({.out = out,
+                                    .base = fine_.zeros(),
+                                    .length = layout_.length,
+                                    .uniform = restriction_.uniform(slot, half),
+                                    .rows = coarse_rows.end - coarse_rows.begin,
+                                    .step = fine_.layout.stride}));
   }
 
   Halving halving_;

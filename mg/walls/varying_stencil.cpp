@@ -97,20 +97,20 @@ void VaryingStencil::complete_from_sums(int points, double* row) const {
   for (int x = 0; x < points; ++x) inverses[x] = diagonal[x] == 0 ? 0 : 1 / diagonal[x];
 }
 
-Differences<double> weights_in(const double* row, std::size_t taps, int points) {
+RowTaps<double> weights_in(const double* row, std::size_t taps, int points) {
   thread_local std::array<std::ptrdiff_t, 26> shifts;
   const std::size_t stride = SharedRows::stride_of(points);
   for (std::size_t t = 0; t + 1 < taps; ++t)
     shifts[t] = static_cast<std::ptrdiff_t>((t < taps / 2 ? t : t + 1) * stride);
-  return {.couplings = row,
-          .coupling_shifts = shifts.data(),
+  return {.weights = row,
+          .weight_shifts = shifts.data(),
           .sums = row + (taps + 1) * stride,
           .count = static_cast<int>(taps) - 1,
           .length = (points + 7) / 8 * 8};
 }
 
 void find_diagonal(const double* row, std::size_t taps, int points, double* diagonal, double* sizes) {
-  Differences<double> weights = weights_in(row, taps, points);
+  RowTaps<double> weights = weights_in(row, taps, points);
   weights.out = diagonal;
   row_kernels<double>().diagonal(weights, sizes);
 }

@@ -35,7 +35,7 @@ struct VaryingStencil {
 
 /// The arrays of an operator's row, whose centre is the middle tap, as the kernels take them. The result
 /// lasts until this thread asks for the next.
-Differences<double> weights_in(const double* row, std::size_t taps, int points);
+RowTaps<double> weights_in(const double* row, std::size_t taps, int points);
 /// From the couplings and the row sums. `sizes` gets Σ_j |a_ij|.
 void find_diagonal(const double* row, std::size_t taps, int points, double* diagonal, double* sizes);
 
