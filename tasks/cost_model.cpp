@@ -17,8 +17,7 @@ double entry_count(const SystemStencil& op) {
 double step_cost(const SystemStencil& stencil, const Colouring& colour = {}) {
   if (stencil.is_scalar()) {
     int steps = 0;
-    for (const Offset& o : support(stencil.scalar()))
-      steps = std::max(steps, std::abs(o[0]) + std::abs(o[1]) + std::abs(o[2]));
+    for (const Offset& o : support(stencil.scalar())) steps = std::max(steps, steps_in(o));
     if (steps <= 1) return steps == 0 ? 0.75 : 1;
     if (is_even_box(stencil.scalar()) && colour.modulus == unit_box) return 1.2;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdlib>
 #include <numbers>
 #include <string>
 #include <string_view>
@@ -19,6 +20,7 @@ inline Offset times(const Offset& a, const Offset& b) { return {a[0] * b[0], a[1
 inline int modulo(int a, int n) { return (a % n + n) % n; }
 inline int floor_divide(int a, int n) { return (a - modulo(a, n)) / n; }
 inline int volume(const Offset& box) { return box[0] * box[1] * box[2]; }
+inline int steps_in(const Offset& o) { return std::abs(o[0]) + std::abs(o[1]) + std::abs(o[2]); }
 
 inline Offset divide(const Offset& a, const Offset& b) {
   return {floor_divide(a[0], b[0]), floor_divide(a[1], b[1]), floor_divide(a[2], b[2])};

@@ -7,8 +7,6 @@
 namespace lfa::detail {
 namespace {
 
-int axes_of(const Offset& o) { return std::abs(o[0]) + std::abs(o[1]) + std::abs(o[2]); }
-
 bool is_within(const Offset& o, const Offset& reach) {
   return std::abs(o[0]) <= reach[0] && std::abs(o[1]) <= reach[1] && std::abs(o[2]) <= reach[2];
 }
@@ -59,7 +57,7 @@ void collapse(const VaryingStencil& op, const Halving& halving, const std::array
     // A point that its own sum holds takes nothing, since tiny weights would underflow on further grids.
     constexpr double held_alone = 1e8;
     if (excess > held_alone * std::abs(away[i])) weights[i] = 0;
-    weights[i] = is_coupled ? -sign * weights[i] / divisor : std::ldexp(1.0, -axes_of(o));
+    weights[i] = is_coupled ? -sign * weights[i] / divisor : std::ldexp(1.0, -steps_in(o));
   }
 }
 
@@ -144,8 +142,7 @@ void add_leaving(const Halving& halving, Offset at, const Offset& o, const Offse
 SharedRows collapsed_weights(const VaryingStencil& op, const Halving& halving,
                              const std::array<Face, 6>& faces) {
   std::vector<Offset> order = halving.offsets;
-  std::stable_sort(order.begin(), order.end(),
-                   [](const Offset& a, const Offset& b) { return axes_of(a) < axes_of(b); });
+  std::ranges::stable_sort(order, {}, steps_in);
   const auto key = [&](int j, int k, std::vector<int>& parts) { halving.append_key(op, j, k, 2, parts); };
   return {halving.coarse, static_cast<int>(order.size()), key, [&](int j, int k, double* row) {
             std::fill_n(row + halving.tap({}) * SharedRows::stride_of(halving.coarse[0]), halving.coarse[0],

@@ -12,10 +12,9 @@ namespace {
 /// of_row(values, count) for each row of unknowns, and 0 for the others.
 std::vector<double> by_row(const Shape& shape, const double* values, double (*of_row)(const double*, int)) {
   std::vector<double> rows(shape.rows());
-  share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
-    for (int j = begin; j < end; ++j)
-      rows[static_cast<std::size_t>(k) * shape.points(1) + j] =
-          of_row(values + shape.index({shape.first(0), j, k}), shape.counts()[0]);
+  for_rows(shape, [&](int j, int k) {
+    rows[1L * k * shape.points(1) + j] =
+        of_row(values + shape.index({shape.first(0), j, k}), shape.counts()[0]);
   });
   return rows;
 }
@@ -29,24 +28,19 @@ void fill_random(const Shape& shape, std::uint64_t seed, double* u) {
     return z ^ (z >> 31);
   };
   const std::uint64_t stream = mix(seed + 1);
-  parallel_for(shape.end(2) - shape.first(2), [&](std::size_t plane) {
-    for (int y = shape.first(1); y < shape.end(1); ++y) {
-      const std::size_t row = shape.index({0, y, shape.first(2) + static_cast<int>(plane)});
-      for (std::size_t i = row + shape.first(0); i < row + shape.end(0); ++i)
-        u[i] = (static_cast<double>(mix(stream + i * 0x9E3779B97F4A7C15U) >> 12) + 0.5) * 0x1p-52;
-    }
+  for_rows(shape, [&](int j, int k) {
+    const std::size_t row = shape.index({0, j, k});
+    for (std::size_t i = row + shape.first(0); i < row + shape.end(0); ++i)
+      u[i] = (static_cast<double>(mix(stream + i * 0x9E3779B97F4A7C15U) >> 12) + 0.5) * 0x1p-52;
   });
 }
 
 void map_unknowns(const Shape& shape, double* values, double factor, double shift) {
-  share_rows(shape, shape.first(2), shape.end(2), [=](int k, int begin, int end) {
-    for (int j = begin; j < end; ++j) {
-      double* const row = values + shape.index({shape.first(0), j, k});
-      const int count = shape.counts()[0];
-      if (factor == 0) std::fill_n(row, count, 0.0);
+  for_rows(shape, [=, count = shape.counts()[0]](int j, int k) {
+    double* const row = values + shape.index({shape.first(0), j, k});
+    if (factor == 0) std::fill_n(row, count, 0.0);
 #pragma omp simd
-      for (int x = 0; x < count; ++x) row[x] = factor * row[x] + shift;
-    }
+    for (int x = 0; x < count; ++x) row[x] = factor * row[x] + shift;
   });
 }
 

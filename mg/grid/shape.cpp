@@ -57,24 +57,16 @@ Shape Shape::coarsened(const Offset& coarsening) const {
   return coarse;
 }
 
-void share_rows(const Shape& shape, int first, int last, const std::function<void(int, int, int)>& visit) {
-  constexpr long least_for_threads = 20000;
-  const int rows = shape.end(1) - shape.first(1);
-  const long total = static_cast<long>(last - first) * rows;
-  const long parts = total * shape.points(0) < least_for_threads ? 1 : thread_count();
-  const auto run_part = [&](std::size_t part) {
-    const long stop = total * static_cast<long>(part + 1) / parts;
-    for (long row = total * static_cast<long>(part) / parts; row < stop;) {
-      const int begin = shape.first(1) + static_cast<int>(row % rows);
-      const int end = static_cast<int>(std::min<long>(shape.end(1), begin + stop - row));
-      visit(first + static_cast<int>(row / rows), begin, end);
-      row += end - begin;
-    }
+void for_rows(const Shape& shape, const std::function<void(int, int)>& visit) {
+  constexpr int shares = 4;  // for each thread; in shorter ones, two threads would wait for the same new page
+  const Offset size = shape.counts();
+  const auto visit_rows = [&](int begin, int end) {
+    for (int row = begin; row < end; ++row)
+      visit(shape.first(1) + row % size[1], shape.first(2) + row / size[1]);
   };
-  if (parts == 1)
-    run_part(0);
-  else
-    parallel_for(parts, run_part);
+  const int rows = size[1] * size[2];
+  for_ranges(rows, visit_rows,
+             1 + std::max(range_length / std::max(size[0], 1), rows / (shares * thread_count())));
 }
 
 bool is_cheap_to_factor(const Shape& shape) {

@@ -89,8 +89,8 @@ struct Shape {
   Offset end_{};
 };
 
-/// Shares the unknown rows of the planes [first, last) among the threads, in calls of visit(k, begin, end).
-void share_rows(const Shape& shape, int first, int last, const std::function<void(int, int, int)>& visit);
+/// Calls visit(j, k) for each row of unknowns, on all threads.
+void for_rows(const Shape& shape, const std::function<void(int, int)>& visit);
 
 /// The grids from `finest` down, as far as they coarsen; with `nested`, only while the coarsening divides N.
 std::vector<Shape> grid_sequence(const Shape& finest, const Offset& coarsening, bool nested = true);

@@ -119,12 +119,15 @@ Dense shares_of(const Numbering& numbering) {
   return shares;
 }
 
-Sparse diagonal_matrix(const Dense& diagonal) {
-  const int size = static_cast<int>(diagonal.size());
-  std::vector<MatrixEntry> entries(size);
-  for (int i = 0; i < size; ++i) entries[i] = {i, i, diagonal[i]};
-  return sparse_matrix(size, size, entries);
+Dense coupled_rows(const Sparse& a) {
+  Dense coupled = Dense::Zero(a.rows());
+  for (int row = 0; row < a.rows(); ++row)
+    for (Sparse::InnerIterator entry(a, row); entry; ++entry)
+      if (entry.col() != row && entry.value() != 0) coupled[row] = 1;
+  return coupled;
 }
+
+Sparse diagonal_matrix(const Dense& diagonal) { return Sparse(diagonal.asDiagonal()); }
 
 Sparse product_of(const Sparse& a, const Sparse& b) { return a * b; }
 

@@ -16,6 +16,8 @@ std::vector<MatrixEntry> entries_of(const Sparse& matrix);
 Sparse assembled(const RowRule& rule, const Numbering& rows, const Numbering& columns);
 /// The inner shares of all unknowns.
 Dense shares_of(const Numbering& numbering);
+/// 1 for each row that has a coupling, and 0 for the others.
+Dense coupled_rows(const Sparse& a);
 Sparse diagonal_matrix(const Dense& diagonal);
 Sparse product_of(const Sparse& a, const Sparse& b);
 /// y = A x, on all threads.

@@ -80,22 +80,18 @@ Sparse cut_off(const SystemStencil& stencil, const Numbering& numbering) {
 /// S M S, with rows of its own where A has them.
 Sparse rescaled_stencil(const SystemStencil& stencil, const SmoothedRows& rows) {
   const Numbering& numbering = rows.numbering;
-  Dense diagonal = Dense::Zero(numbering.size());
-  Dense scales = diagonal;
-  const std::vector<MatrixEntry> entries = rows.table != nullptr ? rows.table->entries() : rows.entries();
-  for (const MatrixEntry& entry : entries) {
-    if (entry.row == entry.column) diagonal[entry.row] += entry.value;
-    if (entry.row != entry.column && entry.value != 0) scales[entry.row] = 1;
-  }
+  const Sparse a = sparse_matrix(numbering.size(), numbering.size(),
+                                 rows.table != nullptr ? rows.table->entries() : rows.entries());
+  const Dense diagonal = a.diagonal();
+  Dense scales = coupled_rows(a);
   const Dense alone = (scales.array() == 0 && diagonal.array() != 0).select(diagonal.cwiseInverse(), 0);
   const Dense made_for = cut_off(rows.reference, numbering).diagonal();
   for (int row = 0; row < numbering.size(); ++row)
     if (const double ratio = made_for[row] / diagonal[row]; ratio > 0 && std::isfinite(ratio))
       scales[row] *= std::sqrt(ratio);
   const Sparse scaling = diagonal_matrix(scales);
-  const Sparse m = with_own_rows(product_of(scaling, product_of(cut_off(stencil, numbering), scaling)),
-                                 sparse_matrix(numbering.size(), numbering.size(), entries), stencil,
-                                 rows.reference, numbering);
+  const Sparse m = with_own_rows(product_of(scaling, product_of(cut_off(stencil, numbering), scaling)), a,
+                                 stencil, rows.reference, numbering);
   return Sparse(m + diagonal_matrix(alone)).pruned(0.0, 0.0);
 }
 

@@ -213,9 +213,7 @@ class PatchSweep {
 };
 
 /// L and U in the matrix's own places, with the unit diagonal of L left out.
-Correction incomplete_lu(const Sparse& matrix, double omega) {
-  Sparse factors;  // changed below, through its iterators
-  factors = matrix;
+Correction incomplete_lu(Sparse factors, double omega) {
   const int size = static_cast<int>(factors.rows());
   std::vector<double> pivots(size);
   for (int row = 0; row < size; ++row) {
@@ -228,17 +226,12 @@ Correction incomplete_lu(const Sparse& matrix, double omega) {
     // On a singular problem's coarse grids, the factors can be exact.
     if (row > 0 && std::abs(pivots[row]) < 1e-12 * std::abs(pivots[row - 1])) pivots[row] = pivots[row - 1];
     if (pivots[row] == 0) fail("the incomplete LU factorisation meets a zero pivot");
+    factors.coeffRef(row, row) = pivots[row];
   }
-  return [factors, pivots, size, omega](double* r) {
-    for (int row = 0; row < size; ++row)
-      for (Sparse::InnerIterator entry(factors, row); entry && entry.col() < row; ++entry)
-        r[row] -= entry.value() * r[entry.col()];
-    for (int row = size; row-- > 0;) {
-      double value = omega * r[row];
-      for (Sparse::InnerIterator entry(factors, row); entry; ++entry)
-        if (entry.col() > row) value -= entry.value() * r[entry.col()];
-      r[row] = value / pivots[row];
-    }
+  return [factors, omega](double* r) {
+    Eigen::Map<Dense> x(r, factors.rows());
+    factors.triangularView<Eigen::UnitLower>().solveInPlace(x);
+    factors.triangularView<Eigen::Upper>().solveInPlace(x *= omega);
   };
 }
 

@@ -91,15 +91,11 @@ Correction substitution(const Sparse& matrix) {
   std::array<bool, 2> has{};
   for (const MatrixEntry& entry : entries_of(matrix))
     if (entry.row != entry.column && entry.value != 0) has[entry.column > entry.row ? 1 : 0] = true;
-  const Dense diagonal = matrix.diagonal();
-  if ((has[0] && has[1]) || (diagonal.array() == 0).any()) return {};
-  return [=](double* x) {
-    for (Eigen::Index step = 0; step < matrix.rows(); ++step) {
-      const Eigen::Index row = has[1] ? matrix.rows() - 1 - step : step;
-      for (Sparse::InnerIterator entry(matrix, row); entry; ++entry)
-        if (entry.col() != row) x[row] -= entry.value() * x[entry.col()];
-      x[row] /= diagonal[row];
-    }
+  if ((has[0] && has[1]) || (matrix.diagonal().array() == 0).any()) return {};
+  return [=](double* values) {
+    Eigen::Map<Dense> x(values, matrix.rows());
+    if (has[1]) return matrix.triangularView<Eigen::Upper>().solveInPlace(x);
+    matrix.triangularView<Eigen::Lower>().solveInPlace(x);
   };
 }
 

@@ -7,31 +7,13 @@
 namespace lfa::detail {
 namespace {
 
-/// 1 for each row that has a coupling, and 0 for the others.
-Dense coupled_rows(const Sparse& a) {
-  Dense coupled = Dense::Zero(a.rows());
-  for (int row = 0; row < a.rows(); ++row)
-    for (Sparse::InnerIterator entry(a, row); entry; ++entry)
-      if (entry.col() != row && entry.value() != 0) coupled[row] = 1;
-  return coupled;
-}
-
-/// The rows of the reference, by the point of its period and by the field, in streamed axes.
-std::vector<std::vector<Term>> reference_rows(const SystemStencil& reference) {
-  std::vector<std::vector<Term>> rows(1UL * volume(reference.period()) * reference.rows());
-  for (const auto& place : reference.places())
-    for (const auto& [offset, value] : reference.at(place).entries())
-      rows[index_in(reference.period(), place.point) * reference.rows() + place.row].push_back(
-          {place.column, streamed(offset, reference.dimension()), value.to_double()});
-  return rows;
-}
-
 /// 1 for each coupled row that is no multiple of the reference's row. A scalar row may lack some neighbours,
 /// as it does beside Dirichlet values, if the rest of it is exact.
 Dense irregular_rows(const Sparse& a, const Dense& coupled, const SystemStencil& reference,
                      const Numbering& numbering) {
   constexpr double tolerated = 0.2;  // of the diagonal; scaling carries a stencil over a smooth coefficient
-  const std::vector<std::vector<Term>> models = reference_rows(reference);
+  const RowRule model = stencil_rule(reference, std::vector(reference.rows(), bare_shape(3, unit_box)));
+  std::vector<Term> terms;
   const Dense sizes = a.cwiseAbs() * Dense::Ones(a.rows());
   Dense irregular = Dense::Zero(a.rows());
   for (int row = 0; row < a.rows(); ++row) {
@@ -42,8 +24,10 @@ Dense irregular_rows(const Sparse& a, const Dense& coupled, const SystemStencil&
     const double scale = diagonal / reference.at(cell, field, field).at({}).to_double();
     double difference = sizes[row];
     bool is_cut_off = false;
-    for (const Term& term : models[index_in(reference.period(), cell) * reference.rows() + field]) {
-      const int column = numbering.index(term.field, plus(point, term.point));
+    terms.clear();
+    model(field, point, terms);
+    for (const Term& term : terms) {
+      const int column = numbering.index(term.field, term.point);
       if (column < 0 || coupled[column] == 0)
         is_cut_off = true;
       else

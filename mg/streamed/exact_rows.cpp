@@ -46,9 +46,9 @@ void ExactRows::take_problem(const double* f, double* u) {
   u_ = u;
   walls_ = reads_walls_ ? WallTerms() : equations_.wall_terms(f, u);
   std::atomic<bool> is_zero = !reads_walls_;
-  share_rows(bare_shape(3, rows_.size), 0, rows_.size[2], [&](int k, int begin, int end) {
-    for (int j = begin; j < end && is_zero; ++j)
-      if (std::memcmp(u + start(j, k), zeros_.data(), sizeof(double) * rows_.size[0]) != 0) is_zero = false;
+  for_rows(bare_shape(3, rows_.size), [&](int j, int k) {
+    if (is_zero && std::memcmp(u + start(j, k), zeros_.data(), sizeof(double) * rows_.size[0]) != 0)
+      is_zero = false;
   });
   is_zero_ = is_zero;
 }
@@ -110,9 +110,8 @@ const double* ExactRows::residual(int j, int k, bool of_zero) const {
 }
 
 void ExactRows::negative_image(const double* v, double* result) const {
-  share_rows(bare_shape(3, rows_.size), 0, rows_.size[2], [&](int k, int begin, int end) {
-    for (int j = begin; j < end; ++j)
-      std::copy_n(subtract_image(j, k, zeros_.data(), v), rows_.size[0], result + start(j, k));
+  for_rows(bare_shape(3, rows_.size), [&](int j, int k) {
+    std::copy_n(subtract_image(j, k, zeros_.data(), v), rows_.size[0], result + start(j, k));
   });
 }
 

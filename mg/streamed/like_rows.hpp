@@ -1,8 +1,8 @@
 #pragma once
 
-#include "mg/grid/shape.hpp"
 #include "mg/streamed/layout.hpp"
 #include "mg/streamed/pipeline.hpp"
+#include "mg/walls/numbering.hpp"
 
 namespace lfa::detail {
 
@@ -21,8 +21,8 @@ class LikeRows {
   template <class Test>
   LikeRows(const RowLayout& layout, const Test& is_like_the_next)
       : layout_(layout), counts_(layout.rows(), 1) {
-    share_rows({3, layout.size, true}, 0, layout.size[2], [&](int k, int begin, int end) {
-      for (int j = end - 2; j-- > begin;)
+    for_rows(bare_shape(3, {layout.size[1], 1, layout.size[2]}), [&](int, int k) {
+      for (int j = layout.size[1] - 2; j-- > 0;)
         if (is_like_the_next(j, k)) counts_[layout.number(j, k)] += counts_[layout.number(j + 2, k)];
     });
   }

@@ -27,9 +27,7 @@ class FiniteVolumes {
     double diagonal =
         diffusion_->sigmas.size() > 0 ? diffusion_->sigmas.data()[shape_.index(point)] : diffusion_->sigma;
     for (const int axis : axes_)
-      for (const int side : {0, 1})
-        diagonal +=
-            shape_.half[axis] != 0 ? add_face(point, axis, side, terms) : add_edge(point, axis, side, terms);
+      for (const int side : {0, 1}) diagonal += add_side(point, axis, side, terms);
     terms.push_back({0, point, diagonal});
   }
 
@@ -146,17 +144,17 @@ class FiniteVolumes {
   double close_wall(const Offset& point, int axis, int side, double& outer, double& inner) const {
     const Face& face = shape_.faces[2 * axis + side];
     const double through = std::exchange(outer, 0);
-    if (shape_.half[axis] != 0) return face.absorbs() ? wall_weights(point, axis, side).second : 0;
-    if (face.kind == Face::Kind::dirichlet) return -through;
-    inner += through;
-    return 2 * per_length_[axis] * face.alpha;
+    if (shape_.half[axis] == 0 && face.kind == Face::Kind::dirichlet) return -through;
+    if (shape_.half[axis] == 0) inner += through;
+    return face.absorbs() ? wall_weights(point, axis, side).second : 0;
   }
 
-  /// Of a cell beside a wall: the weights of the wall's datum in f, and of the cell's own value in its
-  /// equation.
+  /// Of a cell beside a wall, or a vertex on one: the weights of the wall's datum in f, and of the point's
+  /// own value in its equation.
   std::pair<double, double> wall_weights(const Offset& point, int axis, int side) const {
     const Face& face = shape_.faces[2 * axis + side];
     const double per_length = per_length_[axis];
+    if (shape_.half[axis] == 0) return {2 * per_length, 2 * per_length * face.alpha};
     const double conductance = 2 * k(axis, point) * per_length;
     if (face.kind == Face::Kind::dirichlet) return {conductance * per_length, conductance * per_length};
     const double passed = face.alpha > 0 ? conductance / (conductance + face.alpha) : 1;
@@ -171,33 +169,17 @@ class FiniteVolumes {
     return diffusion_->k.row(cell[1], cell[2])[component_[axis] + cell[0]];
   }
 
-  bool is_at_wall(const Offset& point, int axis, int side) const {
-    return point[axis] == side * (shape_.intervals[axis] - shape_.half[axis]) && shape_.has_boundary(axis);
-  }
-
-  /// This and the next return what they add to the diagonal.
-  double add_face(const Offset& point, int axis, int side, std::vector<Term>& terms) const {
-    if (is_at_wall(point, axis, side)) {
-      const auto [datum, own] = wall_weights(point, axis, side);
-      terms.push_back({0, point, -datum, 2 * axis + side});
-      return own;
-    }
+  /// Returns what it adds to the diagonal. A vertex on a wall sees the mirror image of its inner neighbour.
+  double add_side(const Offset& point, int axis, int side, std::vector<Term>& terms) const {
+    const bool is_at_wall =
+        point[axis] == side * (shape_.intervals[axis] - shape_.half[axis]) && shape_.has_boundary(axis);
+    const auto [datum, own] = is_at_wall ? wall_weights(point, axis, side) : std::pair(0.0, 0.0);
+    if (is_at_wall) terms.push_back({0, point, -datum, 2 * axis + side});
+    if (is_at_wall && shape_.half[axis] != 0) return own;
     Offset next = point;
-    next[axis] += 2 * side - 1;
+    next[axis] += (is_at_wall ? -1 : 1) * (2 * side - 1);
     terms.push_back({0, next, coupling(point, axis, side)});
-    return -terms.back().value;
-  }
-
-  double add_edge(const Offset& point, int axis, int side, std::vector<Term>& terms) const {
-    const double per_length = per_length_[axis];
-    const double strength = -coupling(point, axis, side);
-    const bool mirrored = is_at_wall(point, axis, side);
-    Offset next = point;
-    next[axis] += (mirrored ? -1 : 1) * (2 * side - 1);
-    terms.push_back({0, next, -strength});
-    if (!mirrored) return strength;
-    terms.push_back({0, point, -2 * per_length, 2 * axis + side});
-    return strength + 2 * per_length * shape_.faces[2 * axis + side].alpha;
+    return own - terms.back().value;
   }
 
   std::shared_ptr<const Diffusion> diffusion_;

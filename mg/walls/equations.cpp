@@ -2,29 +2,29 @@
 #include "mg/grid/arrays.hpp"
 
 #include <algorithm>
+#include <optional>
 
 namespace lfa::detail {
 namespace {
 
-/// Calls visit(field, point) for the unknowns within `reach` of a wall.
+/// Calls visit(field, point, terms) for the unknowns within `reach` of a wall, or else for all, with an empty
+/// list of terms.
 template <class Call>
-void near_walls(const Numbering& numbering, int reach, const Call& visit) {
+void for_unknowns(const Numbering& numbering, std::optional<int> reach, const Call& visit) {
   for (int field = 0; field < numbering.field_count(); ++field) {
     const Shape& shape = numbering.field(field);
     const auto is_near = [&](int axis, int i) {
-      return shape.has_boundary(axis) && (i < shape.first(axis) + reach || i >= shape.end(axis) - reach);
+      return shape.has_boundary(axis) && (i < shape.first(axis) + *reach || i >= shape.end(axis) - *reach);
     };
-    share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
-      std::vector<Term> terms;
-      for (int j = begin; j < end; ++j)
-        for (int i = shape.first(0); i < shape.end(0); ++i) {
-          if (!is_near(0, i) && !is_near(1, j) && !is_near(2, k)) {
-            i = shape.end(0) - (shape.wraps(0) ? 0 : reach) - 1;
-            continue;
-          }
-          terms.clear();
+    for_rows(shape, [&](int j, int k) {
+      thread_local std::vector<Term> terms;
+      for (int i = shape.first(0); i < shape.end(0); ++i) {
+        terms.clear();
+        if (!reach || is_near(0, i) || is_near(1, j) || is_near(2, k))
           visit(field, Offset{i, j, k}, terms);
-        }
+        else
+          i = shape.end(0) - (shape.wraps(0) ? 0 : *reach) - 1;
+      }
     });
   }
 }
@@ -39,9 +39,9 @@ template <class Copy>
 void by_rows(const Numbering& numbering, const Copy& copy) {
   for (int field = 0; field < numbering.field_count(); ++field) {
     const Shape& shape = numbering.field(field);
-    share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
-      for (Offset p{shape.first(0), begin, k}; p[1] < end; ++p[1])
-        copy(array_index(numbering, field, p), numbering.index(field, p), shape.counts()[0]);
+    for_rows(shape, [&](int j, int k) {
+      const Offset first{shape.first(0), j, k};
+      copy(array_index(numbering, field, first), numbering.index(field, first), shape.counts()[0]);
     });
   }
 }
@@ -76,7 +76,7 @@ bool has_boundary_values(const Shape& shape, const double* u) {
 }  // namespace
 
 void Equations::subtract_face_data(const FaceData& data, double* f) const {
-  near_walls(numbering, reach, [&](int field, const Offset& point, std::vector<Term>& terms) {
+  for_unknowns(numbering, reach, [&](int field, const Offset& point, std::vector<Term>& terms) {
     rule(field, point, terms);
     for (const Term& term : terms)
       if (term.face >= 0)
@@ -95,21 +95,21 @@ WallTerms Equations::wall_terms(const double* f, const double* u) const {
   }
   if (!has_values && !has_shares) return {};
   WallTerms rows(array_size() / numbering.field(0).points(0));
-  near_walls(numbering, has_values ? reach : 1,
-             [&](int field, const Offset& point, std::vector<Term>& terms) {
-               if (has_values) rule(field, point, terms);
-               double known = 0;
-               for (const Term& term : terms)
-                 if (term.face < 0 && numbering.index(term.field, term.point) < 0)
-                   known += term.value * u[array_index(numbering, term.field, term.point)];
-               const Shape& shape = numbering.field(field);
-               const double share = has_shares ? inner_share(shape, point) : 1;
-               const double lost =
-                   f != nullptr && share != 1 ? (1 - share) * f[array_index(numbering, field, point)] : 0;
-               if (const double amount = -lost - share * known; amount != 0)
-                 rows[field * shape.rows() + point[1] + 1L * shape.points(1) * point[2]].emplace_back(
-                     point[0], amount);
-             });
+  for_unknowns(numbering, has_values ? reach : 1,
+               [&](int field, const Offset& point, std::vector<Term>& terms) {
+                 if (has_values) rule(field, point, terms);
+                 double known = 0;
+                 for (const Term& term : terms)
+                   if (term.face < 0 && numbering.index(term.field, term.point) < 0)
+                     known += term.value * u[array_index(numbering, term.field, term.point)];
+                 const Shape& shape = numbering.field(field);
+                 const double share = has_shares ? inner_share(shape, point) : 1;
+                 const double lost =
+                     f != nullptr && share != 1 ? (1 - share) * f[array_index(numbering, field, point)] : 0;
+                 if (const double amount = -lost - share * known; amount != 0)
+                   rows[field * shape.rows() + point[1] + 1L * shape.points(1) * point[2]].emplace_back(
+                       point[0], amount);
+               });
   return rows;
 }
 
@@ -152,21 +152,12 @@ void Equations::remove_means(const std::vector<FieldRange>& ranges, double* arra
 }
 
 void Equations::apply(const double* u, double* f) const {
-  for (int field = 0; field < numbering.field_count(); ++field) {
-    const Shape& shape = numbering.field(field);
-    share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
-      std::vector<Term> terms;
-      for (int j = begin; j < end; ++j)
-        for (int i = shape.first(0); i < shape.end(0); ++i) {
-          terms.clear();
-          rule(field, {i, j, k}, terms);
-          double sum = 0;
-          for (const Term& term : terms)
-            if (term.face < 0) sum += term.value * u[array_index(numbering, term.field, term.point)];
-          f[array_index(numbering, field, {i, j, k})] = sum;
-        }
-    });
-  }
+  for_unknowns(numbering, std::nullopt, [&](int field, const Offset& point, std::vector<Term>& terms) {
+    rule(field, point, terms);
+    double& sum = f[array_index(numbering, field, point)] = 0;
+    for (const Term& term : terms)
+      if (term.face < 0) sum += term.value * u[array_index(numbering, term.field, term.point)];
+  });
 }
 
 std::vector<WallTerms> injected_wall_terms(const std::vector<Equations>& grids, const double* u) {

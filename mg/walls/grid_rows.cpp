@@ -10,8 +10,6 @@
 namespace lfa::detail {
 namespace {
 
-int steps_in(const Offset& o) { return std::abs(o[0]) + std::abs(o[1]) + std::abs(o[2]); }
-
 void merge(RowFacts& facts, const RowFacts& more) {
   facts.least_coupling = std::min(facts.least_coupling, more.least_coupling);
   facts.largest_coupling = std::max(facts.largest_coupling, more.largest_coupling);
@@ -97,9 +95,7 @@ const double* GridRows::row(int j, int k) const {
 }
 
 void GridRows::visit(const std::function<void(int, int, const double*)>& visit) const {
-  share_rows(bare_shape(3, size), 0, size[2], [&](int k, int begin, int end) {
-    for (int j = begin; j < end; ++j) visit(j, k, row(j, k));
-  });
+  for_rows(bare_shape(3, size), [&](int j, int k) { visit(j, k, row(j, k)); });
 }
 
 std::shared_ptr<const VaryingStencil> GridRows::tabulated() const {

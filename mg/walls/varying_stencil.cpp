@@ -69,7 +69,7 @@ int VaryingStencil::tap(const Offset& offset) const {
 
 bool VaryingStencil::has_cross(int dimension) const {
   return std::ranges::all_of(offsets_within(on_axes(dimension, 1, 0)), [&](const Offset& o) {
-    return std::abs(o[0]) + std::abs(o[1]) + std::abs(o[2]) > 1 || tap(streamed(o, dimension)) >= 0;
+    return steps_in(o) > 1 || tap(streamed(o, dimension)) >= 0;
   });
 }
 

@@ -127,14 +127,12 @@ void visit_absent(const DiscreteProblem& discrete, const Call& visit) {
   const Numbering& numbering = discrete.equations.numbering;
   for (int field = 0; field < numbering.field_count() && discrete.parts.absent_count > 0; ++field) {
     const Shape& shape = numbering.field(field);
-    share_rows(shape, shape.first(2), shape.end(2), [&](int k, int begin, int end) {
-      for (int j = begin; j < end; ++j) {
-        const int* const labels =
-            &discrete.parts.labels[numbering.index(field, {shape.first(0), j, k})] - shape.first(0);
-        const std::size_t row = field * shape.size() + shape.index({0, j, k});
-        for (int x = shape.first(0); x < shape.end(0); ++x)
-          if (labels[x] == Parts::absent) visit(row + x, Offset{x, j, k});
-      }
+    for_rows(shape, [&](int j, int k) {
+      const int* const labels =
+          &discrete.parts.labels[numbering.index(field, {shape.first(0), j, k})] - shape.first(0);
+      const std::size_t row = field * shape.size() + shape.index({0, j, k});
+      for (int x = shape.first(0); x < shape.end(0); ++x)
+        if (labels[x] == Parts::absent) visit(row + x, Offset{x, j, k});
     });
   }
 }

@@ -236,7 +236,7 @@ bool LevelRows::is_cross() const {
   return couplings.size() == 2UL * mean.dimension() &&
          std::all_of(couplings.begin(), couplings.end(), [](const auto& coupling) {
            const Offset& o = coupling.first;
-           return std::abs(o[0]) + std::abs(o[1]) + std::abs(o[2]) == 1;
+           return steps_in(o) == 1;
          });
 }
 
