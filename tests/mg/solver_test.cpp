@@ -145,6 +145,16 @@ TEST_CASE("streamed levels give the iterates of assembled ones, on any number of
   set_thread_count(threads);
 }
 
+TEST_CASE("a smoother's stencil of many taps is streamed", "[mg]") {
+  std::string entries;
+  for (int i = 0; i < 13 * 13; ++i)
+    entries +=
+        (i == 0 ? "[" : (i % 13 == 0 ? ";" : ",")) + std::to_string(i == 13 * 13 / 2 ? 2000 : i % 7 - 3);
+  const SolverSetup setup =
+      set_up_solver(method_of("laplace2d --smoother " + entries + "]/10000"), {"160x32"}, 0);
+  CHECK(largest_difference(streamed_iterate(setup), assembled_iterate(setup)) < 1e-11);
+}
+
 TEST_CASE("the two kinds of level agree on random methods and boxes", "[mg]") {
   Random random(11);
   const auto pick = [&](const std::vector<std::string>& choices) {
