@@ -15,6 +15,7 @@ void merge(RowFacts& facts, const RowFacts& more) {
   facts.largest_coupling = std::max(facts.largest_coupling, more.largest_coupling);
   facts.largest_size = std::max(facts.largest_size, more.largest_size);
   facts.least_size = std::min(facts.least_size, more.least_size);
+  facts.resistance += more.resistance;
   facts.size_total += more.size_total;
   facts.sum_total += more.sum_total;
   facts.couplings_agree = facts.couplings_agree && more.couplings_agree;
@@ -70,6 +71,7 @@ RowFacts facts_of_row(const GridRows& rows, int j, int k, const double* row) {
     facts.least_coupling = std::min(facts.least_coupling, own.least);
     facts.has_gaps = facts.has_gaps || own.has_zero;
   }
+  facts.resistance = 1 / facts.least_coupling;
   facts.couplings_agree = all.low >= 0 || all.high <= 0;
   // Only where all couplings have one sign can the sums be judged; those of a print may be off by its
   // rounding.

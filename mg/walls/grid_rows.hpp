@@ -37,6 +37,7 @@ GridRows rows_of(VaryingStencil table, bool symmetric);
 struct RowFacts {
   double least_coupling = HUGE_VAL;
   double largest_coupling = 0;
+  double resistance = 0;         // the sum over the grid's rows of 1 / the least coupling in each
   double least_size = HUGE_VAL;  // of a row: the sum of its moduli
   double largest_size = 0;
   double size_total = 0;

@@ -21,15 +21,17 @@ bool any_stage(const Level& level, const std::function<bool(const Stage&)>& test
 }
 
 /// An estimate of the largest Σ s_i e_i² / eᵀ A e, where s_i is the size of row i. By Sobolev's inequality
-/// it grows with the L^(d/2) norm of the sizes, so the rare peaks of a random field count little.
+/// it grows with the L^(d/2) norm of the sizes, so the rare peaks of a random field count little. A weak
+/// coupling counts as far as it can be part of a barrier, which must cross many of the grid's rows.
 double condition_of(const DiscreteProblem& discrete) {
   const RowFacts& facts = discrete.facts;
   const Shape& grid = discrete.grid();
   const double side = std::ranges::max(grid.counts());
   const double mean_share = facts.size_total / grid.unknowns() / facts.largest_size;
-  const double spread = facts.largest_size / facts.least_coupling;
+  const double resistance = facts.resistance * grid.counts()[0] / grid.unknowns();
+  const double spread = facts.largest_size * resistance;
   const double contrast =
-      std::min(facts.contrast(),
+      std::min(facts.largest_coupling * resistance,
                spread / (4 * grid.dimension) * std::pow(mean_share, 2.0 / std::max(grid.dimension, 2)));
   return std::max({std::max(contrast, 1.0) * side * side, spread,
                    facts.sum_total > 0 ? facts.size_total / 2 / facts.sum_total : 0});

@@ -70,6 +70,14 @@ def test_a_random_field_over_seven_decades_keeps_the_cheap_grids():
     np.testing.assert_allclose(u, spsolve(a.tocsc(), f), atol=1e-8 * u.max())
 
 
+def test_a_few_weak_cells_need_no_double_precision():
+    a = conductor(np.where(disc(288, (0.45, 0.55), 0.006), 3e-8, 1.0))
+    f = np.ones(a.shape[0])
+    found, u = solved(a, f, "--smoother auto --tol 1e-8")
+    assert found["plan"]["precision"] == "single" and found["iterations"] <= 15
+    np.testing.assert_allclose(u, spsolve(a.tocsc(), f), rtol=1e-6)
+
+
 @pytest.mark.parametrize("krylov", ["none", "cg", "gmres"])
 def test_rounding_in_a_good_conductor_stalls_no_method(krylov):
     a = conductor(np.where(disc(288, (0.45, 0.55), 0.25), 1e5, 1.0))

@@ -83,6 +83,9 @@ TEST_CASE("a plan takes double precision for a large good conductor, and for GMR
   const std::string peak = "1+1e7*((x-0.5)^2+(y-0.5)^2<1e-4)";
   CHECK(outline(plan_of(method, options, peak)) == "single aaaaaa");
   CHECK(outline(plan_of(method, options, peak, 1)) == "double bbbbbb");
+  CHECK(outline(plan_of(method, options, "1e-7+((x-0.5)^2+(y-0.5)^2>1e-5)")) == "single aaaaaa");
+  CHECK(outline(plan_of(method, options, "1e-7+((x-0.5)^2>1e-5)")) == "double aaaaaa");
+  CHECK(outline(plan_of(method, options, "1e-9+((y-0.5)^2>1e-5)")) == "double aaaaaa");
   CHECK(outline(plan_of(method, {.n = "512", .grid = "cell", .gmres = true}, "1+x")) == "double aaaaaa");
 }
 
