@@ -78,11 +78,11 @@ class TapList {
 /// rounding leaves constants in the kernel.
 template <class Real>
 struct RowKernels {
-  using Stencil = void (*)(const RowTaps<Real>& row);
+  using Loop = void (*)(const RowTaps<Real>& row);
 
-  Stencil products;  // out = base + factor Σ_t a_t v_t
-  Stencil residual;  // out = base - factor A v
-  Stencil relax;     // out = v + factor (base - A v) / diagonal, or (1 - factor) v where the diagonal is zero
+  Loop products;  // out = base + factor Σ_t a_t v_t
+  Loop residual;  // out = base - factor A v
+  Loop relax;     // out = v + factor (base - A v) / diagonal, or (1 - factor) v where the diagonal is zero
   /// out = the diagonal, and then sizes = the sum of the moduli of all entries. It reads only the weights.
   void (*diagonal)(const RowTaps<Real>& row, Real* sizes);
   /// out = x + factor y.
