@@ -3,7 +3,7 @@
 // the last face is Dirichlet.
 // A cell with k = 0 gets an identity row, and a negative RELAXATION asks for SMG.
 // Usage: mpirun -n RANKS bench-pfmg DIMENSION N RELAXATION COARSE_OPERATOR SKIP [FILE]
-// Prints the seconds for set-up and solve, the iterations, and the reduction reached.
+// Prints "result", the seconds for set-up and solve, the iterations, and the reduction reached.
 #include <HYPRE_struct_ls.h>
 #include <mpi.h>
 
@@ -198,7 +198,7 @@ int main(int count, char** words) {
   const Outcome outcome = (varies ? conjugate_gradients : cycles)(
       varies && std::atoi(words[3]) < 0 ? nullptr : pfmg, matrix, right_side, solution);
   MPI_Barrier(MPI_COMM_WORLD);
-  if (rank == 0) std::printf("%g %d %g\n", MPI_Wtime() - start, outcome.iterations, outcome.reduction);
+  if (rank == 0) std::printf("\nresult %g %d %g\n", MPI_Wtime() - start, outcome.iterations, outcome.reduction);
   HYPRE_Finalize();
   return MPI_Finalize();
 }

@@ -38,10 +38,9 @@ def solve(options: str, threads: int = 2) -> Run:
 
 
 def hypre(tolerance: float, *arguments: object) -> Run:
-    """It takes infinitely long if it does not converge, in which case hypre may print a complaint first."""
-    *_, seconds, iterations, reached = output_of(
-        "mpirun", "-n", 2, BUILD / "bin/bench-pfmg", *arguments
-    ).split()
+    """It takes infinitely long if it does not converge. Any rank may then print a complaint, at any time."""
+    lines = output_of("mpirun", "-n", 2, BUILD / "bin/bench-pfmg", *arguments).splitlines()
+    _, seconds, iterations, reached = next(line for line in lines if line.startswith("result ")).split()
     return {
         "seconds": float(seconds) if 0 < float(reached) <= tolerance else math.inf,
         "iterations": int(iterations),
