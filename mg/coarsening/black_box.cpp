@@ -26,13 +26,14 @@ void collapse(const VaryingStencil& op, const Halving& halving, const std::array
   const std::size_t stride = SharedRows::stride_of(n);
   const double* ones = row + halving.tap({}) * stride;
   double* const weights = row + halving.tap(o) * stride;
-  std::vector<double> centre(n);
+  const double* const sums = op.sums(y, z);
   std::vector<double> away(n);
   for (std::size_t t = 0; t < op.offsets.size(); ++t) {
     const Offset collapsed = times(op.offsets[t], times(o, o));
     const double* entry = op.weights(static_cast<int>(t), y, z);
-    halving.add_sampled((collapsed == Offset{} ? centre : away).data(), ones, entry, o[0]);
-    if (collapsed != Offset{} && is_within(plus(o, collapsed), unit_box))
+    if (collapsed == Offset{}) continue;
+    halving.add_sampled(away.data(), ones, entry, o[0]);
+    if (is_within(plus(o, collapsed), unit_box))
       halving.add_sampled(weights, row + halving.tap(plus(o, collapsed)) * stride, entry, o[0]);
   }
   const auto walls_at = [&](int axis, int i) {
@@ -50,7 +51,7 @@ void collapse(const VaryingStencil& op, const Halving& halving, const std::array
     }
     const int walls = other_walls + walls_at(0, x);
     const double sign = op.inverse_diagonal(y, z)[x] < 0 ? -1 : 1;
-    double excess = std::max(sign * (centre[i] + away[i]), 0.0);
+    double excess = std::max(sign * sums[x], 0.0);
     if (walls > 0) excess *= 1.0 * (other_own + o[0] * o[0] * walls_at(0, x)) / walls;
     const double divisor = excess - sign * away[i];
     const bool is_coupled = divisor * std::abs(op.inverse_diagonal(y, z)[x]) > 1e-14;
@@ -109,10 +110,9 @@ void restricted_rows(const VaryingStencil& op, const Halving& halving, int j, in
   }
 }
 
-/// Writes the row sums of a coarse row, whose first `taps` arrays are there.
-void settle_sums(const VaryingStencil& op, const Halving& halving, int j, int k, std::size_t taps,
-                 double* row) {
-  constexpr double rounding = 2e-14;  // of the fine diagonals that a coarse row is made of
+/// Writes the row sums of a coarse row, whose first `taps` arrays are there, and clears what is negligible.
+void settle_row(const VaryingStencil& op, const Halving& halving, int j, int k, std::size_t taps,
+                double negligible, double* row) {
   const int n = halving.coarse[0];
   const std::size_t stride = SharedRows::stride_of(n);
   double* const diagonals = row + taps * stride;
@@ -122,7 +122,9 @@ void settle_sums(const VaryingStencil& op, const Halving& halving, int j, int k,
       halving.add_sampled(diagonals, halving.weights.row(j, k) + halving.tap(o) * stride,
                           op.weights(op.tap({}), y, z), o[0]);
   for (std::size_t t = 0; t < taps; ++t) std::transform(sums, sums + n, row + t * stride, sums, std::plus());
-  for (int i = 0; i < n; ++i) sums[i] = std::abs(sums[i]) <= rounding * std::abs(diagonals[i]) ? 0 : sums[i];
+  for (double* values = row; values <= sums; values += stride)
+    for (int i = 0; i < n && values != diagonals; ++i)
+      values[i] = std::abs(values[i]) <= negligible * std::abs(diagonals[i]) ? 0 : values[i];
 }
 
 /// Along a coarse row, adds the weighted couplings of the children at offset o, where one step along `way`
@@ -177,7 +179,7 @@ SharedRows weights_along_lines(const VaryingStencil& op, const Halving& halving,
   return weights;
 }
 
-VaryingStencil galerkin_operator(const VaryingStencil& op, const Halving& halving) {
+VaryingStencil galerkin_operator(const VaryingStencil& op, const Halving& halving, double negligible) {
   const Offset& size = halving.coarse;
   const int n = size[0];
   const std::size_t stride = SharedRows::stride_of(n);
@@ -221,7 +223,7 @@ VaryingStencil galerkin_operator(const VaryingStencil& op, const Halving& halvin
               out[end] += array(t)[end] * weights[n - 1 - end];
           }
         }
-        settle_sums(op, halving, j, k, result.offsets.size(), row);
+        settle_row(op, halving, j, k, result.offsets.size(), negligible, row);
         result.complete_from_sums(n, row);
       });
   return result;
@@ -242,7 +244,7 @@ VaryingStencil cross_operator(const VaryingStencil& op, const Halving& halving) 
       const int z = halving.child(2, k, o[2]);
       if (y < 0 || z < 0) continue;
       const double* const weights = halving.weights.row(j, k) + halving.tap(o) * stride;
-      halving.add_sampled(row + sums * stride, weights, op.weights(sums, y, z), o[0]);
+      halving.add_sampled(row + sums * stride, weights, op.sums(y, z), o[0]);
       for (std::size_t t = 0; t < op.offsets.size(); ++t)
         add_leaving(halving, {0, j, k}, o, op.offsets[t], weights, op.weights(static_cast<int>(t), y, z),
                     row + t * stride);

@@ -16,9 +16,10 @@ SharedRows collapsed_weights(const VaryingStencil& op, const Halving& halving,
 /// grid.
 SharedRows weights_along_lines(const VaryingStencil& op, const Halving& halving, int axis);
 
-/// Pᵀ A P. A row sum within the rounding errors of the fine rows is set to zero, so that constants stay in
-/// the kernel on every grid.
-VaryingStencil galerkin_operator(const VaryingStencil& op, const Halving& halving);
+/// Pᵀ A P. A coupling or a row sum is set to zero if it is `negligible` beside the fine diagonals that its
+/// row is made of. So constants stay in the kernel on every grid, and a sealed part that has shrunk to a
+/// point leaves an empty row, and not one of rounding errors for the sweeps to divide by.
+VaryingStencil galerkin_operator(const VaryingStencil& op, const Halving& halving, double negligible);
 
 /// For a cross that is constant but for its walls: the cross of finite volumes on the coarse points. A
 /// coupling is what Pᵀ A has towards that neighbour's plane, and the row sums are Pᵀ of the fine ones. Where

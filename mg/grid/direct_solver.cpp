@@ -37,7 +37,7 @@ class SumElimination {
   double* row(std::size_t i) { return &values_[i * (size_ + 1)]; }
 
   void eliminate(std::size_t k, std::vector<double>& terms) {
-    constexpr double cancelled = 1e-11;  // of its terms: a pivot below that is their rounding
+    constexpr double cancelled = 1e-11;  // of its terms: a value below that is their rounding
     const double* const own = row(k);
     const double* const own_terms = &terms[k * (size_ + 1)];
     const double pivot = own[size_] - std::accumulate(own + k + 1, own + size_, 0.0);
@@ -47,8 +47,9 @@ class SumElimination {
     for (std::size_t i = k + 1; i < size_; ++i) {
       const double factor = row(i)[k] *= inverse_pivots_[k];
       for (std::size_t j = k + 1; j <= size_ && factor != 0; ++j) {
-        row(i)[j] -= factor * own[j];
-        terms[i * (size_ + 1) + j] += std::abs(factor * own[j]);
+        const double value = row(i)[j] - factor * own[j];
+        const double size = terms[i * (size_ + 1) + j] += std::abs(factor * own[j]);
+        row(i)[j] = std::abs(value) <= cancelled * size ? 0 : value;
       }
     }
   }

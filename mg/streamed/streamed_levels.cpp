@@ -30,7 +30,7 @@ Correction coarsest_correction(const GridRows& rows, bool symmetric, bool singul
   std::vector<double> sums;
   double trace = 0;
   for (const Offset& p : points_of(rows.size)) {
-    sums.push_back(table->weights(rows.sum_array(), p[1], p[2])[p[0]]);
+    sums.push_back(table->sums(p[1], p[2])[p[0]]);
     trace += table->weights(table->tap({}), p[1], p[2])[p[0]];
   }
   // Row sums against the diagonal's sign, as in Helmholtz's equation, need pivoting.
@@ -264,7 +264,10 @@ class StreamedLevels final : public Levels {
           if (plan.step[axis] == 1 && fine.size[axis] > 1)
             halving.weights = weights_along_lines(*table, halving, axis);
         if (plan.keeps_cross) return rows_of(cross_operator(*table, halving), false);
-        return rows_of(galerkin_operator(*table, halving), fine.symmetric);
+        // Rounding leaves about the first. Single precision runs only where all that matters is above the
+        // second.
+        constexpr double negligible = sizeof(Real) == sizeof(double) ? 2e-14 : 1e-12;
+        return rows_of(galerkin_operator(*table, halving, negligible), fine.symmetric);
       }
       case CoarseKind::aggregated:
         std::erase_if(halving.offsets, [](const Offset& o) { return std::ranges::min(o) < 0; });

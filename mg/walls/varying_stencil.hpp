@@ -24,6 +24,7 @@ struct VaryingStencil {
   const double* inverse_diagonal(int j, int k) const {
     return weights(static_cast<int>(offsets.size()), j, k);
   }
+  const double* sums(int j, int k) const { return inverse_diagonal(j, k) + rows.stride(); }
   int neighbour(int axis, int i) const { return inside_or_wrapped(i, size()[axis], wraps[axis] != 0); }
   /// True if it has the offsets to both neighbours along each axis.
   bool has_cross(int dimension) const;

@@ -42,11 +42,15 @@ double condition_of(const DiscreteProblem& discrete) {
 Precision precision_for(const SolverRequest& request, const Plan& plan, const DiscreteProblem& discrete) {
   constexpr double largest_condition = 1e11;  // ε² κ is then 1e-3
   // Galerkin's strong couplings can cancel, and a float must hold what is left. Aggregated ones have one
-  // sign.
+  // sign, and have double precision to fall back on.
   constexpr double largest_jump = 1e6;
-  const bool holds_jumps = plan.grids[1].kind == CoarseKind::aggregated || !discrete.has_uneven_rows ||
-                           discrete.facts.contrast() <= largest_jump;
-  const bool suffices = condition_of(discrete) <= largest_condition && holds_jumps &&
+  const bool holds_jumps = !discrete.has_uneven_rows || discrete.facts.contrast() <= largest_jump;
+  // Galerkin's coarse points can be nearly dependent on a small sealed part, and then amplify rounding.
+  const bool has_pocket = std::ranges::any_of(discrete.parts.singular, [&](const Parts::Singular& part) {
+    return part.size > 1 && part.size < discrete.unknowns() / 2;
+  });
+  const bool suits_grids = plan.grids[1].kind == CoarseKind::aggregated || (holds_jumps && !has_pocket);
+  const bool suffices = condition_of(discrete) <= largest_condition && suits_grids &&
                         !request.options.gmres && discrete.grid().unknowns() >= least_tuned_unknowns &&
                         plan.levels == static_cast<int>(plan.grids.size()) && !request.as_analysed;
   return suffices ? Precision::single : Precision::full;

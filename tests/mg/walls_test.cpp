@@ -50,7 +50,7 @@ TEST_CASE("the black-box coarse operator is the product of its three factors", "
         step[axis] = op.size()[axis] > 1 && random.integer(0, 3) > 0 ? 2 : 1;
       Halving halving(op.size(), op.wraps, step, shape.first());
       halving.weights = collapsed_weights(op, halving, shape.faces);
-      VaryingStencil coarse = galerkin_operator(op, halving);
+      VaryingStencil coarse = galerkin_operator(op, halving, 0);
       const std::vector<double> x = noise(volume(coarse.size()), trial);
       std::vector<double> spread(volume(op.size())), image(spread.size()), expected(x.size()),
           found(x.size());
@@ -130,6 +130,26 @@ TEST_CASE("a designed smoother stays symmetric under a coefficient that is repla
                    std::inner_product(x.begin(), x.end(), by.begin(), 0.0),
                1, 1e-11);
   }
+}
+
+TEST_CASE("a sealed part that shrinks to a point leaves no row of rounding errors", "[mg]") {
+  Method method = method_of("diffusion2d --smoother red-black");
+  method.coefficient = {"(1+x*y)*(sin(61*x+7*y*y)*cos(53*y+9*x*x)>0.5)"};
+  const DiscreteProblem discrete = set_up_solver(method, {.n = "96", .grid = "cell"}, 0).discrete;
+  const auto noisy_rows = [&](double negligible) {
+    VaryingStencil op = *discrete.rows->tabulated();
+    int count = 0;
+    for (int level = 0; level < 4; ++level) {
+      Halving halving(op.size(), {}, {2, 1, 2}, {});
+      halving.weights = collapsed_weights(op, halving, discrete.grid().faces);
+      op = galerkin_operator(op, halving, negligible);
+      for (const MatrixEntry& entry : op.entries())
+        count += entry.row == entry.column && entry.value < 1e-13 * discrete.facts.largest_size ? 1 : 0;
+    }
+    return count;
+  };
+  CHECK(noisy_rows(0) > 0);
+  CHECK(noisy_rows(1e-12) == 0);
 }
 
 }  // namespace
