@@ -7,6 +7,7 @@
 #include "lfa/core/memory.hpp"
 #include "mg/grid/arrays.hpp"
 #include "mg/sparse/assembly.hpp"
+#include "mg/walls/parts.hpp"
 
 namespace lfa::detail {
 namespace {
@@ -186,18 +187,16 @@ class PatchSweep {
             j >= 0 && (whole || i == j || patch[i].marked || patch[j].marked))
           entries.push_back({i, j, entry.value()});
     for (const PatchEntry& member : patch) position_[member.index] = -1;
-    // A patch that is the whole of a singular part gets its first value tied.
-    std::vector<double> sums(size);
-    for (const MatrixEntry& entry : entries) sums[entry.row] += entry.value;
-    const double diagonal = matrix_.coeff(patch[0].index, patch[0].index);
-    if (diagonal != 0 &&
-        std::ranges::all_of(sums, [&](double sum) { return std::abs(sum) <= 1e-13 * std::abs(diagonal); }))
-      entries.push_back({0, 0, diagonal});
     const std::string content(reinterpret_cast<const char*>(entries.data()),
                               entries.size() * sizeof(MatrixEntry));
     const auto [found, is_new] = known_.try_emplace({size, content}, solvers_.size());
-    if (is_new) solvers_.emplace_back(size, entries, "a block or patch");
     patches_.back().solver = found->second;
+    if (!is_new) return;
+    // Each singular part that lies wholly in the patch gets its first value tied.
+    for (const Parts::Singular& part : parts_of(size, entries).singular)
+      entries.push_back(
+          {part.first, part.first, matrix_.coeff(patch[part.first].index, patch[part.first].index)});
+    solvers_.emplace_back(size, entries, "a block or patch");
   }
 
   Sparse matrix_;
