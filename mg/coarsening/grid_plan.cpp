@@ -76,6 +76,8 @@ class EndChoice {
 
 void append_halved_grids(std::vector<GridPlan>& grids, CoarseKind kind, const Offset& asked,
                          const std::optional<Stencil>& strong_axes_of, int longest_side) {
+  // In 3D, a W-cycle solves small aggregated grids well enough. In 2D it would cost more than these do.
+  constexpr int largest_under_aggregates = 20000;
   const Shape top = grids.back().shape;
   AxisChoice axes(streamed(asked, top.dimension), strong_axes_of);
   EndChoice ends(top);
@@ -84,6 +86,8 @@ void append_halved_grids(std::vector<GridPlan>& grids, CoarseKind kind, const Of
     const Offset step = axes.next(size);
     const Halving halving(size, {}, step, kind == CoarseKind::black_box ? ends.next(size, step) : Offset{});
     grids.push_back({bare_shape(top.dimension, halving.coarse), kind, step, halving.start});
+    if (top.dimension == 2 && volume(halving.coarse) <= largest_under_aggregates)
+      kind = CoarseKind::black_box;
   } while (grids.back().shape.unknowns() > largest_halved_coarsest ||
            (longest_side != 0 && std::ranges::max(grids.back().shape.intervals) > longest_side));
 }

@@ -33,7 +33,8 @@ constexpr int largest_halved_coarsest = 200;
 
 /// Appends halved grids below the last one. `asked` is the method's coarsening, which gives way once its axes
 /// are used up. With `strong_axes_of`, each grid halves only the axes along which that stencil is strong
-/// there. A `longest_side` other than 0 makes the halving go on until no side is longer.
+/// there. A `longest_side` other than 0 makes the halving go on until no side is longer. In 2D, aggregated
+/// grids give way to black-box ones once they are small, since they blur a coefficient's large features.
 void append_halved_grids(std::vector<GridPlan>& grids, CoarseKind kind, const Offset& asked,
                          const std::optional<Stencil>& strong_axes_of = {}, int longest_side = 0);
 

@@ -60,13 +60,14 @@ def conductor(k):
     return a
 
 
-def test_a_random_field_over_seven_decades_keeps_the_cheap_grids():
+@pytest.mark.parametrize("decades", [7, 9])
+def test_a_random_field_over_many_decades_keeps_the_cheap_grids(decades):
     noise = gaussian_filter(np.random.default_rng(2).normal(size=(288, 288)), 5)
-    a = conductor(10 ** (7 * noise / np.ptp(noise)))
+    a = conductor(10 ** (decades * noise / np.ptp(noise)))
     f = np.ones(a.shape[0])
     found, u = solved(a, f, "--smoother auto --tol 1e-8")
     assert (found["plan"]["coarse_grids"], found["plan"]["precision"]) == ("aggregated", "single")
-    assert found["iterations"] <= 25
+    assert found["iterations"] <= 12
     np.testing.assert_allclose(u, spsolve(a.tocsc(), f), atol=1e-8 * u.max())
 
 
@@ -146,6 +147,17 @@ def test_flows_that_mirror_each_other_do_not_pass_for_a_symmetric_matrix():
     np.testing.assert_allclose(u, spsolve(a.tocsc(), np.ones(n * n)), atol=1e-8)
     refused = run(f"solve --operator a.npz --shape {n}x{n} --smoother auto --krylov cg", 2)
     assert "needs a symmetric matrix" in refused.stderr
+
+
+@pytest.mark.parametrize("seed", [3, 5])
+@pytest.mark.parametrize("smoother", ["auto", "red-black --post-smoother black-red --pre 2 --post 2"])
+def test_many_sealed_pockets_leave_no_noise_on_the_coarse_grids(seed, smoother):
+    random = np.random.default_rng(seed)
+    noise = gaussian_filter(random.normal(size=(340, 320)), 3 + seed % 7)
+    a = graph_laplacian(noise < 0, (1.0, 1.0))
+    f = a @ gaussian_filter(random.normal(size=noise.shape), 20).ravel()
+    found, u = solved(a, f, f"--shape 320x340 --smoother {smoother} --krylov cg --tol 1e-9")
+    assert found["iterations"] <= 30 and np.linalg.norm(f - a @ u) <= 1e-9 * np.linalg.norm(f)
 
 
 def test_lines_and_semi_coarsening_converge_over_a_sea_floor():

@@ -102,8 +102,8 @@ def test_pictures_and_images_show_the_mask():
     assert (solid.sum(), fixed.sum()) == (64, 48) and not u[solid == 1].any() and all(u[fixed == 1] == 1)
 
 
-@pytest.mark.parametrize("kind", ["cracks", "grains"])
-def test_auto_converges_where_geometric_grids_do_not(kind):
+@pytest.mark.parametrize("kind, grids", [("cracks", "black-box"), ("grains", "aggregated")])
+def test_auto_converges_where_geometric_grids_do_not(kind, grids):
     random = np.random.default_rng(3)
     k = np.ones((272, 272))
     if kind == "grains":
@@ -112,8 +112,19 @@ def test_auto_converges_where_geometric_grids_do_not(kind):
         k[i, j : j + 70] = k[j : j + 70, i] = 1e-3
     np.save("k.npy", k)
     found = result("solve --operator diffusion2d --grid cell --coefficient k.npy --rhs 1 --smoother auto")
-    assert found["plan"]["coarse_grids"] == "black-box" and found["iterations"] < 120
-    assert any("took over" in note for note in found["notes"])
+    assert found["plan"]["coarse_grids"] == grids and found["iterations"] < 120
+    assert any("took over" in note for note in found["notes"]) == (grids == "black-box")
+
+
+def test_a_periodic_line_may_hold_several_sealed_parts():
+    k = np.ones((24, 24))
+    k[9:12] = 0
+    k[10, 3:7] = k[10, 12:15] = 1
+    np.save("k.npy", k)
+    command = "solve --operator diffusion2d --grid cell --coefficient k.npy --bc periodic,dirichlet --rhs x"
+    for smoother in ("zebra:axis=x", "red-black"):
+        result(f"{command} --remove-mean --smoother {smoother} --solution {smoother[:3]}.npy")
+    np.testing.assert_allclose(np.load("zeb.npy"), np.load("red.npy"), atol=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -67,26 +67,28 @@ TEST_CASE("a plan aggregates under a coefficient, and has sturdier grids to fall
   const Method method = method_of("diffusion2d");
   const SolverOptions options{.n = "512", .conjugate_gradients = true, .grid = "cell"};
   const Plan first = plan_of(method, options, "1+999*(x>0.4)");
-  CHECK((outline(first) == "single aaaaaa" && first.slowest_rate < 1));
+  CHECK((outline(first) == "single aabbbb" && first.slowest_rate < 1));
   const Plan second = plan_of(method, options, "1+999*(x>0.4)", 1);
   CHECK((outline(second) == "single bbbbbb" && second.slowest_rate > first.slowest_rate));
   CHECK(outline(plan_of(method, {.n = "512", .grid = "cell"}, "1+x")) == "single bbbbbb");
+  const SolverOptions cube{.n = "64", .conjugate_gradients = true, .grid = "cell"};
+  CHECK(outline(plan_of(method_of("diffusion3d"), cube, "1+x")) == "single aaaa");
 }
 
 TEST_CASE("a plan takes double precision for a large good conductor, and for GMRES", "[tasks]") {
   const Method method = method_of("diffusion2d");
   const SolverOptions options{.n = "512", .conjugate_gradients = true, .grid = "cell"};
-  CHECK(outline(plan_of(method, options, "1+1e5*(x>0.4)")) == "single aaaaaa");
-  CHECK(outline(plan_of(method, options, "1+1e7*(x>0.4)")) == "double aaaaaa");
+  CHECK(outline(plan_of(method, options, "1+1e5*(x>0.4)")) == "single aabbbb");
+  CHECK(outline(plan_of(method, options, "1+1e7*(x>0.4)")) == "double aabbbb");
   CHECK(outline(plan_of(method, options, "1+1e5*(x>0.4)", 1)) == "single bbbbbb");
   CHECK(outline(plan_of(method, options, "1+1e9*(x>0.4)", 1)) == "double bbbbbb");
   const std::string peak = "1+1e7*((x-0.5)^2+(y-0.5)^2<1e-4)";
-  CHECK(outline(plan_of(method, options, peak)) == "single aaaaaa");
+  CHECK(outline(plan_of(method, options, peak)) == "single aabbbb");
   CHECK(outline(plan_of(method, options, peak, 1)) == "double bbbbbb");
-  CHECK(outline(plan_of(method, options, "1e-7+((x-0.5)^2+(y-0.5)^2>1e-5)")) == "single aaaaaa");
-  CHECK(outline(plan_of(method, options, "1e-7+((x-0.5)^2>1e-5)")) == "double aaaaaa");
-  CHECK(outline(plan_of(method, options, "1e-9+((y-0.5)^2>1e-5)")) == "double aaaaaa");
-  CHECK(outline(plan_of(method, {.n = "512", .grid = "cell", .gmres = true}, "1+x")) == "double aaaaaa");
+  CHECK(outline(plan_of(method, options, "1e-7+((x-0.5)^2+(y-0.5)^2>1e-5)")) == "single aabbbb");
+  CHECK(outline(plan_of(method, options, "1e-7+((x-0.5)^2>1e-5)")) == "double aabbbb");
+  CHECK(outline(plan_of(method, options, "1e-9+((y-0.5)^2>1e-5)")) == "double aabbbb");
+  CHECK(outline(plan_of(method, {.n = "512", .grid = "cell", .gmres = true}, "1+x")) == "double aabbbb");
 }
 
 TEST_CASE("auto starts with what suits a flow or waves, and a stated smoother is not watched", "[tasks]") {
