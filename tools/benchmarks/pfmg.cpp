@@ -198,7 +198,8 @@ int main(int count, char** words) {
   const Outcome outcome = (varies ? conjugate_gradients : cycles)(
       varies && std::atoi(words[3]) < 0 ? nullptr : pfmg, matrix, right_side, solution);
   MPI_Barrier(MPI_COMM_WORLD);
-  if (rank == 0) std::printf("\nresult %g %d %g\n", MPI_Wtime() - start, outcome.iterations, outcome.reduction);
+  if (rank == 0)
+    std::printf("\nresult %g %d %g\n", MPI_Wtime() - start, outcome.iterations, outcome.reduction);
   HYPRE_Finalize();
   return MPI_Finalize();
 }
