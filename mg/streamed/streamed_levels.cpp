@@ -264,8 +264,8 @@ class StreamedLevels final : public Levels {
           if (plan.step[axis] == 1 && fine.size[axis] > 1)
             halving.weights = weights_along_lines(*table, halving, axis);
         if (plan.keeps_cross) return rows_of(cross_operator(*table, halving), false);
-        // Rounding leaves about the first. Single precision runs only where all that matters is above the
-        // second.
+        // The product's rounding errors are about 1e-14 of the diagonals. Single precision needs a wider
+        // margin, and can afford one: it is planned only for condition numbers up to 1e11.
         constexpr double negligible = sizeof(Real) == sizeof(double) ? 2e-14 : 1e-12;
         return rows_of(galerkin_operator(*table, halving, negligible), fine.symmetric);
       }

@@ -38,7 +38,7 @@ class StreamedOperator {
     find_taps(0);
   }
 
-  /// Without the centre.
+  /// Those of an operator lack the centre.
   const std::vector<Offset>& offsets() const { return offsets_; }
 
   /// One half of some like rows of the operator, on fields that are given at row 0 of the plane.

@@ -206,9 +206,9 @@ class StreamedTransfer {
   void keep_residual(const RowRun& rows, int plane) const {
     const int n = halving_.fine[1];
     const auto keep = [&](int begin, int end) {
-      fine_.residual({rows.k, begin, end, rows.worker}, plane);
-      for (int j = begin; j < end && halving_.wraps[0] != 0; ++j)
-        fine_.layout.seal(fine_.scratch(rows, j, plane));
+      const RowRun run{rows.k, begin, end, rows.worker};
+      fine_.residual(run, plane);
+      fine_.seal(run, fine_.scratch(run, 0, plane));
     };
     keep(std::max(rows.begin, 0), std::min(rows.end, n));
     if (halving_.wraps[1] != 0 && rows.begin < 0) keep(n - 1, n);
